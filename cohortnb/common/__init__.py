@@ -1,0 +1,1 @@
+"""What the subjects share. Nothing here is part of the public interface."""

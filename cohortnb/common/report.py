@@ -1,0 +1,164 @@
+"""One description of a result, shown as plain text or as HTML, with rounded numbers."""
+
+import html
+import math
+import re
+import textwrap
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+MOST_ROWS = 60
+MOST_COLUMNS = 24
+GAP = "…"
+
+
+def number(value: Any, decimals: int = 3) -> str:
+    """Write a number the same way on every machine: rounded, and never as -0.000."""
+    if isinstance(value, int | np.integer):
+        return str(value)
+    if math.isnan(value):
+        return "–"
+    if math.isinf(value):
+        return "∞" if value > 0 else "-∞"
+    return f"{value:z.{decimals}{'e' if abs(value) >= 1e12 else 'f'}}"
+
+
+def p_value(p: float) -> str:
+    """Write a p-value to four decimals, or as a bound when it is smaller."""
+    return "< 0.0001" if p < 1e-4 else number(p, 4)
+
+
+def listing(items: Iterable[object], most: int = 5) -> str:
+    """Join items for a message: "a, b and c", or "a, b, c and 4 more"."""
+    words = [str(item) for item in items]
+    if len(words) > most:
+        words = [*words[:most], f"{len(words) - most:,} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def escape(text: object) -> str:
+    """Make text safe in an HTML element.
+
+    MathJax finds no formula whose delimiter stands in an element of its own, so "$5 to $9"
+    stays as it was typed.
+    """
+    return re.sub(r"[$\\]", r"<span>\g<0></span>", html.escape(str(text)))
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """A DataFrame in a report. ``decimals`` is one count, or a count for each named column."""
+
+    frame: pd.DataFrame
+    caption: str = ""
+    decimals: int | Mapping[Any, int] = 3
+    index: bool = True
+
+    def _cell(self, value: Any, column: Any) -> str:
+        if isinstance(value, bool | np.bool_):
+            return "yes" if value else "no"
+        if isinstance(value, float | np.floating):
+            places = self.decimals
+            return number(value, places if isinstance(places, int) else places.get(column, 3))
+        return "–" if value is None or value is pd.NA else str(value)
+
+    def rows(self) -> list[list[str]]:
+        """The header and the rows as text, with the middle of a large table cut out."""
+        frame = self.frame
+        columns = _ends(frame.shape[1], MOST_COLUMNS)
+        corner = " / ".join(str(name) for name in frame.index.names if name is not None)
+        rows = [[corner, *(GAP if j is None else _label(frame.columns[j]) for j in columns)]]
+        values = [None if j is None else frame.iloc[:, j].array for j in columns]
+        for i in _ends(len(frame), MOST_ROWS):
+            cells = (
+                GAP if i is None or column is None else self._cell(column[i], frame.columns[j])
+                for j, column in zip(columns, values, strict=True)
+            )
+            rows.append([GAP if i is None else _label(frame.index[i]), *cells])
+        return rows if self.index else [row[1:] for row in rows]
+
+    def text(self) -> str:
+        """The table in aligned columns."""
+        rows = self.rows()
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        lines = [
+            "  ".join(
+                cell.ljust(width) if j == 0 and self.index else cell.rjust(width)
+                for j, (cell, width) in enumerate(zip(row, widths, strict=True))
+            ).rstrip()
+            for row in rows
+        ]
+        return "\n".join([self.caption, *lines] if self.caption else lines)
+
+    def html(self) -> str:
+        """The table as HTML that takes its colours from the page."""
+        header, *rows = self.rows()
+        head = "".join(f"<th>{escape(cell)}</th>" for cell in header)
+        body = ""
+        for row in rows:
+            tags = ["th" if j == 0 and self.index else "td" for j in range(len(row))]
+            cells = (f"<{t}>{escape(cell)}</{t}>" for t, cell in zip(tags, row, strict=True))
+            body += f"<tr>{''.join(cells)}</tr>"
+        caption = f"<p><em>{escape(self.caption)}</em></p>" if self.caption else ""
+        return (
+            f'<div style="overflow-x:auto">{caption}'
+            '<table class="dataframe" style="margin-left:0;table-layout:auto">'
+            f"<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>"
+        )
+
+
+def _ends(count: int, most: int) -> list[int | None]:
+    if count <= most:
+        return list(range(count))
+    return [*range(most // 3), None, *range(count - most // 3, count)]
+
+
+def _label(label: Any) -> str:
+    return " / ".join(map(str, label)) if isinstance(label, tuple) else str(label)
+
+
+@dataclass(frozen=True, eq=False)
+class Report:
+    """A title, then sentences and tables in order, then notes. All text is plain text."""
+
+    title: str
+    parts: Sequence[str | pd.DataFrame | Table] = ()
+    notes: Sequence[str] = ()
+
+    def _blocks(self) -> list[str | Table]:
+        parts = [Table(part) if isinstance(part, pd.DataFrame) else part for part in self.parts]
+        return [*filter(None, parts), *(f"Note: {note}" for note in self.notes)]
+
+    def text(self) -> str:
+        """The report for a terminal."""
+        blocks = (
+            textwrap.fill(block, 96) if isinstance(block, str) else f"\n{block.text()}\n"
+            for block in self._blocks()
+        )
+        return "\n".join([self.title, *blocks]).replace("\n\n\n", "\n\n").strip("\n")
+
+    def html(self) -> str:
+        """The report for a notebook or a widget."""
+        title = f"<p><strong>{escape(self.title)}</strong></p>" if self.title else ""
+        blocks = (
+            f"<p>{escape(block)}</p>" if isinstance(block, str) else block.html()
+            for block in self._blocks()
+        )
+        return f'<div class="cohortnb-report">{title}{"".join(blocks)}</div>'
+
+
+class Reported:
+    """Gives a result its text and HTML forms, from the one report that it describes."""
+
+    def _report(self) -> Report:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        return self._report().text()
+
+    def _repr_html_(self) -> str:
+        return self._report().html()

@@ -1,0 +1,22 @@
+"""Hold BLAS to one thread: on matrices of our sizes, more threads are several times slower."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+
+from threadpoolctl import ThreadpoolController
+
+
+@cache
+def _libraries() -> ThreadpoolController:
+    """Finding the loaded libraries takes milliseconds, so it is done once."""
+    import scipy.linalg  # noqa: F401  (SciPy loads a BLAS of its own)
+
+    return ThreadpoolController().select(user_api="blas")
+
+
+@contextmanager
+def one_thread() -> Iterator[None]:
+    """Run a block (``with one_thread():``) or a function (``@one_thread()``) on one thread."""
+    with _libraries().limit(limits=1):
+        yield
