@@ -1,0 +1,108 @@
+"""Find a user's columns, guess their roles, and take numbers out of them."""
+
+import difflib
+import re
+from collections.abc import Collection, Hashable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cohortnb.common.report import listing
+from cohortnb.errors import InputError
+from cohortnb.reading.labels import fold
+from cohortnb.reading.roles import fit_to_role
+
+# What read_table, pandas and R call a first column that had no heading.
+NO_HEADING = ("", "column 1", "Unnamed: 0", "index", "X")
+
+
+def notes_of(frame: Any) -> tuple[str, ...]:
+    """What ``read_table`` skipped or assumed while it read ``frame``."""
+    return tuple(getattr(frame, "attrs", {}).get("notes", ()))
+
+
+def _squeeze(name: object) -> str:
+    return re.sub(r"[\s_]+", "", fold(name))
+
+
+def find_column(frame: pd.DataFrame, name: Hashable, role: str = "") -> Any:
+    """Return the column that ``name`` means, whatever its case and spaces.
+
+    ``role`` is the argument that named the column, for messages.
+    """
+    purpose = f" (given for {role})" if role else ""
+    if not isinstance(frame, pd.DataFrame):
+        raise InputError(
+            f"The data must be a pandas DataFrame, not a {type(frame).__name__}. "
+            "To read a file, use cohortnb.read_table."
+        )
+    if not isinstance(name, Hashable):
+        raise InputError(f"Give the name of one column{purpose}, not a {type(name).__name__}.")
+    columns = list(frame.columns)
+    matches = [column for column in columns if column == name] or [
+        column for column in columns if _squeeze(column) == _squeeze(name)
+    ]
+    if len(matches) == 1:
+        return matches[0]
+    if matches:
+        raise InputError(
+            f"{name!r}{purpose} could mean any of the columns {listing(map(repr, matches))}. "
+            "Give the exact name, or rename one of them."
+        )
+    squeezed = {_squeeze(column): column for column in columns}
+    nearest = difflib.get_close_matches(_squeeze(name), squeezed, n=1)
+    hint = f" Did you mean {squeezed[nearest[0]]!r}?" if nearest else ""
+    raise InputError(
+        f"There is no column {name!r}{purpose}.{hint} "
+        f"The columns are {listing(map(repr, columns), 12) or 'none'}."
+    )
+
+
+def numeric_column(frame: pd.DataFrame, column: Hashable) -> np.ndarray:
+    """Return a column as floats, NaN where missing; text that is not a number is refused.
+
+    The array may share memory with ``frame``, so do not write to it.
+    """
+    series = frame[column]
+    if series.dtype.kind in "biuf":
+        return series.to_numpy(dtype=float, na_value=np.nan)
+    if series.dtype.kind in "mMc":
+        raise InputError(f"The column {column!r} holds {series.dtype} values, not plain numbers.")
+    codes, distinct = pd.factorize(series)
+    texts = pd.Series([fold(float(v) if isinstance(v, bool) else v) for v in distinct], dtype=str)
+    values = pd.to_numeric(texts, errors="coerce").to_numpy(dtype=float)
+    wrong = np.append(np.isnan(values) & (texts != "").to_numpy(), False)[codes]
+    if wrong.any():
+        cells = series[wrong]
+        shown = [f"{value!r} (row {row})" for row, value in cells.iloc[:5].items()]
+        more = f", among {len(cells):,} such cells" if len(cells) > 5 else ""
+        raise InputError(
+            f"The column {column!r} must hold numbers, but it holds the text {listing(shown)}"
+            f"{more}. Correct the cells, or tell read_table what they mean with missing= or "
+            "decimal=."
+        )
+    return np.append(values, np.nan)[codes]
+
+
+def counts_up(values: np.ndarray) -> bool:
+    """Whether values run 0, 1, 2, … or 1, 2, 3, …, like the row numbers that R and pandas save."""
+    start = int(len(values) > 0 and fold(values[0]) in ("1", "1.0"))
+    return len(values) > 1 and all(
+        fold(x) in (f"{n}", f"{n}.0") for n, x in enumerate(values, start)
+    )
+
+
+def factorise(column: pd.Series) -> tuple[np.ndarray, pd.Index]:
+    """``pd.factorize``, without its extra passes over text that is held as Python objects."""
+    if getattr(column.dtype, "storage", None) != "python":
+        return pd.factorize(column)
+    codes, found = pd.factorize(np.asarray(column.array))
+    return codes, pd.Index(found, dtype=column.dtype)
+
+
+def guess_column(frame: pd.DataFrame, role: str, exclude: Collection[Hashable] = ()) -> Any:
+    """Return the column whose name best suggests ``role``, or None. Empty columns never do."""
+    columns = [c for c in frame.columns if c not in exclude and fit_to_role(c, role)]
+    columns = [c for c in columns if frame[c].notna().to_numpy().any()]
+    return max(columns, key=lambda column: fit_to_role(column, role), default=None)

@@ -1,0 +1,54 @@
+"""The words that people use, in several languages, to name each kind of column."""
+
+import re
+
+from cohortnb.reading.labels import fold
+
+# For each role, the most telling words come first.
+WORDS = {
+    "age": "age ages agegroup agegrp 年齢 年代 歳 età eta âge alter altersgruppe edad idade",
+    "period": "period year 調査年 年次 時代 期間 時点 西暦 年度 年 periodo période periode jahr "
+    "année anno año ano survey wave time",
+    "events": "deaths death cases events 死亡数 死亡 罹患数 罹患 件数 症例数 decessi morti casi "
+    "décès cas todesfälle sterbefälle fälle defunciones muertes casos successes yes count d",
+    "exposure": "personyears exposure exposures population pop pyrs py 人年 人口 annipersona "
+    "popolazione personenjahre bevölkerung población personnesannées risk",
+    "trials": "trials respondents 回答者数 対象者数 標本数 sample asked n",
+    "mean": "mean average 平均 media moyenne mittelwert",
+    "size": "size n respondents 人数 回答者数 標本数 count",
+    "weight": "weights wt wtssall wgt ウェイト 重み gewicht peso poids weight",
+    "count": "count counts freq frequency n 度数 人数 件数 anzahl effectif",
+    "group": "sex gender group 性別 性 群 sesso sexe sexo geschlecht region country",
+    "subject": "id subject patient individual participant person animal subj no 個体 患者 "
+    "被験者 番号",
+    "stage": "stage visit time week day month hour occasion wave weeks days months hours "
+    "時点 段階 ステージ 週 日 時間",
+    "value": "value score outcome response measurement y 測定値 値 得点 weight count",
+}
+
+
+def fit_to_role(name: object, role: str) -> float:
+    """How well a column's name suits ``role``: 0 for not at all, and more for better."""
+    if role == "period" and _looks_like(name, "age"):
+        return 0.0  # "Five-Year Age Groups", "年齢"
+    if role == "period" and _looks_like(name, "exposure"):
+        return 0.0  # "person-years", "観察人年"
+    if role in ("events", "exposure") and re.search(r"\brate\b|率|adjusted", fold(name)):
+        return 0.0
+    is_code = re.search(r"\b(?:code|flag)s?\b|コード|符号", fold(name).replace("_", " "))
+    return _looks_like(name, role) / (4 if is_code else 1)  # "Age Group" before "Age Group Code"
+
+
+def _looks_like(name: object, role: str) -> float:
+    spaced = fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(name)))
+    tokens = re.findall(r"[^\W_\d]+", spaced)
+    joined = "".join(tokens)
+    words = WORDS[role].split()
+    for rank, word in enumerate(words):
+        if word == joined:
+            return 3 - rank / len(words)
+    for rank, word in enumerate(words):
+        inside = word in joined and (len(word) > 7 or ord(word[0]) > 0x3000)
+        if inside or (word in tokens and len(word) > 1 and word != "no"):  # "No. of eggs"
+            return 2 - rank / len(words)
+    return 0.0

@@ -1,0 +1,119 @@
+"""``read_table``: from whatever file is on a researcher's desk to a DataFrame."""
+
+from collections.abc import Iterable
+from numbers import Integral
+from typing import Any
+
+import pandas as pd
+
+from cohortnb.errors import InputError
+from cohortnb.reading.decoding import decode
+from cohortnb.reading.grid import as_text
+from cohortnb.reading.layout import Layout, find_table
+from cohortnb.reading.outlines import repeat_labels
+from cohortnb.reading.sources import load
+from cohortnb.reading.splitting import split
+from cohortnb.reading.statistical import read_statistical, statistical_format
+from cohortnb.reading.values import Marks, convert
+from cohortnb.reading.workbooks import is_workbook, read_sheet
+
+
+def read_table(
+    source: Any,
+    *,
+    sheet: str | int | None = None,
+    encoding: str | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+    skip_rows: int | None = None,
+    header_rows: int | None = None,
+    skip_footer: int | None = None,
+    fill_labels: bool = True,
+    missing: Iterable[str | float] | str | float = (),
+    zero: Iterable[str] | str = (),
+    keep: Iterable[str] | str = (),
+) -> pd.DataFrame:
+    """Read a text table, a workbook, or a Stata, SPSS or SAS file.
+
+    Each option that is left out is worked out from the file. What was skipped or assumed is
+    listed in the result's ``attrs["notes"]``, and a file that is ambiguous raises ``InputError``.
+
+    Parameters
+    ----------
+    source
+        A path, an open file, bytes, or the value of a ``FileUpload`` widget.
+    sheet
+        A sheet's name, or its position from 0.
+    encoding
+        Such as ``"cp932"``.
+    separator
+        One character; ``" "`` stands for columns aligned with spaces.
+    decimal
+        ``"."`` or ``","``. The other one then marks thousands.
+    skip_rows
+        The number of lines above the header.
+    header_rows
+        The number of rows in the header; 0 if there is none.
+    skip_footer
+        The number of rows, empty ones aside, below the data.
+    fill_labels
+        Whether a label that stands only on the first row of its group is given to the others.
+    missing
+        Further marks for a missing value, such as ``-99``.
+    zero
+        Marks that stand for zero, such as ``"-"``.
+    keep
+        Marks that are ordinary text in this file, such as ``"NA"``.
+
+    Examples
+    --------
+    >>> import io
+    >>> frame = read_table(io.StringIO("Deaths\\n\\nage;rate\\n25-29;0,5\\n30-34;...\\n"))
+    >>> frame["rate"].tolist()
+    [0.5, nan]
+    >>> frame.attrs["notes"][0]
+    "Skipped 1 row(s) above the table: 'Deaths'."
+    """
+    layout = Layout(skip_rows, header_rows, skip_footer)
+    marks = Marks(_as_marks(missing), _as_marks(zero), _as_marks(keep))
+    _check_options(separator, decimal, layout)
+    name, content = load(source)
+    notes: list[str] = []
+    try:
+        if sheet is not None and not is_workbook(content):
+            raise InputError("sheet= was given, but this is not a workbook.")
+        if isinstance(content, bytes) and (form := statistical_format(name, content)):
+            frame = read_statistical(content, form, encoding, notes)
+            if marks.missing:
+                frame = frame.mask(frame.map(as_text).isin(marks.missing))
+        else:
+            if isinstance(content, bytes) and is_workbook(content):
+                grid = read_sheet(content, sheet, notes)
+            else:
+                text = content if isinstance(content, str) else decode(content, encoding, notes)
+                grid = split(text, separator, skip_rows or 0)
+            names, cells = find_table(grid, layout, notes)
+            if fill_labels:
+                repeat_labels(names, cells, notes)
+            frame = convert(names, cells, grid.separator, decimal, marks, notes)
+    except InputError as error:
+        raise InputError(str(error) if name == "The file" else f"{name}: {error}") from None
+    frame.attrs["notes"] = tuple(notes)
+    return frame
+
+
+def _as_marks(marks: Any) -> frozenset[str]:
+    several = isinstance(marks, Iterable) and not isinstance(marks, str)
+    return frozenset(as_text(mark) for mark in (marks if several else [marks]) if mark is not None)
+
+
+def _check_options(separator: Any, decimal: Any, layout: Layout) -> None:
+    if separator is not None and not (
+        isinstance(separator, str) and len(separator) == 1 and separator not in '"\r\n'
+    ):
+        raise InputError(f'separator must be one character, such as ";", not {separator!r}.')
+    if decimal not in (None, ".", ","):
+        raise InputError(f'decimal must be "." or ",", not {decimal!r}.')
+    for option, count in vars(layout).items():
+        if count is not None and (not isinstance(count, Integral) or int(count) < 0):
+            raise InputError(f"{option} must be a count of rows, not {count!r}.")

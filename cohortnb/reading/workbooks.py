@@ -1,0 +1,147 @@
+"""One sheet of a workbook to cells."""
+
+import io
+import re
+import zipfile
+import zlib
+from collections.abc import Iterable
+from datetime import date, datetime, time
+from typing import Any
+
+from cohortnb.common.report import listing
+from cohortnb.errors import InputError
+from cohortnb.reading.grid import Grid, as_text
+from cohortnb.reading.labels import fold
+from cohortnb.reading.numbers import is_number
+from cohortnb.reading.sources import check_extent, load
+
+MOST_UNPACKED_BYTES = 500_000_000
+ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+REFERENCE = re.compile(rb"""\sr=["']([A-Z]{1,3})(\d{1,9})["']""")
+FRONT_MATTER = re.compile(r"\b(?:cover|contents|notes|read ?me|metadata)\b|表紙|目次|凡例|注記")
+
+
+def is_workbook(content: bytes | str) -> bool:
+    """Judge by the content, since "xls" files are often text, and "csv" ones workbooks."""
+    return isinstance(content, bytes) and content.startswith((ZIP, OLD_EXCEL))
+
+
+def sheet_names(source: Any) -> list[str]:
+    """The names of a workbook's sheets; none for any other file."""
+    content = load(source).content
+    return _open(content).sheet_names if is_workbook(content) else []
+
+
+def read_sheet(content: bytes, sheet: str | int | None, notes: list[str]) -> Grid:
+    """Read the chosen sheet, or else the first visible one that holds a table."""
+    from python_calamine import CalamineError, SheetVisibleEnum
+
+    book = _open(content)
+    names = book.sheet_names
+    if sheet is None:
+        shown = [s.name for s in book.sheets_metadata if s.visible == SheetVisibleEnum.Visible]
+    else:
+        shown = [_find_sheet(names, sheet)]
+    try:
+        chosen = _first_table(map(book.get_sheet_by_name, shown))
+        chosen = chosen or book.get_sheet_by_name((shown or names)[0])
+        last_row, last_column = chosen.end or (0, 0)
+        check_extent(last_row + 1, last_column + 1)
+        rows = [list(map(_cell, row)) for row in chosen.to_python(skip_empty_area=False)]
+    except CalamineError as error:
+        raise _unreadable(error) from None
+    if sheet is None and len(names) > 1:
+        others = listing(repr(name) for name in names if name != chosen.name)
+        notes.append(f"Read the sheet {chosen.name!r}; sheet= chooses another: {others}.")
+    if filled := _fill_merged(rows, chosen.merged_cell_ranges or [], (chosen.start or (0, 0))[1]):
+        notes.append(f"{filled} label(s) merged over several rows were given to each row.")
+    return Grid(rows, list(range(1, len(rows) + 1)))
+
+
+def _first_table(sheets: Iterable[Any]) -> Any:
+    """The first table of numbers, or else of text: a list of contents often comes first."""
+    text = None
+    for sheet in sheets:
+        if sheet.height > 1 and sheet.width > 1:
+            cells = [as_text(cell) for row in sheet.to_python(nrows=100) for cell in row]
+            is_front_matter = FRONT_MATTER.search(fold(sheet.name))
+            if not is_front_matter and (sheet.height > 100 or sum(map(is_number, cells)) > 1):
+                return sheet
+            text = text or sheet
+    return text
+
+
+def _unreadable(error: Exception) -> InputError:
+    return InputError(
+        f"This cannot be opened as a workbook ({error}). It may be damaged, locked by a "
+        "password, or an archive of other files: unpack it, or save it again as xlsx or CSV."
+    )
+
+
+def _open(content: Any) -> Any:
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:
+        if content.startswith(ZIP):
+            _check_size(zipfile.ZipFile(io.BytesIO(content)))
+        return CalamineWorkbook.from_filelike(io.BytesIO(content))
+    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+        raise _unreadable(error) from None
+
+
+def _check_size(archive: zipfile.ZipFile) -> None:
+    """Measure the workbook first: the reader lays out each sheet's whole rectangle in memory."""
+    size = sum(part.file_size for part in archive.infolist())
+    if size > MOST_UNPACKED_BYTES:
+        raise InputError(
+            f"The workbook unpacks to {size // 10**6:,} MB; the limit is "
+            f"{MOST_UNPACKED_BYTES // 10**6} MB. Save the one sheet as CSV."
+        )
+    for part in archive.infolist():
+        rows = columns = 0
+        with archive.open(part) as file:  # reading also exposes a size that was declared falsely
+            tail = b""
+            while chunk := file.read(1 << 22):
+                found = REFERENCE.findall(tail + chunk) if "worksheets/" in part.filename else []
+                letters = {column for column, _ in found}
+                rows = max([rows, *(int(row) for _, row in found)])
+                columns = max([columns, *map(_column_number, letters)])
+                tail = chunk[-20:]
+                check_extent(rows, columns)
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
+
+
+def _find_sheet(names: list[str], sheet: str | int) -> str:
+    if isinstance(sheet, int) and 0 <= sheet < len(names):
+        return names[sheet]
+    matches = [n for n in names if n == sheet] or [n for n in names if fold(n) == fold(sheet)]
+    if len(matches) != 1:
+        raise InputError(
+            f"There is no sheet {sheet!r}: choose from {listing(map(repr, names), 20)}."
+        )
+    return matches[0]
+
+
+def _cell(value: Any) -> str | float:
+    """Numbers stay numbers, so no decimal mark has to be guessed for them."""
+    if isinstance(value, datetime) and value.time() == time():
+        value = value.date()
+    if isinstance(value, date):
+        return value.isoformat()
+    return float(value) if type(value) in (int, float) else str(value)
+
+
+def _fill_merged(rows: list[list[Any]], ranges: list[Any], first_column: int) -> int:
+    """A label merged down over its rows belongs to each; a merged count does not."""
+    filled = 0
+    for (top, left), (bottom, right) in ranges:
+        if left == right and top < bottom < len(rows) and left < len(rows[top]):
+            label = rows[top][left]
+            if label != "" and (left == first_column or isinstance(label, str)):
+                filled += 1
+                for row in rows[top : bottom + 1]:
+                    row[left] = label
+    return filled
