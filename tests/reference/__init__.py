@@ -1,0 +1,11 @@
+"""Expected values from independent programs. `python -m tests.reference` makes them anew."""
+
+import json
+from functools import cache
+from pathlib import Path
+
+
+@cache
+def reference(subject):
+    """The stored values for "apc", "askf" or "keystage"."""
+    return json.loads(Path(__file__).with_name(f"{subject}.json").read_text(encoding="utf-8"))
