@@ -1,0 +1,74 @@
+"""The papers' matrices with symbolic sizes, a prover for identities between them, and the ledger.
+
+>>> from cohortnb import algebra
+>>> algebra.check("X_A * n(I) - X_P * n(J) + X_C * n(K) == I * ones(I * J)").for_all_sizes
+True
+"""
+
+from cohortnb.algebra.bands import D, E, E_check, F, N, O, U, e, matrix, n, ones, vector
+from cohortnb.algebra.checking import check
+from cohortnb.algebra.derived import X_A, X_C, X_P, D_minus, D_plus, G, R, X, Z, n_star
+from cohortnb.algebra.designs import Design, design, null_vectors
+from cohortnb.algebra.expression import Expression
+from cohortnb.algebra.ledgers import equations, ledger
+from cohortnb.algebra.plots import plot_matrices
+from cohortnb.algebra.rank import rank_proof
+from cohortnb.algebra.seesaws import Seesaw, seesaw
+from cohortnb.algebra.structures import (
+    blocks,
+    diag,
+    direct_sum,
+    hstack,
+    kron,
+    stack,
+    sum_over,
+    vec,
+    vstack,
+)
+from cohortnb.algebra.verdict import Verdict
+
+__all__ = [
+    "X_A",
+    "X_C",
+    "X_P",
+    "D",
+    "D_minus",
+    "D_plus",
+    "Design",
+    "E",
+    "E_check",
+    "Expression",
+    "F",
+    "G",
+    "N",
+    "O",
+    "R",
+    "Seesaw",
+    "U",
+    "Verdict",
+    "X",
+    "Z",
+    "blocks",
+    "check",
+    "design",
+    "diag",
+    "direct_sum",
+    "e",
+    "equations",
+    "hstack",
+    "kron",
+    "ledger",
+    "matrix",
+    "n",
+    "n_star",
+    "null_vectors",
+    "ones",
+    "plot_matrices",
+    "rank_proof",
+    "seesaw",
+    "stack",
+    "sum_over",
+    "vec",
+    "vector",
+    "vstack",
+]

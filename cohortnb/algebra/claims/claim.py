@@ -1,0 +1,133 @@
+"""A statement of a paper, the verdict recorded for it, and how it is checked again."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from cohortnb.algebra.checking import check, decide
+from cohortnb.algebra.expression import matrix_of, shape_text
+from cohortnb.algebra.limits import ShapeError
+from cohortnb.algebra.ranges import range_of
+from cohortnb.algebra.structures import hstack
+from cohortnb.algebra.verdict import Verdict
+from cohortnb.common.report import escape
+
+Sides = Sequence[Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Claim:
+    """One row of the ledger, before it is checked."""
+
+    equation: str
+    about: str
+    expected: str  # "proved", "false", "grid" or "definition"
+    sides: Sides = ()
+    assuming: Sequence[Any] = ()
+    note: str = ""
+    correction: Sides = ()
+    cases: Mapping[str, Sides] = field(default_factory=dict)  # more sizes, one by one
+
+    def run(self, paper: str) -> "Entry":
+        """Check the claim, and its correction if it has one."""
+        verdict = self._verdict() if self.sides else None
+        mended = check(*self.correction, assuming=self.assuming) if self.correction else None
+        return Entry(paper, self.equation, self.about, self.expected, verdict, mended, self.note)
+
+    def _verdict(self) -> Verdict:
+        try:
+            verdict = check(*self.sides, assuming=self.assuming)
+        except ShapeError:
+            return _misshapen(self.sides)
+        for label, sides in self.cases.items():
+            if not (case := check(*sides)):
+                return replace(case, notes=(*case.notes, f"This is the case {label}."))
+        if self.cases and verdict:
+            return replace(verdict, status="grid", range="; ".join(self.cases))
+        return verdict
+
+
+def _misshapen(given: Sides) -> Verdict:
+    """Two sides of different shapes: the counterexample is where the shapes first differ."""
+    left, right = map(matrix_of, given)
+    sizes = range_of([left, right])
+    shapes = decide((hstack(*left.shape), hstack(*right.shape)), sizes)
+    found = {name: x for name, x in (shapes.counterexample or {}).items() if name in sizes.sizes}
+    note = f"The left side is {shape_text(left)} and the right side is {shape_text(right)}."
+    return Verdict("false", (left, right), shapes.range, found, notes=(note,))
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Entry:
+    """A claim and what checking it found. A definition has no verdict."""
+
+    paper: str
+    equation: str
+    about: str
+    expected: str
+    verdict: Verdict | None
+    correction: Verdict | None
+    note: str
+
+    @property
+    def status(self) -> str:
+        """One of "proved", "false", "grid" and "definition"."""
+        return "definition" if self.verdict is None else self.verdict.status
+
+    @property
+    def surprise(self) -> bool:
+        """Whether the verdict is not the recorded one, or a false claim lacks a proved mend."""
+        mended = self.correction is not None and self.correction.for_all_sizes
+        return self.status != self.expected or (self.status == "false" and not mended)
+
+    def __repr__(self) -> str:
+        lines = [f"{self.equation} {self.about}"]
+        lines += ["A definition." if self.verdict is None else repr(self.verdict)]
+        lines += [f"Note: {self.note}"] if self.note else []
+        return "\n".join(
+            lines + ([] if self.correction is None else [f"Corrected: {self.correction!r}"])
+        )
+
+    def _repr_html_(self) -> str:
+        parts = [f"<p><strong>{escape(self.equation)}</strong> {escape(self.about)}"]
+        parts += [" <em>A definition.</em></p>" if self.verdict is None else "</p>"]
+        parts += [] if self.verdict is None else [self.verdict._repr_html_()]
+        parts += [f"<p>{escape(self.note)}</p>"] if self.note else []
+        if self.correction is not None:
+            parts += ["<p>Corrected:</p>", self.correction._repr_html_()]
+        return "".join(parts)
+
+
+class Equations(tuple[Entry, ...]):
+    """Checked claims, in order. It is true when all of them hold."""
+
+    def __bool__(self) -> bool:
+        return len(self) > 0 and all(entry.status != "false" for entry in self)
+
+    def __repr__(self) -> str:
+        return "\n\n".join(map(repr, self))
+
+    def _repr_html_(self) -> str:
+        return "<hr>".join(entry._repr_html_() for entry in self)
+
+
+def proved(equation: str, about: str, *sides: Any, assuming: Any = (), note: str = "") -> Claim:
+    """An identity that holds for all sizes."""
+    return Claim(equation, about, "proved", sides, assuming, note)
+
+
+def false(
+    equation: str, about: str, *sides: Any, correction: Sides, note: str, assuming: Any = ()
+) -> Claim:
+    """An identity that is false as transcribed, and its corrected form."""
+    return Claim(equation, about, "false", sides, assuming, note, correction)
+
+
+def exact(equation: str, about: str, *sides: Any, cases: Any = None, note: str = "") -> Claim:
+    """An identity at fixed sizes: the one shown, and any further ``cases``."""
+    return Claim(equation, about, "grid", sides, note=note, cases=cases or {})
+
+
+def definition(equation: str, about: str, note: str = "") -> Claim:
+    """An equation that defines something, and so cannot be true or false."""
+    return Claim(equation, about, "definition", note=note)

@@ -1,0 +1,137 @@
+"""The ledger: every equation of the four papers, checked afresh at each call."""
+
+import textwrap
+from collections.abc import Iterator
+from itertools import chain
+from typing import Any
+
+import pandas as pd
+
+from cohortnb.algebra.claims.claim import Claim, Entry, Equations
+from cohortnb.algebra.solver import one_context
+from cohortnb.algebra.verdict import sizes_text
+from cohortnb.common.progress import progress
+from cohortnb.common.report import listing
+from cohortnb.errors import InputError
+
+PAPERS = ("design matrices", "cohort models", "asymmetry models", "key-stage")
+STATUSES = ("proved", "false", "grid", "definition")
+
+
+def claims_of(paper: str) -> Iterator[Claim]:
+    """The claims of one paper, in its order."""
+    from cohortnb.algebra.claims import (
+        asymmetry,
+        cohort_design,
+        constraints,
+        identification,
+        key_stage,
+        penalties,
+        solution,
+        stacking,
+        toolkit,
+    )
+
+    parts = (
+        (
+            constraints.claims,
+            solution.claims,
+            cohort_design.claims,
+            toolkit.claims,
+            stacking.claims,
+        ),
+        (identification.claims, penalties.claims, identification.appendices),
+        (asymmetry.claims,),
+        (key_stage.claims,),
+    )
+    return chain.from_iterable(part() for part in parts[PAPERS.index(paper)])
+
+
+def _papers(paper: str | None) -> tuple[str, ...]:
+    if paper is not None and paper not in PAPERS:
+        raise InputError(f"paper must be one of {listing(map(repr, PAPERS))}, not {paper!r}.")
+    return PAPERS if paper is None else (paper,)
+
+
+def _run(chosen: list[tuple[str, Claim]]) -> Equations:
+    with one_context():
+        return Equations(claim.run(name) for name, claim in progress(chosen, "Checking equations"))
+
+
+def equations(*labels: str, paper: str | None = None, status: str | None = None) -> Equations:
+    """Check some equations of the ledger, and show them typeset with their verdicts.
+
+    Choose by ``labels`` such as "(A.21)" or "§4.4", by ``paper``, or by the recorded ``status``.
+
+    >>> (entry,) = equations("(A.21)")
+    >>> entry.verdict.counterexample, entry.correction.for_all_sizes
+    ({'a': 2}, True)
+    """
+    if status is not None and status not in STATUSES:
+        raise InputError(f"status must be one of {listing(map(repr, STATUSES))}, not {status!r}.")
+    chosen = [(name, claim) for name in _papers(paper) for claim in claims_of(name)]
+    wanted = [str(label).strip("() ") for label in labels]
+    if unknown := set(wanted) - {claim.equation.strip("()") for _, claim in chosen}:
+        raise InputError(f"There is no equation {min(unknown)!r}. See ledger().equation.")
+    chosen = [(name, c) for name, c in chosen if not wanted or c.equation.strip("()") in wanted]
+    return _run([(name, claim) for name, claim in chosen if status in (None, claim.expected)])
+
+
+def _row(entry: Entry) -> dict[str, Any]:
+    verdict = entry.verdict
+    return {
+        "paper": entry.paper,
+        "equation": entry.equation,
+        "statement": entry.about if verdict is None else verdict.statement,
+        "holds": entry.status != "false",
+        "for_all_sizes": entry.status == "proved",
+        "correction": "" if entry.correction is None else entry.correction.statement,
+        "surprise": entry.surprise,
+        "status": entry.status,
+        "range": "" if verdict is None else verdict.range,
+        "counterexample": None if verdict is None else verdict.counterexample,
+        "about": entry.about,
+        "note": " ".join([entry.note, *(() if verdict is None else verdict.notes)]).strip(),
+    }
+
+
+class Ledger(pd.DataFrame):
+    """A DataFrame that prints every row, in words. Any part of it is a plain DataFrame."""
+
+    def __str__(self) -> str:
+        if not {"paper", "equation", "status", "surprise", "about"} <= set(self.columns):
+            return super().__repr__()
+        lines = []
+        for paper, rows in self.groupby("paper", sort=False):
+            lines += ["", str(paper).capitalize()]
+            lines += [line for row in rows.itertuples() for line in _lines(row)]
+        proved, false, grid, defined = (int((self["status"] == x).sum()) for x in STATUSES)
+        total = (
+            f"{len(self)} entries: {proved} proved for all sizes, {false} false as transcribed, "
+            f"{grid} exact at stated sizes, {defined} definitions."
+        )
+        return "\n".join([*lines[1:], "", total, f"Surprises: {int(self['surprise'].sum())}."])
+
+
+def _lines(row: Any) -> Iterator[str]:
+    mark = "SURPRISE: " if row.surprise else ""
+    yield f"  {row.equation:<8} {row.status:<10} {mark}{row.about}"
+    if row.status == "false" or row.surprise:
+        found = f"fails at {sizes_text(row.counterexample)}" if row.counterexample else row.range
+        mended = f"corrected: {row.correction}" if row.correction else ""
+        for text in filter(None, [row.statement, found, row.note, mended]):
+            yield " " * 22 + textwrap.shorten(text, 400)
+
+
+def ledger(paper: str | None = None) -> pd.DataFrame:
+    """Check every equation of the four papers, or of one: a row for each claim.
+
+    The columns are ``paper``, ``equation``, ``statement`` (text that `check` reads), ``holds``,
+    ``for_all_sizes``, ``correction``, ``surprise``, ``status``, ``range``, ``counterexample``,
+    ``about`` and ``note``. A definition holds, and is not counted as proved. ``surprise`` is true
+    where a verdict is not the recorded one, or a correction is not proved for all sizes.
+
+    >>> ledger("key-stage").set_index("equation").loc["(12)", "status"]
+    'proved'
+    """
+    return Ledger([_row(entry) for entry in equations(paper=paper)])
