@@ -1,0 +1,151 @@
+"""Test a forecast on the latest periods, which the fit does not see."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from cohortnb.apc import arguments, forecast_plots
+from cohortnb.apc.classes import Array
+from cohortnb.apc.estimates import quantile
+from cohortnb.apc.families import Family
+from cohortnb.apc.fitting import pose
+from cohortnb.apc.forecasts import predict
+from cohortnb.apc.grid import Observations
+from cohortnb.apc.model import RESIDUAL
+from cohortnb.apc.problem import Problem
+from cohortnb.apc.result import Fit, solve
+from cohortnb.apc.table import CohortTable, observations
+from cohortnb.apc.table_plots import unit
+from cohortnb.common.report import Report, Reported, Table, number
+from cohortnb.common.threads import one_thread
+from cohortnb.errors import InputError
+
+_NODES = special.ndtri((np.arange(400) + 0.5) / 400)  # equally likely values of a standard normal
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Backtest(Reported):
+    """Forecasts of held-back cells, beside what was observed. ``fit`` saw only the earlier ones."""
+
+    fit: Fit
+    drift: bool
+    _held_back: Observations
+    _table: pd.DataFrame
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each held-back cell: observed, estimate, lower, upper, covered, deviance.
+
+        ``lower`` and ``upper`` bound the underlying value. ``covered`` allows for sampling noise
+        too: it is true if the observation is in neither tail of its predictive distribution.
+        """
+        return self._table.copy()
+
+    @property
+    def coverage(self) -> float:
+        """The share of the held-back cells that were covered."""
+        return float(self._table["covered"].mean())
+
+    @property
+    def deviance(self) -> float:
+        """The deviance of the held-back cells from the forecasts. The smaller, the better."""
+        return float(self._table["deviance"].sum())
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the forecasts by age, with their intervals and the observations."""
+        return forecast_plots.backtest(self._held_back, self._table, ax)
+
+    def _report(self) -> Report:
+        held = self._held_back
+        per, quantity = unit(held.family)
+        period, size = held.grid.period, held.cell_sizes
+        columns = {
+            name: per * np.bincount(period, self._table[column] * size) / np.bincount(period, size)
+            for name, column in [("observed", "observed"), ("forecast", "estimate")]
+        }
+        columns["deviance"] = np.bincount(period, self._table["deviance"])
+        columns["covered"] = np.bincount(period, self._table["covered"]) / np.bincount(period)
+        frame = pd.DataFrame(columns, pd.Index(held.grid.periods.labels, name="period"))
+        parts: list[str | Table] = [
+            f"Fitted up to {self.fit.table.periods[-1]}, {'with' if self.drift else 'without'} "
+            f"drift. The {100 * self.fit.level:g}% predictive intervals cover "
+            f"{self._table['covered'].sum()} of {len(self._table)} held-back cells, and the "
+            f"deviance is {number(self.deviance, 1)}.",
+            Table(frame, f"The overall {quantity}", {"deviance": 1, "covered": 2}),
+        ]
+        notes = [] if self.fit.converged else ["The fit did not converge."]
+        return Report(f"Back-test of {self.fit.name}", parts, [*self.fit.table.notes, *notes])
+
+
+def backtest(
+    table: CohortTable,
+    model: str = "APC",
+    *,
+    holdout: int = 1,
+    drift: bool = False,
+    prior: str = "bapc",
+    interaction: bool = False,
+    overdispersion: bool = False,
+    by_group: bool | str = False,
+    covariates: bool | str = True,
+    variances: dict[str, float] | None = None,
+    level: float = 0.95,
+) -> Backtest:
+    """Fit without the last ``holdout`` periods, forecast them, and compare.
+
+    The other options are those of ``fit``. Held-back cells keep their own covariates.
+    """
+    data = observations(table)
+    periods = data.grid.periods
+    if len(periods) < 3:
+        raise InputError("A back-test needs at least 3 periods: two to fit and one to forecast.")
+    known = len(periods) - arguments.whole_number(holdout, "holdout", len(periods) - 2)
+    drift, level = arguments.flag(drift, "drift"), arguments.level(level)
+    early = data.rows.period < known
+    past = _periods(data, early, np.arange(known))
+    future = _periods(data, ~early, np.arange(known, len(periods)))
+    with one_thread():
+        whole = pose(table, model, prior, interaction, overdispersion, by_group, covariates)
+        fixed = whole.fixed.take(early)
+        if np.linalg.matrix_rank(fixed.matrix) < fixed.matrix.shape[1]:
+            raise InputError(
+                "A group or a covariate's level occurs only in the held-back periods, so it "
+                "cannot be estimated. Hold back fewer periods, or leave it out."
+            )
+        problem = Problem(past, whole.terms, fixed)
+        held = problem.held({} if variances is None else variances)
+        fit = solve(CohortTable(past, table.notes), problem, held, level)
+    eta, se = predict(fit._posterior, future.rows, whole.fixed.matrix[~early], drift)
+
+    cells = future.cell_family
+    estimate = future.by_cell(cells.mean(eta))
+    eta, se = cells.link(estimate), future.by_cell(se)
+    half = quantile(level) * se
+    columns = {"observed": cells.observed, "estimate": estimate}
+    columns |= {"lower": cells.mean(eta - half), "upper": cells.mean(eta + half)}
+    dispersion = fit.variances.get(RESIDUAL, 1.0)
+    columns["covered"] = _covered(cells, eta, se, dispersion, level)
+    columns["deviance"] = cells.deviances(eta) / dispersion
+    return Backtest(fit, drift, future, pd.DataFrame(columns, future.grid.labels()))
+
+
+def _periods(data: Observations, rows: Array, kept: Array) -> Observations:
+    """The data of some consecutive periods."""
+    part = data.take(np.flatnonzero(rows))
+    grid = replace(
+        part.grid, periods=part.grid.periods.take(kept), period=part.grid.period - kept[0]
+    )
+    return replace(part, grid=grid)
+
+
+def _covered(cells: Family, eta: Array, se: Array, dispersion: float, level: float) -> Array:
+    """Average each tail's probability over the uncertainty in eta."""
+    possible = eta + se * _NODES[:, None]
+    below = cells.probability(possible, dispersion, below=True).mean(axis=0)
+    not_above = cells.probability(possible, dispersion, below=False).mean(axis=0)
+    return (below <= (1 + level) / 2) & (not_above >= (1 - level) / 2)

@@ -1,0 +1,149 @@
+"""Fit one model, or the eight."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from cohortnb.apc import arguments
+from cohortnb.apc.classes import FACTORS
+from cohortnb.apc.fixed import fixed_effects
+from cohortnb.apc.problem import MODELS, PRIORS, Problem, Terms, factors_in
+from cohortnb.apc.ranking import Ranking
+from cohortnb.apc.result import Fit, solve
+from cohortnb.apc.table import CohortTable, observations
+from cohortnb.common.progress import progress
+from cohortnb.common.threads import one_thread
+from cohortnb.errors import InputError
+
+
+def fit(
+    table: CohortTable,
+    model: str = "APC",
+    *,
+    prior: str = "bapc",
+    interaction: bool = False,
+    overdispersion: bool = False,
+    by_group: bool | str = False,
+    covariates: bool | str = True,
+    variances: Mapping[str, float] | None = None,
+    level: float = 0.95,
+) -> Fit:
+    """Fit a cohort model, choosing its variances by marginal likelihood.
+
+    ``model`` is "G" (the grand mean alone), "A", "P", "C", "AP", "AC", "PC" or "APC". The prior
+    "bapc" makes each effect a random walk, and "hapc" makes its classes independent.
+
+    ``interaction`` adds age × period, and ``overdispersion`` an effect for each cell. ``by_group``
+    lets the groups' effects differ: True for every factor in the model, or letters such as "AC".
+    ``covariates`` is True for the table's formula, False for none, or another formula in the same
+    columns. ``variances`` fixes some or all of the variances, by name.
+
+    >>> from cohortnb import datasets
+    >>> frame = datasets.load("bladder_cancer")
+    >>> table = CohortTable.from_frame(frame, events="deaths", exposure="person_years")
+    >>> result = fit(table, "APC")
+    >>> round(result.abic, 3), round(result.variances["cohort"], 3)
+    (584.657, 0.023)
+    """
+    with one_thread():
+        problem = pose(table, model, prior, interaction, overdispersion, by_group, covariates)
+        held = problem.held({} if variances is None else variances)
+        return solve(table, problem, held, arguments.level(level))
+
+
+def compare(
+    table: CohortTable,
+    *,
+    prior: str = "bapc",
+    models: Iterable[str] = MODELS,
+    interaction: bool = False,
+    overdispersion: bool = False,
+    by_group: bool | str = False,
+    covariates: bool | str = True,
+    level: float = 0.95,
+) -> Ranking:
+    """Fit the eight models, or those in ``models``, and rank them by ABIC.
+
+    The options are those of ``fit``, and apply to every model.
+
+    >>> from cohortnb import datasets
+    >>> frame = datasets.load("bladder_cancer")
+    >>> table = CohortTable.from_frame(frame, events="deaths", exposure="person_years")
+    >>> ranking = compare(table)
+    >>> ranking.best.model, ranking.table["abic"].round(2).head(3).to_dict()
+    ('APC', {'APC': 584.66, 'AC': 584.78, 'AP': 1015.69})
+    """
+    if isinstance(models, str) or not isinstance(models, Iterable) or not (models := list(models)):
+        raise InputError('models must be a list of one or more names, such as ["AC", "APC"].')
+    options = prior, interaction, overdispersion, by_group, covariates
+    level = arguments.level(level)
+    with one_thread():
+        problems = [pose(table, model, *options) for model in models]  # refuses before any fit
+        fits = {
+            problem.terms.letters: solve(table, problem, {}, level)
+            for problem in progress(problems, "Models")
+        }
+    return Ranking(fits)
+
+
+def rank(fits: Iterable[Fit] | Mapping[str, Fit]) -> Ranking:
+    """Rank any fits of one table by ABIC: other priors, extra terms, other covariates.
+
+    Give a list, or a dict that names them.
+    """
+    if not isinstance(fits, Iterable):
+        raise InputError("Give rank a list of fits, or a dict of named fits.")
+    results = list(fits.values() if isinstance(fits, Mapping) else fits)
+    if not results or not all(isinstance(result, Fit) for result in results):
+        raise InputError("rank needs one or more results of apc.fit.")
+    if not all(_same_data(results[0].table, result.table) for result in results):
+        raise InputError("ABIC compares fits of the same data, and these are of different tables.")
+    names = list(fits) if isinstance(fits, Mapping) else [result.name for result in results]
+    if len(set(names)) < len(names):
+        raise InputError("Two of the fits have the same name. Give rank a dict that names them.")
+    return Ranking(dict(zip(map(str, names), results, strict=True)))
+
+
+def _same_data(one: CohortTable, other: CohortTable) -> bool:
+    a, b = observations(one).family, observations(other).family
+    if type(a) is not type(b) or a.size.shape != b.size.shape:
+        return False
+    pairs: list[Any] = [
+        (a.observed, b.observed),
+        (a.size, b.size),
+        (a.saturated(1), b.saturated(1)),
+    ]
+    return all(np.allclose(x, y, rtol=1e-9, atol=0) for x, y in pairs)
+
+
+def pose(
+    table: CohortTable,
+    model: Any,
+    prior: Any = "bapc",
+    interaction: Any = False,
+    overdispersion: Any = False,
+    by_group: Any = False,
+    covariates: Any = True,
+) -> Problem:
+    """Check the options of ``fit``, and pair them with the table's data."""
+    data, factors = observations(table), factors_in(model, "model")
+    if isinstance(by_group, str):
+        by_group = (by_group,) if by_group in FACTORS else factors_in(by_group, "by_group")
+    elif isinstance(by_group, bool | np.bool_):
+        by_group = factors if by_group else ()
+    else:
+        raise InputError(f'by_group must be True, False or letters such as "AC", not {by_group!r}.')
+    if isinstance(covariates, bool | np.bool_):
+        covariates = data.formula if covariates else None
+    terms = Terms(
+        factors,
+        arguments.choice(prior, "prior", PRIORS),
+        arguments.flag(interaction, "interaction"),
+        arguments.flag(overdispersion, "overdispersion"),
+        by_group,
+        arguments.formula(covariates),
+    )
+    return Problem(data, terms, fixed_effects(data, terms.covariates))

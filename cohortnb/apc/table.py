@@ -1,0 +1,279 @@
+"""The checked cohort table that every analysis starts from."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import pandas as pd
+
+from cohortnb.apc import arguments, frames, records, table_plots
+from cohortnb.apc.assembly import value_roles
+from cohortnb.apc.binning import Binning
+from cohortnb.apc.families import Gaussian, Poisson
+from cohortnb.apc.grid import Observations
+from cohortnb.apc.labelling import counted
+from cohortnb.apc.wide import locate_wide
+from cohortnb.common.report import Report, Reported, listing
+from cohortnb.errors import InputError
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class CohortTable(Reported):
+    """An outcome by age and period. Make one with a ``from_...`` method.
+
+    ``notes`` says what was left out or assumed on the way.
+
+    >>> from cohortnb import datasets
+    >>> frame = datasets.load("bladder_cancer")
+    >>> table = CohortTable.from_frame(frame, events="deaths", exposure="person_years")
+    >>> table.shape, table.family, table.cohorts[0]
+    ((11, 5), 'poisson', '1878-1882')
+    """
+
+    _data: Observations
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def from_frame(
+        cls,
+        frame: pd.DataFrame,
+        *,
+        age: Hashable = "age",
+        period: Hashable = "period",
+        events: Hashable = None,
+        exposure: Hashable = None,
+        trials: Hashable = None,
+        mean: Hashable = None,
+        size: Hashable = None,
+        sd: Hashable = None,
+        group: Hashable = None,
+        covariates: str | None = None,
+        cohort_width: float | None = None,
+    ) -> CohortTable:
+        """Read a long table, with a row for each cell. The arguments name its columns.
+
+        Give ``events`` with ``exposure`` (Poisson) or ``trials`` (binomial), or give ``mean``
+        (Gaussian). With ``size``, means are weighted; with ``sd`` too, the likelihood is that of
+        the individuals. ``covariates`` is a formula. Cohorts have the commonest age width, or
+        ``cohort_width``.
+
+        A wide sheet with headings such as "Deaths 1955" and "Population 1955" is read too: name
+        its blocks, "Deaths" and "Population", as if they were columns.
+        """
+        names = {"age": age, "period": period, "group": group, "events": events}
+        names |= {"exposure": exposure, "trials": trials, "mean": mean, "size": size, "sd": sd}
+        notes: list[str] = []
+        formula = arguments.formula(covariates)
+        return cls._of(frames.read_long(frame, names, formula, cohort_width, notes), notes)
+
+    @classmethod
+    def from_wide(
+        cls,
+        *,
+        events: pd.DataFrame | None = None,
+        exposure: pd.DataFrame | None = None,
+        trials: pd.DataFrame | None = None,
+        mean: pd.DataFrame | None = None,
+        size: pd.DataFrame | None = None,
+        sd: pd.DataFrame | None = None,
+        cohort_width: float | None = None,
+    ) -> CohortTable:
+        """Read wide tables, with a row for each age and a column for each period.
+
+        The ages may be in the index or in the first column. Totals are left out.
+        """
+        given = {"events": events, "exposure": exposure, "trials": trials}
+        given |= {"mean": mean, "size": size, "sd": sd}
+        roles = value_roles([role for role, frame in given.items() if frame is not None])
+        notes: list[str] = []
+        parts = {role: locate_wide(given[role], role, notes) for role in roles}
+        return cls._of(frames.join(parts, cohort_width, notes), notes)
+
+    @classmethod
+    def from_pair(
+        cls,
+        numerators: pd.DataFrame,
+        denominators: pd.DataFrame,
+        *,
+        age: Hashable = "age",
+        period: Hashable = "period",
+        events: Hashable = None,
+        exposure: Hashable = None,
+        trials: Hashable = None,
+        mean: Hashable = None,
+        size: Hashable = None,
+        group: Hashable = None,
+        cohort_width: float | None = None,
+    ) -> CohortTable:
+        """Read two long tables, such as a file of deaths and a file of exposures.
+
+        ``events`` (or ``mean``) names a column of the first, and ``exposure`` or ``trials`` (or
+        ``size``) a column of the second. Both have the columns ``age``, ``period`` and any
+        ``group``.
+        """
+        given = {"events": events, "exposure": exposure, "trials": trials}
+        given |= {"mean": mean, "size": size}
+        roles = value_roles([role for role, name in given.items() if name is not None])
+        if len(roles) != 2:
+            raise InputError("Name the column of the denominators too, with size=.")
+        keys = {"age": age, "period": period, "group": group}
+        notes: list[str] = []
+        parts = {
+            role: frames.locate_values(frame, keys | {role: given[role]}, role, notes)
+            for role, frame in zip(roles, [numerators, denominators], strict=True)
+        }
+        data = frames.join(parts, cohort_width, notes)
+        return cls._of(replace(data, group_name="group" if group is None else str(group)), notes)
+
+    @classmethod
+    def from_records(
+        cls,
+        frame: pd.DataFrame,
+        *,
+        age: Hashable = "age",
+        period: Hashable = "period",
+        outcome: Hashable = None,
+        age_width: float | None = None,
+        age_start: float | None = None,
+        age_top: float | None = None,
+        period_width: float | None = None,
+        period_start: float | None = None,
+        cohort_width: float | None = None,
+        group: Hashable = None,
+        covariates: str | None = None,
+        weights: Hashable = None,
+        exposure: Hashable = None,
+        family: str | None = None,
+    ) -> CohortTable:
+        """Collapse individual records, with a row for each person, to a table.
+
+        A 0/1 outcome is binomial, a count with ``exposure`` is Poisson and any other is Gaussian,
+        unless ``family`` says otherwise. Classes start at a multiple of their width, or at
+        ``age_start`` and ``period_start``; ages from ``age_top`` up make one open class. Without
+        ``period_width`` each survey year is a period. ``covariates`` is a formula, and ``weights``
+        a column of survey weights. Records with a missing value are left out, with a note.
+        """
+        names = {"age": age, "period": period, "outcome": outcome, "group": group}
+        names |= {"weight": weights, "exposure": exposure}
+        bins = (
+            Binning("age", age_width, age_start, age_top),
+            Binning("period", period_width, period_start),
+        )
+        notes: list[str] = []
+        formula = arguments.formula(covariates)
+        data = records.read_records(frame, names, bins, family, formula, cohort_width, notes)
+        return cls._of(data, notes)
+
+    @classmethod
+    def _of(cls, data: Observations, notes: list[str]) -> CohortTable:
+        return cls(data, tuple(dict.fromkeys(notes)))
+
+    @property
+    def family(self) -> str:
+        """The likelihood: "poisson", "binomial" or "gaussian"."""
+        return self._data.family.name.lower()
+
+    @property
+    def ages(self) -> tuple[str, ...]:
+        """The labels of the age classes, from the youngest."""
+        return self._data.grid.ages.labels
+
+    @property
+    def periods(self) -> tuple[str, ...]:
+        """The labels of the periods, from the first."""
+        return self._data.grid.periods.labels
+
+    @property
+    def cohorts(self) -> tuple[str, ...]:
+        """The labels of the cohorts, from the oldest, by year of birth (period minus age)."""
+        return self._data.grid.cohorts.labels
+
+    @property
+    def groups(self) -> tuple[str, ...]:
+        """The labels of the groups; empty if there are none."""
+        return self._data.grid.groups
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The numbers of ages and periods."""
+        return len(self.ages), len(self.periods)
+
+    @property
+    def is_standard(self) -> bool:
+        """Whether the age classes are all as wide as the gap between periods."""
+        return self._data.grid.is_standard
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each cell, with columns named as ``from_frame`` names its arguments."""
+        data, cells = self._data, self._data.cell_family
+        frame = data.grid.labels().to_frame(index=False)
+        if not isinstance(data.family, Gaussian):
+            size = "exposure" if isinstance(cells, Poisson) else "trials"
+            return frame.assign(events=cells.total.round(9), **{size: cells.size})
+        frame = frame.assign(mean=cells.observed, size=cells.size)
+        if data.family.within is not None:
+            between = (data.family.observed - cells.observed[data.cell]) ** 2
+            squares = data.by_cell(data.family.within / data.family.size + between) * cells.size
+            frame["sd"] = (squares / (frame["size"] - 1).where(cells.size > 1)) ** 0.5
+        return frame
+
+    def to_wide(self) -> pd.DataFrame:
+        """The observed rates, proportions or means by age and period, with groups pooled."""
+        data = self._data
+        values = data.rows.spread(data.family.observed, data.family.size)
+        ages, periods = pd.Index(self.ages, name="age"), pd.Index(self.periods, name="period")
+        return pd.DataFrame(values, ages, periods)
+
+    def design_matrix(self, factor: str) -> pd.DataFrame:
+        """X_A, X_P or X_C, for "age", "period" or "cohort", with the rows of ``to_frame``."""
+        grid = self._data.grid
+        columns = pd.Index(grid.classes(factor).labels, name=factor)
+        return pd.DataFrame(grid.incidence(factor).dense(), grid.labels(), columns)
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the table as a Lexis heat map, with the cohorts' diagonals.
+
+        Rates are coloured on a logarithmic scale, on which zero has the darkest colour.
+        """
+        return table_plots.lexis(self._data, ax)
+
+    def plot_rates(self, ax: Any = None) -> Any:
+        """Draw the observed values against age, period and cohort, in three panels.
+
+        Each panel has at most 12 lines, evenly chosen. A rate of zero leaves a gap.
+        """
+        return table_plots.rates(self._data, ax)
+
+    def _report(self) -> Report:
+        data, grid = self._data, self._data.grid
+        kind = "Standard" if self.is_standard else "General"
+        spans = [
+            f"{counted(len(labels), noun)} ({labels[0]} to {labels[-1]})"
+            for noun, labels in [
+                ("age", self.ages),
+                ("period", self.periods),
+                ("cohort", self.cohorts),
+            ]
+        ]
+        possible = len(self.ages) * len(self.periods) * max(len(self.groups), 1)
+        absent = f", and {possible - len(grid):,} missing" if possible > len(grid) else ""
+        parts = [f"{listing(spans)}.", f"{counted(len(grid), 'cell')} with data{absent}."]
+        if self.groups:
+            parts.append(f"Groups ({data.group_name}): {listing(self.groups, 10)}.")
+        if data.covariates is not None:
+            parts.append(f"Covariates: {data.formula}, in {counted(len(data.cell), 'pattern')}.")
+        return Report(
+            f"{kind} cohort table of {data.outcome} ({data.family.name})", parts, self.notes
+        )
+
+
+def observations(table: Any) -> Observations:
+    """The data in a table. Anything that is not a table is refused."""
+    if not isinstance(table, CohortTable):
+        raise InputError(
+            f"The table must be a CohortTable, not a {type(table).__name__}. Make one with "
+            "CohortTable.from_frame, from_wide, from_pair or from_records."
+        )
+    return table._data

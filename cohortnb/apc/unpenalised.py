@@ -1,0 +1,199 @@
+"""The classical analysis, with no prior: what the data say by themselves."""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from cohortnb.apc import arguments
+from cohortnb.apc.classes import FACTORS, Array
+from cohortnb.apc.effects import ThreeEffects
+from cohortnb.apc.estimates import Effect, Estimate, intervals, slope_weights
+from cohortnb.apc.families import Gaussian
+from cohortnb.apc.fitting import pose
+from cohortnb.apc.glm import Glm, fit_glm
+from cohortnb.apc.table import CohortTable, observations
+from cohortnb.common.progress import progress
+from cohortnb.common.report import Report, Table, listing, number, p_value
+from cohortnb.common.threads import one_thread
+from cohortnb.errors import ConvergenceWarning
+
+# Each model, and the smaller one that it is tested against. "Ad" is age with a linear drift.
+_AGAINST = {"A": None, "Ad": "A", "AP": "Ad", "AC": "Ad", "APC": "AC"}
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Classical(ThreeEffects):
+    """The unpenalised APC model and its smaller relatives.
+
+    The deviances, drifts, second differences and curved parts are identified. ``age``, ``period``
+    and ``cohort`` are the intrinsic estimator, which is one point on the seesaw and no more.
+    """
+
+    table: CohortTable
+    level: float
+    converged: bool
+    _full: Glm
+    _deviances: dict[str, tuple[float, float]]
+
+    @cached_property
+    def _dispersion(self) -> float:
+        deviance, df = self._deviances["APC"]
+        if self.table.family != "gaussian":
+            return 1.0
+        return deviance / df if df > 0 and deviance > 0 else np.nan
+
+    @cached_property
+    def _estimate(self) -> Estimate:
+        full = self._full.estimate
+        return Estimate(full.values, full.covariance * self._dispersion, full.known, full.null)
+
+    @cached_property
+    def _effects(self) -> dict[str, Effect]:
+        grid, e = observations(self.table).grid, self._estimate
+        return {
+            f: Effect(
+                e.values[at], e.covariance[at, at], e.known[at], e.null[at], f, grid.classes(f)
+            )
+            for f, at in zip(FACTORS, self._full.blocks[1:], strict=True)
+        }
+
+    @property
+    def intrinsic_estimator(self) -> pd.DataFrame:
+        """The effects of least length in sum-to-zero coding, by factor and class."""
+        frames = {factor: self._effect(factor).frame(self.level) for factor in FACTORS}
+        return pd.concat(frames, names=["factor", "class"])
+
+    @property
+    def deviance_table(self) -> pd.DataFrame:
+        """The deviance and df of A, Ad (age and drift), AP, AC and APC.
+
+        ``p_value`` tests each against the smaller model in ``against``: by chi-squared, or by F for
+        a Gaussian outcome, whose deviance is the residual sum of squares.
+        """
+        rows = []
+        for name, smaller in _AGAINST.items():
+            deviance, df = self._deviances[name]
+            before, df_before = self._deviances[smaller] if smaller else (np.nan, np.nan)
+            change, lost = max(before - deviance, 0.0), df_before - df
+            if not lost > 0:
+                p = np.nan
+            elif self.table.family == "gaussian":
+                p = special.fdtrc(lost, self._deviances["APC"][1], change / lost / self._dispersion)
+            else:
+                p = special.chdtrc(lost, change)
+            rows.append((deviance, round(df), smaller or "", change, p))
+        columns = ["deviance", "df", "against", "change", "p_value"]
+        return pd.DataFrame(rows, pd.Index(list(_AGAINST), name="model"), columns)
+
+    @property
+    def net_drift(self) -> pd.Series:
+        """The period slope plus the cohort slope: estimate, se, lower, upper.
+
+        It is in per cent per year, of the rate or the odds; for a Gaussian outcome, in its own
+        units per year.
+        """
+        weights = np.zeros((1, len(self._estimate.values)))
+        for factor, at in zip(FACTORS[1:], self._full.blocks[2:], strict=True):
+            weights[0, at] = self._effect(factor).slope
+        return self._drifts(weights, pd.Index(["net drift"])).iloc[0]
+
+    @property
+    def local_drift(self) -> pd.DataFrame:
+        """For each age, the slope over periods of the fitted values, in the units of net drift."""
+        data = observations(self.table)
+        grid, (period_at, cohort_at) = data.grid, self._full.blocks[2:]
+        cells = np.unique(data.cell[self._full.rows])
+        weights = np.zeros((len(grid.ages), len(self._estimate.values)))
+        for age, row in enumerate(weights):
+            own = cells[grid.age[cells] == age]
+            periods, first = np.unique(grid.period[own], return_index=True)
+            if len(periods) < 2:
+                row[:] = np.nan
+                continue
+            slope, own = slope_weights(grid.periods.midpoints[periods]), own[first]
+            row[period_at][periods] = slope
+            np.add.at(
+                row[cohort_at], grid.shares.column[own], slope[:, None] * grid.shares.share[own]
+            )
+        return self._drifts(weights, self._effect("age").index)
+
+    def _drifts(self, weights: Array, index: pd.Index) -> pd.DataFrame:
+        slopes = intervals(*self._estimate.combine(weights, identified=True), index, self.level)
+        if self.table.family == "gaussian":
+            return slopes
+        per_cent = 100 * slopes.apply(np.expm1)
+        return per_cent.assign(se=slopes["se"] * (100 + per_cent["estimate"]))
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What the reader should know, about the table and about the fits."""
+        notes = list(self.table.notes)
+        if not self.converged:
+            notes.append("A fit did not converge: the table may be too sparse without a prior.")
+        for factor, effect in self._effects.items():
+            if not effect.known.all():
+                notes.append(
+                    f"Without a prior there is no finite effect for {factor} "
+                    f"{listing(effect.index[~effect.known])}, for want of events or of data. "
+                    "Slopes and drifts use the other classes."
+                )
+        if self._estimate.null.shape[1] > 1:
+            notes.append(
+                "More than the linear trend is unidentified in this table, and what depends on "
+                "the rest is missing. Wider cohorts (cohort_width=) may mend that."
+            )
+        notes.append(
+            "The effects are the intrinsic estimator. Its split of the linear trend comes from a "
+            "convention, not the data."
+        )
+        return tuple(notes)
+
+    def _report(self) -> Report:
+        table, drift = self.deviance_table, self.net_drift
+        table["p_value"] = table["p_value"].map(p_value)
+        unit, places = ("", 4) if self.table.family == "gaussian" else ("%", 2)
+        estimate, lower, upper = (number(drift[c], places) for c in ("estimate", "lower", "upper"))
+        interval = f"{100 * self.level:g}% interval {lower} to {upper}"
+        sentence = f"Net drift: {estimate}{unit} a year ({interval})."
+        parts: list[str | Table] = [Table(table, "Deviances", 2), sentence]
+        return Report("Classical age-period-cohort analysis", parts, self.notes)
+
+
+def classical(
+    table: CohortTable, *, covariates: bool | str = True, level: float = 0.95
+) -> Classical:
+    """Analyse a table with no prior: deviances, drifts, second differences, intrinsic estimator.
+
+    >>> from cohortnb import datasets
+    >>> frame = datasets.load("bladder_cancer")
+    >>> table = CohortTable.from_frame(frame, events="deaths", exposure="person_years")
+    >>> print(classical(table).net_drift["estimate"].round(2))
+    2.15
+    """
+    level = arguments.level(level)
+    problem = pose(table, "APC", covariates=covariates)
+    rows, family = problem.data.rows, problem.data.family
+    x = {factor[0].upper(): rows.incidence(factor) for factor in FACTORS}
+    fixed = problem.fixed.matrix / np.sqrt((problem.fixed.matrix**2).mean(axis=0))
+    years = rows.periods.midpoints[rows.period]
+    with_drift = np.column_stack([fixed, (years - years.mean()) / years.std()])
+    with one_thread():
+        fits = {
+            name: fit_glm(
+                family, with_drift if "d" in name else fixed, [x[f] for f in name.strip("d")]
+            )
+            for name in progress(_AGAINST, "Classical models")
+        }
+    count, scatter = (
+        (family.count, family.scatter) if isinstance(family, Gaussian) else (len(rows), 0)
+    )
+    deviances = {name: (fit.deviance + scatter, count - fit.rank) for name, fit in fits.items()}
+    if not (converged := all(fit.converged for fit in fits.values())):
+        warnings.warn("An unpenalised fit did not converge.", ConvergenceWarning, stacklevel=2)
+    return Classical(table, level, converged, fits["APC"], deviances)
