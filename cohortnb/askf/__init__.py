@@ -1,0 +1,32 @@
+"""Asymmetry models ASk[f] for square tables with ordered categories.
+
+>>> from cohortnb import askf, datasets
+>>> round(askf.fit(datasets.load("vision"), f="(1-t)^2", k=1).g2, 3)
+7.271
+"""
+
+from cohortnb.askf.bootstrap import Bootstrap
+from cohortnb.askf.comparison import Comparison, compare, conditional_test
+from cohortnb.askf.divergences import Divergence, cressie_read, divergence
+from cohortnb.askf.moments import MomentFit, Separation, moment_equality, separate
+from cohortnb.askf.plots import plot_links
+from cohortnb.askf.results import ASkfFit, fit
+from cohortnb.askf.tables import SquareTable
+
+__all__ = [
+    "ASkfFit",
+    "Bootstrap",
+    "Comparison",
+    "Divergence",
+    "MomentFit",
+    "Separation",
+    "SquareTable",
+    "compare",
+    "conditional_test",
+    "cressie_read",
+    "divergence",
+    "fit",
+    "moment_equality",
+    "plot_links",
+    "separate",
+]

@@ -1,0 +1,91 @@
+"""The parametric bootstrap of G²."""
+
+import math
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from cohortnb.askf.goodness import TableFit
+from cohortnb.askf.options import checked_whole
+from cohortnb.askf.plots import plot_bootstrap
+from cohortnb.common.progress import progress
+from cohortnb.common.report import Report, Reported, number, p_value
+from cohortnb.common.threads import one_thread
+from cohortnb.errors import ConvergenceWarning
+
+MOST_REPLICATES = 1_000_000
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Bootstrap(Reported):
+    """The G² of a table beside the G² of tables drawn from its fitted model.
+
+    Attributes
+    ----------
+    g2
+        The observed statistic.
+    df
+        Its degrees of freedom.
+    replicates
+        G² for each drawn table.
+    seed
+        The seed, with which the same tables are drawn again.
+    notes
+        How many refits did not converge, if any.
+    """
+
+    g2: float
+    df: int
+    replicates: np.ndarray
+    seed: int
+    notes: tuple[str, ...] = ()
+
+    @property
+    def p_value(self) -> float:
+        """The share of the tables, the observed one among them, whose G² is at least as large."""
+        ties_too = self.g2 - 1e-7 * (1 + self.g2)
+        return float((1 + (self.replicates >= ties_too).sum()) / (1 + len(self.replicates)))
+
+    @property
+    def se(self) -> float:
+        """The Monte Carlo standard error of the p-value."""
+        return math.sqrt(self.p_value * (1 - self.p_value) / len(self.replicates))
+
+    def plot(self, ax: Any = None) -> Any:
+        """The replicates against the χ² density, with the observed G²."""
+        return plot_bootstrap(self, ax)
+
+    def _report(self) -> Report:
+        title = f"Parametric bootstrap of G² = {number(self.g2)}"
+        line = (
+            f"p = {p_value(self.p_value)} from {len(self.replicates):,} tables with seed "
+            f"{self.seed}; Monte Carlo standard error {number(self.se, 4)}."
+        )
+        return Report(title, [line.replace("= <", "<")], self.notes)
+
+
+@one_thread()
+def resample(
+    fit: TableFit, refit: Callable[[np.ndarray], Any], replicates: int, seed: int
+) -> Bootstrap:
+    """Draw multinomial tables of the observed size from a fit, and refit each one."""
+    replicates = checked_whole(replicates, "replicates", 1, MOST_REPLICATES)
+    seed = checked_whole(seed, "seed", 0, 2**64)
+    rng, fitted = np.random.default_rng(seed), fit._fitted
+    # The diagonal is drawn as one cell, and the counts are rounded: a change in the last digit
+    # of a probability must not send a seeded generator down another path on another machine.
+    off = ~np.eye(len(fitted), dtype=bool)
+    weights = np.append(fitted[off], np.trace(fitted)).round(6)
+    values, failed = np.empty(replicates), 0
+    for b in progress(range(replicates), "Bootstrap"):
+        counts = np.zeros(fitted.shape)
+        counts[off] = rng.multinomial(round(fit.table.n), weights / weights.sum())[:-1]
+        again = refit(counts)
+        values[b], failed = again.g2, failed + (not again.summit.converged)
+    notes = [f"{failed} of the refits did not converge, so p may be too large."] * bool(failed)
+    for note in notes:
+        warnings.warn(note, ConvergenceWarning, stacklevel=4)
+    return Bootstrap(fit.g2, fit.df, values, seed, tuple(notes))

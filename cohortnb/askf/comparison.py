@@ -1,0 +1,150 @@
+"""Every k for one or several f, with conditional tests between the nested models."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from cohortnb.askf.divergences import divergence
+from cohortnb.askf.goodness import upper_tail, with_written_p, written_test
+from cohortnb.askf.options import checked_k, checked_level, checked_scores
+from cohortnb.askf.plots import plot_comparison
+from cohortnb.askf.results import ASkfFit, fitted
+from cohortnb.askf.summaries import doubtful_approximation, remark
+from cohortnb.askf.tables import as_table
+from cohortnb.common.progress import progress
+from cohortnb.common.report import Report, Reported, Table
+from cohortnb.errors import InputError
+
+
+class ConditionalTest(NamedTuple):
+    """The test of a smaller model, given that a larger one holds."""
+
+    g2: float
+    df: int
+    p_value: float
+
+    def __repr__(self) -> str:
+        return written_test(self.g2, self.df)
+
+
+def conditional_test(smaller: ASkfFit, larger: ASkfFit) -> ConditionalTest:
+    """Test one fit against another in which it is nested, by the difference of their G².
+
+    >>> from cohortnb import askf, datasets
+    >>> vision = datasets.load("vision")
+    >>> conditional_test(askf.fit(vision, k=1), askf.fit(vision, k=2))
+    G² = 0.004 on 1 df, p = 0.9514
+    """
+    if not (isinstance(smaller, ASkfFit) and isinstance(larger, ASkfFit)):
+        raise InputError("A conditional test takes two results of askf.fit.")
+    if not np.array_equal(smaller.table.counts, larger.table.counts):
+        raise InputError("The two fits are of different tables, so they are not nested.")
+    if smaller.k >= larger.k:
+        raise InputError(
+            f"The first fit needs the smaller k, but they have {smaller.k}, {larger.k}."
+        )
+    if smaller.k > 0 and smaller.divergence.f != larger.divergence.f:
+        raise InputError("Models with different f are not nested. Compare their AIC instead.")
+    spacings = [np.diff(each.scores) / np.ptp(each.scores) for each in (smaller, larger)]
+    if smaller.k > 0 and larger.k < larger.table.r - 1 and not np.allclose(*spacings):
+        raise InputError("Models with different scores are not nested. Compare their AIC instead.")
+    g2, df = max(smaller.g2 - larger.g2, 0.0), smaller.df - larger.df
+    return ConditionalTest(g2, df, upper_tail(g2, df))
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Comparison(Reported):
+    """The fits of one table, in ``fits`` by the name of f and by k."""
+
+    fits: Mapping[tuple[str, int], ASkfFit]
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """A row for each f and k. The ``step`` columns test k − 1, given that k holds."""
+        rows = []
+        for (name, k), fit in self.fits.items():
+            step = conditional_test(self.fits[name, k - 1], fit) if k else (np.nan, 0, np.nan)
+            rows.append([fit.model, fit.g2, fit.df, fit.p_value, fit.aic, *step, remark(fit)])
+        columns = ["model", "g2", "df", "p_value", "aic", "step_g2", "step_df", "step_p", "remark"]
+        return pd.DataFrame(rows, pd.MultiIndex.from_tuples(self.fits, names=["f", "k"]), columns)
+
+    @cached_property
+    def tests(self) -> pd.DataFrame:
+        """The conditional test of every k, given every larger k with the same f."""
+        tests = {
+            (name, k, given): conditional_test(self.fits[name, k], larger)
+            for (name, given), larger in self.fits.items()
+            for k in range(given)
+        }
+        index = pd.MultiIndex.from_tuples(tests, names=["f", "k", "given"])
+        return pd.DataFrame(list(tests.values()), index, list(ConditionalTest._fields))
+
+    @cached_property
+    def best(self) -> ASkfFit:
+        """The fit with the least AIC; of equals, the one with the smallest k."""
+        return min(self.fits.values(), key=lambda fit: (round(fit.aic, 6), fit.k))
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """What was left out or assumed, and whether the χ² p-values are doubtful."""
+        notes = list(self.best.table.notes)
+        if any(any(doubtful_approximation(fit)) for fit in self.fits.values()):
+            notes.append(
+                "The χ² approximation is doubtful, because some fitted counts are small. Each "
+                "fit's bootstrap() gives a p-value that does not rely on it."
+            )
+        return tuple(notes)
+
+    def plot(self, ax: Any = None) -> Any:
+        """AIC against k, with a line for each f."""
+        return plot_comparison(self, ax)
+
+    def _report(self) -> Report:
+        shown = self.table.reset_index().drop(columns="step_df")
+        shown = shown if shown["remark"].str.len().any() else shown.drop(columns="remark")
+        best = self.best
+        which = f", with f = {best.divergence.name}" if best.k else ""
+        return Report(
+            "Asymmetry models (a step tests k − 1, given k)",
+            [
+                Table(with_written_p(shown, "p_value", "step_p"), index=False),
+                f"The least AIC is that of {best.model}{which}.",
+            ],
+            self.notes,
+        )
+
+
+def compare(
+    square: Any,
+    f: Any = "(1-t)^2",
+    scores: Any = None,
+    *,
+    max_k: int | None = None,
+    level: float = 0.95,
+    order: Sequence[Any] | None = None,
+) -> Comparison:
+    """Fit every k from 0 to r − 1, or to ``max_k``, for one f or a list of them.
+
+    >>> from cohortnb import datasets
+    >>> ranking = compare(datasets.load("vision"), ["pearson", "kl"])
+    >>> ranking.table.loc["Pearson", "g2"].round(3).tolist()
+    [19.249, 7.271, 7.267, 7.262]
+    >>> ranking.best.model
+    'OQS[f]'
+    """
+    table = as_table(square, order)
+    u, level = checked_scores(scores, table), checked_level(level)
+    top = table.r - 1 if max_k is None else checked_k(max_k, table)
+    several = isinstance(f, Iterable) and not isinstance(f, str)
+    named = {each.name: each for each in map(divergence, f if several else [f])}
+    if not named:
+        raise InputError("f is an empty list. Give at least one f.")
+    fits: dict[tuple[str, int], ASkfFit] = {}
+    for name, k in progress(list(product(named, range(top + 1))), "Models"):
+        fits[name, k] = fitted(table, named[name], k, u, level, fits.get((name, k - 1)))
+    return Comparison(fits)

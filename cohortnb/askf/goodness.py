@@ -1,0 +1,96 @@
+"""What every model of a square table reports: its fitted counts, and how well they fit."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from cohortnb.askf.tables import SquareTable
+from cohortnb.common.report import Reported, number, p_value
+
+
+def upper_tail(statistic: float, df: int) -> float:
+    """The χ² p-value. With no degrees of freedom there is no test, and it is NaN."""
+    from scipy.special import chdtrc
+
+    return float(chdtrc(df, max(statistic, 0))) if df > 0 else math.nan
+
+
+def written_test(g2: float, df: int) -> str:
+    """Write a likelihood-ratio test."""
+    p = p_value(upper_tail(g2, df))
+    verdict = "no test" if df == 0 else f"p {p}" if p.startswith("<") else f"p = {p}"
+    return f"G² = {number(g2)} on {df} df, {verdict}"
+
+
+def with_written_p(frame: pd.DataFrame, *columns: str) -> pd.DataFrame:
+    """A table for a report, in which a very small p-value is a bound and not 0.0000."""
+    return frame.assign(**{name: frame[name].map(p_value) for name in columns})
+
+
+class TableFit(Reported):
+    """The statistics that follow from the observed and the fitted counts."""
+
+    table: SquareTable
+
+    @property
+    def g2(self) -> float:
+        """The likelihood-ratio statistic against the saturated model."""
+        raise NotImplementedError
+
+    @property
+    def df(self) -> int:
+        """Its degrees of freedom."""
+        raise NotImplementedError
+
+    @property
+    def _fitted(self) -> np.ndarray:
+        raise NotImplementedError
+
+    @property
+    def p_value(self) -> float:
+        """The χ² p-value of G², or NaN if the model is saturated."""
+        return upper_tail(self.g2, self.df)
+
+    @property
+    def x2(self) -> float:
+        """Pearson's X², on the same degrees of freedom."""
+        return float((self._pearson**2).sum())
+
+    @property
+    def x2_p_value(self) -> float:
+        """The χ² p-value of X²."""
+        return upper_tail(self.x2, self.df)
+
+    @property
+    def aic(self) -> float:
+        """G² − 2 df, which is Akaike's criterion less that of the saturated model."""
+        return self.g2 - 2 * self.df
+
+    @cached_property
+    def expected(self) -> pd.DataFrame:
+        """The fitted counts."""
+        return self.table._labelled(self._fitted.copy())
+
+    @cached_property
+    def residuals(self) -> pd.DataFrame:
+        """Pearson residuals (n − m)/√m, whose squares add up to X². A cell fitted as 0 has 0."""
+        return self.table._labelled(self._pearson)
+
+    @cached_property
+    def deviance_residuals(self) -> pd.DataFrame:
+        """Signed roots of the cells' shares of G²."""
+        from scipy.special import kl_div
+
+        n, m = self.table.counts, self._fitted
+        return self.table._labelled(np.sign(n - m) * np.sqrt(2 * np.maximum(kl_div(n, m), 0)))
+
+    @property
+    def _pearson(self) -> np.ndarray:
+        return (self.table.counts - self._fitted) / np.sqrt(np.maximum(self._fitted, 1e-300))
+
+    def _statistics(self) -> str:
+        return (
+            f"{written_test(self.g2, self.df)}; X² = {number(self.x2)}; AIC = {number(self.aic)}."
+        )

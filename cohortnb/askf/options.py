@@ -1,0 +1,78 @@
+"""Check the scores, k and the other numbers that a user chooses."""
+
+import re
+from collections.abc import Mapping
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cohortnb.askf.categories import key, quoted
+from cohortnb.askf.tables import SquareTable
+from cohortnb.errors import InputError
+from cohortnb.reading.labels import fold
+
+SMALLEST_GAP = 1e-9  # as a share of the range of the scores
+
+
+def checked_scores(scores: Any, table: SquareTable) -> np.ndarray:
+    """Scores as an array: from a sequence, from text, or from a mapping of the categories."""
+    if scores is None:
+        return np.arange(1.0, table.r + 1)
+    if isinstance(scores, str):
+        scores = re.findall(r"[^\s,;、\[\]()]+", fold(scores).replace("−", "-"))
+    elif isinstance(scores, Mapping) or _is_labelled(scores, table):
+        given = {key(label): score for label, score in scores.items()}
+        if missing := [label for label in table.categories if key(label) not in given]:
+            raise InputError(f"scores has no score for {quoted(missing)}.")
+        scores = [given[key(label)] for label in table.categories]
+    try:
+        u = np.array(scores, dtype=float)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"scores must be numbers, such as 1, 2, 4, not {scores!r:.60}.") from None
+    if u.shape != (table.r,):
+        raise InputError(
+            f"The table has {table.r} categories, so it needs {table.r} scores in a flat list; "
+            f"there are {u.size}."
+        )
+    if not (abs(u) < 1e100).all():
+        raise InputError("scores must be finite numbers below 1e100, with none missing.")
+    gaps = np.diff(u)
+    if gaps.min() <= max(SMALLEST_GAP * np.ptp(u), 1e-100):
+        n = int(gaps.argmin())
+        cause = "must increase" if gaps[n] <= 0 else "are too close to tell apart"
+        raise InputError(
+            f"The scores {cause}: {quoted(table.categories[n : n + 2])} have {u[n]:.12g} and "
+            f"{u[n + 1]:.12g}. To change the order of the categories, use order=."
+        )
+    return u
+
+
+def _is_labelled(scores: Any, table: SquareTable) -> bool:
+    return isinstance(scores, pd.Series) and (
+        scores.index.dtype.kind not in "iu"
+        or set(map(key, scores.index)) == set(map(key, table.categories))
+    )
+
+
+def checked_whole(value: Any, name: str, low: int, high: int, why: str = "") -> int:
+    """A whole number within its range."""
+    whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
+    if isinstance(value, bool) or not whole or not low <= value <= high:
+        raise InputError(
+            f"{name} must be a whole number from {low:,} to {high:,}{why}, not {value!r:.40}."
+        )
+    return int(value)
+
+
+def checked_k(k: Any, table: SquareTable) -> int:
+    """k, which runs from 0 to r − 1."""
+    return checked_whole(k, "k", 0, table.r - 1, f" for a table of {table.r} categories")
+
+
+def checked_level(level: Any) -> float:
+    """A confidence level."""
+    if not isinstance(level, Real) or not 0 < float(level) < 1:
+        raise InputError(f"level must lie between 0 and 1, such as 0.95, not {level!r:.40}.")
+    return float(level)

@@ -1,0 +1,273 @@
+"""Fit ASk[f] to a table, and hold the result."""
+
+import warnings
+from collections.abc import Sequence
+from contextlib import nullcontext
+from dataclasses import dataclass
+from functools import cached_property
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cohortnb.askf import plots, summaries
+from cohortnb.askf.bootstrap import Bootstrap, resample
+from cohortnb.askf.constraints import PaperRoute, paper_route
+from cohortnb.askf.divergences import Divergence, divergence
+from cohortnb.askf.estimation import Estimate, estimate
+from cohortnb.askf.goodness import TableFit
+from cohortnb.askf.options import checked_k, checked_level, checked_scores
+from cohortnb.askf.pairs import Pairs
+from cohortnb.askf.profiles import profile_limits
+from cohortnb.askf.tables import SquareTable, as_table
+from cohortnb.common.report import Report
+from cohortnb.common.threads import one_thread
+from cohortnb.errors import ConvergenceWarning, InputError
+
+COLUMNS = pd.Index(["estimate", "se", "lower", "upper"])
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class ASkfFit(TableFit):
+    """A fitted ASk[f] model. Its estimates are indexed by h, from 1 to k.
+
+    An infinite estimate is ±inf, and one that the table does not identify is NaN. Neither has
+    a standard error, and nor has any estimate on the boundary: use ``intervals("profile")``.
+    """
+
+    table: SquareTable
+    divergence: Divergence
+    level: float
+    _estimate: Estimate
+
+    @property
+    def k(self) -> int:
+        """The degree of the polynomial in the scores."""
+        return self._estimate.k
+
+    @property
+    def scores(self) -> np.ndarray:
+        """The scores u_1 < … < u_r."""
+        return self._estimate.scores.copy()
+
+    @property
+    def model(self) -> str:
+        """The model's usual name, "S", "OQS[f]" or "QS[f]", or else one like "AS2[f]"."""
+        return summaries.model_name(self.k, self.table.r)
+
+    @property
+    def g2(self) -> float:
+        """The likelihood-ratio statistic against the saturated model."""
+        return self._estimate.g2
+
+    @property
+    def df(self) -> int:
+        """The pairs of cells that hold an observation, less the parameters that they identify."""
+        return self._estimate.df
+
+    @property
+    def converged(self) -> bool:
+        """Whether the search reached a maximum."""
+        return self._estimate.summit.converged
+
+    @property
+    def on_boundary(self) -> bool:
+        """Whether a bounded link has fitted a cell as exactly zero, at a finite α*."""
+        return bool(self._estimate.at_wall.any())
+
+    @property
+    def is_infinite(self) -> bool:
+        """Whether the likelihood keeps rising as α* runs off to infinity."""
+        return bool(self._estimate.apart.any())
+
+    @property
+    def is_identified(self) -> bool:
+        """Whether the table tells every α*, finite or not, from other values."""
+        return not np.isnan(self._newton[0]).any()
+
+    @cached_property
+    def status(self) -> pd.Series:
+        """Whether each α* is "finite", "boundary", "infinite" or "not identified"."""
+        values = self._newton[0]
+        cases = [np.isnan(values), np.isinf(values), np.full(self.k, self.on_boundary)]
+        words = np.select(cases, ["not identified", "infinite", "boundary"], "finite")
+        return pd.Series(words, self._index, name="status")
+
+    @cached_property
+    def alpha(self) -> pd.DataFrame:
+        """The paper's α*, as estimate, se, and the lower and upper ends of a Wald interval."""
+        return self._wald(*self._newton, self.level)
+
+    @property
+    def excludes_zero(self) -> pd.Series:
+        """Which of the intervals in `alpha` exclude 0. The summary marks them with a star."""
+        return _excludes_zero(self.alpha).rename("excludes_zero")
+
+    @cached_property
+    def covariance(self) -> pd.DataFrame:
+        """The covariance of α*, which is the inverse information and the paper's AΣA'/n."""
+        root = self._newton[1]
+        return pd.DataFrame(root @ root.T, self._index, self._index)
+
+    @cached_property
+    def power_alpha(self) -> pd.DataFrame:
+        """The α of the paper's equation (1), which multiply the powers u^h; laid out as `alpha`."""
+        return self._wald(*self._estimate.coefficients(np.zeros(self.k)), self.level)
+
+    @cached_property
+    def conditional(self) -> pd.DataFrame:
+        """The fitted π_ij / (π_ij + π_ji). It is ½ on the diagonal, and NaN for an empty pair."""
+        return self.table._labelled(self._shares.copy())
+
+    @cached_property
+    def lean(self) -> str:
+        """A sentence on which way the table leans."""
+        return summaries.lean(self)
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """What was left out or assumed, and what to beware of."""
+        return (*self.table.notes, *summaries.cautions(self))
+
+    def intervals(self, method: str = "wald", *, level: float | None = None) -> pd.DataFrame:
+        """α* with "wald" or "profile" intervals, and a column ``excludes_zero``.
+
+        A profile-likelihood interval holds the values at which G² rises by less than the χ²
+        quantile. It exists on the boundary too, and has one finite end for an infinite estimate.
+        """
+        level = self.level if level is None else checked_level(level)
+        if method not in ("wald", "profile"):
+            raise InputError(f'method must be "wald" or "profile", not {method!r}.')
+        frame = self._wald(*self._newton, level)
+        if method == "profile":
+            ends = profile_limits(self._estimate, self.divergence._link, level)
+            frame["lower"], frame["upper"] = ends.T
+        return frame.assign(excludes_zero=_excludes_zero(frame))
+
+    def profile(self, *, level: float | None = None) -> pd.DataFrame:
+        """Short for ``intervals("profile")``."""
+        return self.intervals("profile", level=level)
+
+    def bootstrap(self, replicates: int = 999, *, seed: int = 0) -> Bootstrap:
+        """A p-value for G² from tables drawn from the fitted model, with no appeal to χ²."""
+        e, link = self._estimate, self.divergence._link
+        return resample(
+            self, lambda n: estimate(Pairs.observed(n), e.scores, e.k, link), replicates, seed
+        )
+
+    def paper_route(self) -> PaperRoute:
+        """h(π), Σ and AΣA' at the fitted π, computed as Tahata and Kori do."""
+        return paper_route(self)
+
+    def plot(self, ax: Any = None) -> Any:
+        """Three panels: `plot_table`, `plot_conditional` and `plot_alpha`."""
+        return plots.plot_fit(self, ax)
+
+    def plot_table(self, ax: Any = None) -> Any:
+        """The counts, each shaded by its share of its pair."""
+        return self.table.plot(ax)
+
+    def plot_conditional(self, ax: Any = None) -> Any:
+        """Observed and fitted conditional probabilities against distance from the diagonal."""
+        return plots.plot_conditional(self, ax)
+
+    def plot_alpha(self, ax: Any = None, *, method: str = "wald") -> Any:
+        """α* with its "wald" or "profile" intervals."""
+        return plots.plot_alpha(self.intervals(method), self.level, ax)
+
+    @cached_property
+    def _index(self) -> pd.Index:
+        return pd.RangeIndex(1, self.k + 1, name="h")
+
+    @cached_property
+    def _newton(self) -> tuple[np.ndarray, np.ndarray]:
+        return self._estimate.coefficients(self._estimate.scores[: self.k])
+
+    @cached_property
+    def _shares(self) -> np.ndarray:
+        pairs, x = self._estimate.pairs, self._estimate.logit
+        shares = np.where(np.eye(pairs.r), 0.5, np.nan)
+        shares[pairs.i, pairs.j] = np.exp(-np.logaddexp(0, -x))
+        shares[pairs.j, pairs.i] = np.exp(-np.logaddexp(0, x))
+        return shares
+
+    @cached_property
+    def _fitted(self) -> np.ndarray:
+        return (self.table.counts + self.table.counts.T) * np.nan_to_num(self._shares)
+
+    def _wald(self, values: np.ndarray, root: np.ndarray, level: float) -> pd.DataFrame:
+        se = np.hypot.reduce(root, axis=1)
+        half = -NormalDist().inv_cdf((1 - level) / 2) * se
+        cells = np.array([values, se, values - half, values + half]).T
+        return pd.DataFrame(cells, self._index, COLUMNS.view(), copy=False)
+
+    def _report(self) -> Report:
+        return summaries.report(self)
+
+
+def _excludes_zero(frame: pd.DataFrame) -> pd.Series:
+    return (frame["lower"] > 0) | (frame["upper"] < 0)
+
+
+def fit(
+    square: Any,
+    f: Any = "(1-t)^2",
+    k: int = 1,
+    scores: Any = None,
+    *,
+    level: float = 0.95,
+    order: Sequence[Any] | None = None,
+    lam: float | None = None,
+) -> ASkfFit:
+    """Fit the asymmetry model ASk[f] of Tahata (2020) by maximum likelihood.
+
+    Parameters
+    ----------
+    square
+        A DataFrame with its labels in the index or the first column, a square array, the r²
+        counts row by row, or a `SquareTable` (which can be made from paired observations).
+    f
+        A name ("kl", "reverse kl", "pearson", "hellinger", "cressie-read"), text in one
+        variable, or a SymPy expression.
+    k
+        From 0, which is symmetry, to r − 1, which is quasi-symmetry.
+    scores
+        An increasing number for each category; 1 to r by default.
+    level
+        The confidence level of the intervals.
+    order
+        The categories, if the table does not list them in their order.
+    lam
+        The λ of "cressie-read".
+
+    Examples
+    --------
+    >>> from cohortnb import datasets
+    >>> result = fit(datasets.load("vision"), f="(1-t)^2", k=1)
+    >>> result.model, round(result.g2, 3), result.df
+    ('OQS[f]', 7.271, 5)
+    >>> result.alpha.round(3).to_numpy()
+    array([[-0.214,  0.061, -0.334, -0.093]])
+    """
+    table = as_table(square, order)
+    u, k, level = checked_scores(scores, table), checked_k(k, table), checked_level(level)
+    return fitted(table, divergence(f, lam=lam), k, u, level)
+
+
+def fitted(
+    table: SquareTable,
+    f: Divergence,
+    k: int,
+    scores: np.ndarray,
+    level: float,
+    smaller: ASkfFit | None = None,
+) -> ASkfFit:
+    """Fit with options that have been checked. ``smaller`` is the fit at k − 1, if known."""
+    before = smaller._estimate if smaller else None
+    tiny = k < 2 and table.r < 20  # BLAS starts no threads, and holding it back takes time
+    with nullcontext() if tiny else one_thread():
+        found = estimate(Pairs.observed(table.counts), scores, k, f._link, before)
+    if not found.summit.converged:
+        warnings.warn(summaries.NOT_CONVERGED, ConvergenceWarning, stacklevel=3)
+    return ASkfFit(table, f, level, found)

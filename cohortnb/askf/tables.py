@@ -1,0 +1,249 @@
+"""A checked square table, from whatever form a user has it in."""
+
+import math
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cohortnb.askf.categories import chosen_order, key, merged, quoted, tidy
+from cohortnb.askf.layouts import (
+    MOST_CATEGORIES,
+    NOT_SQUARE,
+    adds_up,
+    as_counts,
+    cell_name,
+    read_grid,
+    too_large,
+)
+from cohortnb.askf.observations import cross_tabulate
+from cohortnb.askf.plots import plot_table
+from cohortnb.common.report import Report, Reported, Table
+from cohortnb.errors import InputError
+
+MOST_OBSERVATIONS = 1e12
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class SquareTable(Reported):
+    """Counts whose rows and columns are the same categories in the same order.
+
+    Make one with `from_frame`, `from_counts` or `from_pairs`. `askf.fit` calls the first two.
+
+    Attributes
+    ----------
+    counts
+        The r × r array, which cannot be written to.
+    categories
+        The r labels, in order.
+    names
+        What the rows and the columns measure.
+    notes
+        What was left out or assumed on the way.
+    """
+
+    counts: np.ndarray
+    categories: tuple[Any, ...]
+    names: tuple[str, str] = ("row", "column")
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def from_frame(
+        cls, frame: pd.DataFrame, *, order: Sequence[Any] | None = None, by_position: bool = False
+    ) -> "SquareTable":
+        """Read a table whose row labels are in its index or in one of its columns.
+
+        Columns are matched to rows by label, unless ``by_position``. Totals are left out. The
+        categories keep the order of the rows, unless ``order`` lists them in another.
+        """
+        if not isinstance(frame, pd.DataFrame):
+            raise InputError(f"frame must be a DataFrame, not a {type(frame).__name__}.")
+        grid = read_grid(frame, by_position)
+        rows, columns = grid.rows or [], grid.columns or []
+        return _assembled(grid.cells, rows, columns, order, grid.names, grid.notes)
+
+    @classmethod
+    def from_counts(
+        cls,
+        counts: Any,
+        *,
+        categories: Sequence[Any] | None = None,
+        names: tuple[str, str] = ("row", "column"),
+    ) -> "SquareTable":
+        """Read a square array, or its r² counts row by row. Categories are 1 to r by default.
+
+        >>> SquareTable.from_counts([5, 2, 1, 7], categories=["low", "high"]).counts
+        array([[5., 2.],
+               [1., 7.]])
+        """
+        cells = _square(counts)
+        labels = list(range(1, len(cells) + 1))
+        if categories is not None:
+            labels = chosen_order(categories, [])
+            if len(labels) != len(cells):
+                raise InputError(f"There are {len(labels)} categories for {len(cells)} rows.")
+        return _assembled(as_counts(cells, labels, labels), labels, labels, None, names, [])
+
+    @classmethod
+    def from_pairs(
+        cls,
+        frame: pd.DataFrame,
+        row: Hashable,
+        column: Hashable,
+        *,
+        count: Hashable | None = None,
+        order: Sequence[Any] | None = None,
+    ) -> "SquareTable":
+        """Cross-tabulate two columns of paired observations, each row counted ``count`` times.
+
+        Without ``order``, a Categorical keeps its own, numbers go by value, and text goes by
+        first appearance.
+
+        >>> pairs = pd.DataFrame({"before": ["low", "low", "high"], "after": ["low", "mid", "low"]})
+        >>> SquareTable.from_pairs(pairs, "before", "after", order=["low", "mid", "high"]).counts[0]
+        array([1., 1., 0.])
+        """
+        grid = cross_tabulate(frame, row, column, count, order, MOST_CATEGORIES)
+        labels = grid.rows or []
+        return _assembled(grid.cells, labels, labels, order, grid.names, grid.notes)
+
+    @property
+    def r(self) -> int:
+        """The number of categories."""
+        return len(self.counts)
+
+    @property
+    def n(self) -> float:
+        """The number of observations."""
+        return tidy(float(self.counts.sum()))
+
+    def to_frame(self) -> pd.DataFrame:
+        """The counts, with their labels."""
+        whole = (self.counts % 1 == 0).all()
+        return self._labelled(self.counts.astype(np.int64 if whole else float))
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the counts, each shaded by its share of its pair."""
+        return plot_table(self, ax)
+
+    def _labelled(self, cells: np.ndarray) -> pd.DataFrame:
+        rows, columns = (
+            pd.Index(list(self.categories), name=name, tupleize_cols=False) for name in self.names
+        )
+        return pd.DataFrame(cells, rows, columns)
+
+    def _report(self) -> Report:
+        title = f"{self.names[0]} (rows) against {self.names[1]}: {self.n:,} observations"
+        return Report(title, [Table(self.to_frame(), decimals=2)], self.notes)
+
+
+def as_table(data: Any, order: Sequence[Any] | None = None) -> SquareTable:
+    """Accept a SquareTable, a DataFrame, a square array or a flat list of counts."""
+    if isinstance(data, pd.Series) and data.index.nlevels == 2:  # as from value_counts
+        pairs = data.index.to_frame(index=False).set_axis(["row", "column"], axis=1)
+        pairs["count"] = data.to_numpy()
+        return SquareTable.from_pairs(pairs, "row", "column", count="count", order=order)
+    if isinstance(data, pd.DataFrame):
+        return SquareTable.from_frame(data, order=order)
+    table = data if isinstance(data, SquareTable) else SquareTable.from_counts(data)
+    if order is None:
+        return table
+    labels = list(table.categories)
+    notes = [note for note in table.notes if "order=" not in note]
+    return _assembled(table.counts, labels, labels, order, table.names, notes)
+
+
+def _square(counts: Any) -> np.ndarray:
+    try:
+        cells = np.asarray(counts)
+    except ValueError:
+        raise InputError("The table is not square: its rows differ in length.") from None
+    if np.ma.is_masked(counts):
+        cells = counts.astype(float).filled(np.nan)
+    if cells.ndim not in (1, 2):
+        raise InputError(
+            "The table must be a DataFrame, a square array or a flat list of r² counts, not a "
+            f"{type(counts).__name__} of {cells.ndim} dimensions. To read a file, use read_table."
+        )
+    r = math.isqrt(cells.size)
+    if cells.ndim == 2 and cells.shape != (r, r):
+        raise InputError(NOT_SQUARE.format(*cells.shape))
+    if r * r != cells.size:
+        raise InputError(f"{cells.size} counts do not fill a square table. Give r², row by row.")
+    if r > MOST_CATEGORIES:
+        raise too_large(r)
+    return cells.reshape(r, r)
+
+
+def _assembled(
+    cells: np.ndarray, rows: list[Any], columns: list[Any], order: Any, names: Any, notes: list[str]
+) -> SquareTable:
+    """Check the counts, and lay them out on one list of categories."""
+    notes = [*notes, *_checked(cells, rows, columns)]
+    labels = rows if rows == columns else merged(rows, columns)
+    if order is not None:
+        labels = chosen_order(order, labels)
+    if len(labels) > MOST_CATEGORIES:
+        raise too_large(len(labels))
+    if len(labels) < 2:
+        raise InputError("The table has only one category; it needs at least two.")
+    counts = cells
+    if not labels == rows == columns:
+        place = {key(label): n for n, label in enumerate(labels)}
+        i, j = ([place[key(label)] for label in side] for side in (rows, columns))
+        counts = np.zeros((len(labels), len(labels)))
+        counts[np.ix_(i, j)] = cells
+        for taken, side in ((i, "row"), (j, "column")):
+            if absent := [label for n, label in enumerate(labels) if n not in taken]:
+                notes.append(f"There is no {side} for {quoted(absent)}: its counts are taken as 0.")
+        if len(i) == len(j) and (lone := sorted(set(i) ^ set(j))):
+            odd = quoted(labels[n] for n in lone)
+            notes.append(f"If any of {odd} are one category spelt in two ways, label them alike.")
+        if order is None and j != sorted(j):
+            notes.append("The columns were put in the order of the rows.")
+    counts.flags.writeable = False
+    row_name, column_name = (str(name) if name not in (None, "") else "" for name in names)
+    named = (row_name or "row", column_name or "column")
+    return SquareTable(counts, tuple(map(tidy, labels)), named, tuple(dict.fromkeys(notes)))
+
+
+def _checked(cells: np.ndarray, rows: list[Any], columns: list[Any]) -> list[str]:
+    """Refuse what cannot be counts. Returns notes on what is odd but possible."""
+    if not (sound := (cells >= 0) & (cells < 1e300)).all():
+        i, j = np.argwhere(~sound)[0]
+        fault = (
+            "missing" if np.isnan(cells[i, j]) else "negative" if cells[i, j] < 0 else "infinite"
+        )
+        raise InputError(
+            f"The count in {cell_name(i, j, rows, columns)} is {fault}. Every cell needs its "
+            "count; write 0 where nothing was observed."
+        )
+    total = cells.sum()
+    if total == 0:
+        raise InputError("The table is empty: it holds no count above 0.")
+    if total > MOST_OBSERVATIONS:
+        raise InputError(f"The counts add up to {total:.3g}; the limit is {MOST_OBSERVATIONS:g}.")
+    notes = []
+    if (cells % 1).any():
+        _refuse_proportions(cells)
+        notes.append("Some counts are not whole numbers. The tests treat them as if they were.")
+    if (
+        len(cells) > 3
+        and 4 * cells[-1, -1] == total
+        and adds_up(cells, -1)
+        and adds_up(cells.T, -1)
+    ):
+        notes.append("The last row and column are the sums of the others. If totals, remove them.")
+    return notes
+
+
+def _refuse_proportions(cells: np.ndarray) -> None:
+    sums = [np.atleast_1d(cells.sum(axis=axis)) for axis in (None, 0, 1)]
+    percentages = any(np.allclose(s[s > 0], 100, atol=0.05 * cells.size / len(s)) for s in sums)
+    if cells.max() <= 1 or percentages:
+        raise InputError(
+            "The table holds proportions or percentages, not counts. The tests depend on the "
+            "number of observations, so give the counts themselves."
+        )
