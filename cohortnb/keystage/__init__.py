@@ -1,0 +1,23 @@
+"""Key-factor/key-stage analysis: which factor shapes a final outcome, and at which stage."""
+
+from cohortnb.keystage.analysis import fit, fit_long, life_table, stage_split
+from cohortnb.keystage.mixed import MixedResult, fit_mixed
+from cohortnb.keystage.paper_models import fit_model5, fit_model8
+from cohortnb.keystage.plots import plot_trajectories
+from cohortnb.keystage.result import KeyStageResult
+from cohortnb.keystage.simulation import simulate_life_table, simulate_trial
+
+__all__ = [
+    "KeyStageResult",
+    "MixedResult",
+    "fit",
+    "fit_long",
+    "fit_mixed",
+    "fit_model5",
+    "fit_model8",
+    "life_table",
+    "plot_trajectories",
+    "simulate_life_table",
+    "simulate_trial",
+    "stage_split",
+]

@@ -1,0 +1,204 @@
+"""Mixed models for repeated measurements: any mean, a random intercept and AR(1) errors."""
+
+import warnings
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cohortnb.common.formulas import Formula
+from cohortnb.common.report import Report, Reported, listing, number
+from cohortnb.common.threads import one_thread
+from cohortnb.errors import ConvergenceWarning, InputError
+from cohortnb.keystage import means
+from cohortnb.keystage.likelihood import Maximum, Schedule, maximise
+from cohortnb.keystage.long import Subject, identify, refuse_repeats, subject_columns
+from cohortnb.keystage.options import require_level
+from cohortnb.keystage.panel import require_frame
+from cohortnb.keystage.plots import plot_means
+from cohortnb.reading.columns import find_column, notes_of, numeric_column
+
+ERROR_PARAMETERS = 3  # the subject variance, the AR(1) variance and its correlation
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class MixedResult(Reported):
+    """A mixed model fitted by maximum likelihood."""
+
+    coefficients: pd.DataFrame
+    """The mean's parameters: estimate, se, and a Wald interval from lower to upper."""
+    subject_variance: float
+    """The variance of the random intercept."""
+    ar1_variance: float
+    """The variance of an error."""
+    ar1_correlation: float
+    """The correlation of two errors one unit of time apart."""
+    log_likelihood: float
+    """The maximum, with every constant kept."""
+    fitted: pd.Series
+    """The mean of each measurement used, without the random intercept."""
+    subjects: int
+    """The number of subjects with a measurement."""
+    converged: bool
+    """Whether the search reached a maximum."""
+    notes: tuple[str, ...]
+    """What was left out, and what to beware of."""
+    _data: pd.DataFrame
+    _time: Hashable
+    _value: Hashable
+
+    @property
+    def parameters(self) -> int:
+        """The number that AIC counts: the mean's, and three for the errors."""
+        return len(self.coefficients) + ERROR_PARAMETERS
+
+    @property
+    def aic(self) -> float:
+        """-2 log L + 2 ``parameters``."""
+        return -2 * self.log_likelihood + 2 * self.parameters
+
+    def plot(self, ax: Any = None, *, by: Hashable | None = None) -> Any:
+        """Draw the observed and fitted means over time, for each level of the column ``by``."""
+        groups = None if by is None else self._data[find_column(self._data, by, "by")]
+        time, value = (
+            pd.Series(numeric_column(self._data, column), name=column)
+            for column in (self._time, self._value)
+        )
+        return plot_means(time, value, self.fitted.to_numpy(), groups, ax)
+
+    def _report(self) -> Report:
+        return Report(
+            "Mixed model with a random intercept and AR(1) errors, by maximum likelihood",
+            [
+                f"{len(self.fitted):,} measurements of {self.subjects:,} subjects. "
+                f"AIC {number(self.aic, 1)}, with {self.parameters} parameters: "
+                f"{len(self.coefficients)} for the mean and {ERROR_PARAMETERS} for the errors.",
+                self.coefficients,
+                f"Subject variance {number(self.subject_variance)}; AR(1) variance "
+                f"{number(self.ar1_variance)} and correlation {number(self.ar1_correlation)}.",
+            ],
+            self.notes,
+        )
+
+
+@one_thread()
+def fit_mixed(
+    frame: pd.DataFrame,
+    subject: Subject,
+    time: Hashable,
+    value: Hashable,
+    mean: Formula | Callable[..., Any],
+    *,
+    start: Mapping[str, Any] | None = None,
+    level: float = 0.95,
+) -> MixedResult:
+    """Fit ``value = mean + random intercept + AR(1) error`` by maximum likelihood.
+
+    :param frame: one row for each measurement. Series may have gaps and uneven times.
+    :param subject: the column that names individuals, or a list of columns that do so together.
+    :param time: a numeric column. Errors d apart have correlation ``ar1_correlation ** d``.
+    :param value: the column of measurements. A row where it is missing is a gap.
+    :param mean: a formula such as ``"0 + drug + drug:hour"``, or a function
+        ``mean(data, **parameters)`` that returns a number for each row of ``data``.
+    :param start: for a function, each parameter's starting value: a number, a list (which the
+        function receives as an array), or a dict by level (received as a Series).
+    :param level: the coverage of the intervals.
+
+    >>> from cohortnb import datasets
+    >>> rows = datasets.load("depression").melt(["patient", "drug", "length", "treatment"])
+    >>> rows["month"] = rows.variable.str[5:].astype(int)
+    >>> def recovery(data, first, last, rate):
+    ...     return last + (first - last) * np.exp(-rate * data.month)
+    >>> start = {"first": 20, "last": 10, "rate": 0.5}
+    >>> fit = fit_mixed(rows, "patient", "month", "value", recovery, start=start)
+    >>> fit.coefficients.estimate.round(1).to_dict()
+    {'first': 23.3, 'last': 11.9, 'rate': 0.4}
+    """
+    require_frame(frame)
+    require_level(level)
+    time, value = find_column(frame, time, "time"), find_column(frame, value, "value")
+    data, order, schedule, notes = _arrange(frame, subject_columns(frame, subject), time, value)
+    ordered = data.iloc[order]
+    if callable(mean):
+        model = means.from_function(ordered, mean, start)
+    elif start is None:
+        model = means.from_formula(ordered, mean)
+    else:
+        raise InputError("start is for a mean function; a formula needs no starting values.")
+    if len(data) <= len(model.names) + ERROR_PARAMETERS:
+        raise InputError(
+            f"{len(data)} measurements are too few for {len(model.names) + ERROR_PARAMETERS} "
+            "parameters. Use a simpler mean."
+        )
+    best = maximise(numeric_column(data, value)[order], model, schedule)
+    if not best.converged:
+        notes.append(
+            "The fit did not converge. Try other starting values or a simpler mean, and check "
+            "that the values vary about the mean within subjects."
+        )
+        warnings.warn(notes[-1], ConvergenceWarning, stacklevel=3)
+    return MixedResult(
+        coefficients=_wald(model.names, best, level),
+        subject_variance=best.ratio * best.variance,
+        ar1_variance=best.variance,
+        ar1_correlation=best.phi ** (1 / schedule.unit),
+        log_likelihood=-best.deviance / 2,
+        fitted=pd.Series(model.values(best.coefficients)[np.argsort(order)], data.index),
+        subjects=int(schedule.is_first.sum()),
+        converged=best.converged,
+        notes=(*notes, *_cautions(best, schedule)),
+        _data=data,
+        _time=time,
+        _value=value,
+    )
+
+
+def _arrange(
+    frame: pd.DataFrame, keys: list[Hashable], time: Hashable, value: Hashable
+) -> tuple[pd.DataFrame, np.ndarray, Schedule, list[str]]:
+    """The rows that have a value, the order that sorts them, their schedule, and notes."""
+    notes = list(notes_of(frame))
+    seen = ~np.isnan(numeric_column(frame, value))
+    if not seen.all():
+        notes.append(f"{value!r} is missing in {(~seen).sum():,} of the rows; they count as gaps.")
+    data = frame[seen]
+    for column in (time, value):
+        if (bad := ~np.isfinite(numeric_column(data, column))).any():
+            raise InputError(
+                f"{column!r} is not a finite number in row {listing(data.index[bad])}. "
+                "Correct those rows, or leave them out."
+            )
+    who, subjects = identify(data, keys)
+    when = numeric_column(data, time)
+    order = np.lexsort([when, who])
+    schedule = Schedule(who[order], when[order])
+    if not schedule.gaps.size:
+        raise InputError("No subject is measured twice. Is subject the column that names them?")
+    if not schedule.gaps.all():
+        row = order[~schedule.is_first][schedule.gaps.argmin()]
+        same = (who == who[row]) & (when == when[row])
+        refuse_repeats(data.index[same], subjects[who[row]], f"{when[row]:g}")
+    return data, order, schedule, notes
+
+
+def _wald(names: list[str], best: Maximum, level: float) -> pd.DataFrame:
+    estimate, se = best.coefficients, np.sqrt(np.diagonal(best.covariance))
+    margin = NormalDist().inv_cdf((1 + level) / 2) * se
+    columns = {"estimate": estimate, "se": se}
+    return pd.DataFrame({**columns, "lower": estimate - margin, "upper": estimate + margin}, names)
+
+
+def _cautions(best: Maximum, schedule: Schedule) -> list[str]:
+    if np.bincount(schedule.subject).max() == 2 and np.ptp(schedule.gaps) == 0:
+        return ["With two measurements a subject, the intercept and AR(1) cannot be told apart."]
+    cautions = []
+    if best.ratio < 1e-6:
+        cautions.append("The subject variance is estimated at zero, its boundary.")
+    if best.phi < 1e-6 and not schedule.is_discrete:
+        cautions.append(
+            "The AR(1) correlation is at zero. It can be negative only if time moves in steps of 1."
+        )
+    return cautions

@@ -1,0 +1,93 @@
+"""Yamamura's models (5) and (8), for any trial with a baseline and one grouping."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from cohortnb.common.formulas import quote
+from cohortnb.errors import InputError
+from cohortnb.keystage.mixed import MixedResult, fit_mixed
+from cohortnb.keystage.panel import Stages, from_wide
+from cohortnb.reading.labels import natural_key
+
+
+def fit_model5(
+    frame: pd.DataFrame, stages: Stages, group: Hashable, *, times: Sequence[float] | None = None
+) -> MixedResult:
+    """Equation (5): y_t = b0 y_0 + b1[group] + b2[group] t, for the stages after the first.
+
+    ``frame`` has a row for each individual. ``times`` gives each stage's t, and is 0, 1, 2, ...
+    by default. A missing value after the baseline is a gap.
+
+    >>> from cohortnb import datasets
+    >>> hours = [f"hour{t}" for t in range(9)]
+    >>> round(fit_model5(datasets.load("asthma"), hours, "drug").aic, 1)
+    198.2
+    """
+    rows, levels = _after_baseline(frame, stages, group, times)
+    formula = "0 + baseline + C(group) + C(group):t"
+    result = fit_mixed(rows, "individual", "t", "measurement", formula)
+    names = ["b0", *(f"{b}[{level}]" for b in ("b1", "b2") for level in levels)]
+    return replace(result, coefficients=result.coefficients.set_axis(names))
+
+
+def fit_model8(
+    frame: pd.DataFrame, stages: Stages, group: Hashable, *, times: Sequence[float] | None = None
+) -> MixedResult:
+    """Equation (8): y_t = y_0 + b1[group] (1 - b2 (t - 1)), an effect that fades steadily.
+
+    The arguments are those of :func:`fit_model5`. With other ``times``, the 1 in t - 1 is the
+    first time after the baseline.
+
+    >>> from cohortnb import datasets
+    >>> hours = [f"hour{t}" for t in range(9)]
+    >>> round(fit_model8(datasets.load("asthma"), hours, "drug").aic, 1)
+    194.2
+    """
+    rows, levels = _after_baseline(frame, stages, group, times)
+    onset = rows.t.min()
+
+    def mean(data: pd.DataFrame, b1: pd.Series, b2: float) -> np.ndarray:
+        effect = b1.to_numpy()[data["group"].array.codes]
+        return data["baseline"].to_numpy() + effect * (1 - b2 * (data["t"].to_numpy() - onset))
+
+    gain = (rows.measurement - rows.baseline).groupby(rows.group, observed=True).mean()
+    start = {"b1": {level: gain[level] for level in levels}, "b2": 0.0}
+    return fit_mixed(rows, "individual", "t", "measurement", mean, start=start)
+
+
+def _after_baseline(
+    frame: pd.DataFrame, stages: Stages, group: Hashable, times: Sequence[float] | None
+) -> tuple[pd.DataFrame, list[Hashable]]:
+    """A row for each later measurement, and the levels of the group."""
+    panel = from_wide(frame, stages, quote(group))
+    individuals, count = panel.values.shape
+    t = np.arange(count) if times is None else np.asarray(times)
+    if t.shape != (count,) or t.dtype.kind not in "iuf" or not (np.diff(t) > 0).all():
+        raise InputError(f"times must be {count} increasing numbers, one for each stage.")
+    if count < 3:
+        raise InputError("The model needs a baseline and at least two later stages.")
+    labels = panel.factors.iloc[:, 0]
+    if (lacking := np.isnan(panel.values[:, 0]) | labels.isna().to_numpy()).any():
+        raise InputError(
+            f"The baseline or {labels.name!r} is missing in {panel.rows(lacking)}. "
+            "Leave out those individuals."
+        )
+    seen = ~np.isnan(panel.values[:, 1:]).all(axis=1)
+    if unseen := set(labels) - set(labels[seen]):
+        raise InputError(f"Nobody with {labels.name} = {unseen.pop()!r} has a later measurement.")
+    levels = sorted(labels.unique().tolist(), key=natural_key)
+    who = np.repeat(np.arange(individuals), count - 1)
+    groups = pd.Categorical(labels.tolist(), levels)[who]
+    columns = {
+        "individual": who,
+        "group": groups,
+        "baseline": panel.values[who, 0],
+        "t": np.tile(t[1:], individuals),
+        "measurement": panel.values[:, 1:].ravel(),
+    }
+    rows = pd.DataFrame({labels.name: groups, **columns}, panel.factors.index[who])
+    rows.attrs["notes"] = panel.notes
+    return rows, levels

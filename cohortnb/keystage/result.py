@@ -1,0 +1,184 @@
+"""The result of a key-factor/key-stage analysis."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cohortnb.common.report import Report, Reported, Table, number
+from cohortnb.errors import InputError
+from cohortnb.keystage.options import Options
+from cohortnb.keystage.plots import plot_graph, plot_series
+from cohortnb.reading.columns import find_column
+
+RESIDUALS = "Residuals"
+TOTAL = "Total"
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class KeyStageResult(Reported):
+    """Contributions to the outcome's sum of squares, by term and by stage."""
+
+    table: pd.DataFrame
+    """A row for each term, then ``Residuals``; a column for each stage, holding the contribution
+    of the change that leads to it. The first column is that of the first measurement."""
+    df: pd.Series
+    """The degrees of freedom of each row."""
+    individuals: int
+    """The number analysed, with any that were added for balance."""
+    aliased: tuple[str, ...]
+    """The terms that lost some or all of their degrees of freedom."""
+    imputation_sd: pd.DataFrame | None
+    """The standard deviation of each contribution between imputations, if there were any."""
+    measurements: pd.DataFrame
+    """The values analysed, after any logarithm and before any imputation."""
+    notes: tuple[str, ...]
+    """What was left out, imputed or assumed."""
+    _factors: pd.DataFrame
+    _options: Options
+    _resampled: np.ndarray | None
+
+    @property
+    def ss_type(self) -> int:
+        """1 or 2."""
+        return self._options.ss_type
+
+    @property
+    def _counted(self) -> slice:
+        """The rows that are shared out: Type II leaves out the residual."""
+        return slice(-1) if self.ss_type == 2 and len(self.table) > 1 else slice(None)
+
+    @cached_property
+    def by_factor(self) -> pd.Series:
+        """The sum of each row: the sums of squares in the outcome's analysis of variance."""
+        return self.table.sum(axis=1).rename("contribution")
+
+    @cached_property
+    def by_stage(self) -> pd.Series:
+        """The sum of each column; for Type II, without the residual."""
+        return self.table.iloc[self._counted].sum().rename("contribution")
+
+    @cached_property
+    def total(self) -> float:
+        """What counts as 100%: the outcome's sum of squares, or for Type II that of the terms."""
+        return float(self.by_stage.sum())
+
+    def _as_percentages(self, tables: np.ndarray) -> np.ndarray:
+        counted = tables[..., self._counted, :]
+        total = counted.sum(axis=(-2, -1), keepdims=True)
+        rounding = 1e-20 * np.abs(tables).sum(axis=(-2, -1), keepdims=True)
+        return 100 * counted / np.where(total > rounding, total, np.nan)
+
+    @cached_property
+    def percentages(self) -> pd.DataFrame:
+        """The table as percentages of ``total``; for Type II, without the residual."""
+        shares = self._as_percentages(self.table.to_numpy())
+        return pd.DataFrame(shares, self.table.index[self._counted], self.table.columns)
+
+    def with_margins(self, *, percent: bool = False) -> pd.DataFrame:
+        """The table with a ``Total`` row and column. A Type II residual comes after the total."""
+        table = self.percentages if percent else self.table
+        values, end = table.to_numpy(), len(self.percentages)
+        values = np.insert(values, end, values[:end].sum(axis=0), axis=0)
+        return pd.DataFrame(
+            np.column_stack([values, values.sum(axis=1)]),
+            table.index.insert(end, TOTAL),
+            pd.Index([*table.columns, TOTAL], name="stage", dtype=object),
+        )
+
+    @cached_property
+    def key_factor(self) -> str | None:
+        """The term with the largest total, the residual aside; None if no term has any."""
+        if len(self.table) == 1 or not self.percentages.iloc[: len(self.table) - 1].any(axis=None):
+            return None
+        return self.by_factor.iloc[:-1].idxmax()
+
+    @cached_property
+    def key_stage(self) -> Hashable:
+        """The stage with the largest total."""
+        return self.table.columns.tolist()[self.by_stage.argmax()]
+
+    @cached_property
+    def intervals(self) -> pd.DataFrame | None:
+        """Percentile bootstrap intervals by term and stage: estimate, se, lower and upper."""
+        return None if self._resampled is None else self._summarise(self.table, self._resampled)
+
+    @cached_property
+    def percentage_intervals(self) -> pd.DataFrame | None:
+        """As ``intervals``, for the percentages."""
+        if self._resampled is None:
+            return None
+        return self._summarise(self.percentages, self._as_percentages(self._resampled))
+
+    def _summarise(self, table: pd.DataFrame, resampled: np.ndarray) -> pd.DataFrame:
+        draws = pd.DataFrame(resampled.reshape(len(resampled), -1))
+        tail = (1 - self._options.level) / 2
+        lower, upper = draws.quantile([tail, 1 - tail]).to_numpy()
+        columns = {"estimate": table.to_numpy().ravel(), "se": draws.std().to_numpy()}
+        index = pd.MultiIndex.from_product([table.index, table.columns])
+        return pd.DataFrame({**columns, "lower": lower, "upper": upper}, index)
+
+    @cached_property
+    def k_values(self) -> pd.DataFrame:
+        """For a life table, each row's fall in log count on the way to each stage."""
+        if not self._options.log:
+            raise InputError("k-values are falls in log count: use life_table, or pass log=10.")
+        return -self.measurements.diff(axis=1).iloc[:, 1:]
+
+    def plot(
+        self, ax: Any = None, *, percent: bool = False, residual: str = "with", bands: bool = True
+    ) -> Any:
+        """Draw the key-factor/key-stage graph, with a line for each row of the table.
+
+        A large residual flattens the factors' lines. ``residual="apart"`` gives it a panel and
+        a scale of its own (and returns two axes), and ``"hide"`` leaves it out. ``bands`` shades
+        the bootstrap intervals, if there are any.
+        """
+        table = self.percentages if percent else self.table
+        intervals = self.percentage_intervals if percent else self.intervals
+        label = "Contribution (%)" if percent else "Contribution"
+        terms = len(self.table) - 1
+        return plot_graph(table, terms, intervals if bands else None, label, residual, ax)
+
+    def plot_trajectories(self, ax: Any = None, *, by: Hashable | None = None) -> Any:
+        """Draw each individual's measurements, with a panel for each level of the factor ``by``."""
+        groups = None if by is None else self._factors[find_column(self._factors, by, "by")]
+        return plot_series(self.measurements, groups, ax)
+
+    def headline(self) -> str:
+        """Name the key factor and the key stage, each with its share."""
+        shares = self.percentages
+        if shares.isna().all(axis=None):
+            return "No term explains any of the outcome, so there is no key factor or key stage."
+        stage = f"Key stage: {self.key_stage} ({number(shares.sum().max(), 1)}%)."
+        if self.key_factor is None:
+            return stage
+        row = shares.iloc[self.by_factor.iloc[:-1].argmax()]
+        share = f"{number(row.sum(), 1)}%, largest at {row.idxmax()}"
+        return f"Key factor: {self.key_factor} ({share}). {stage}"
+
+    def _report(self) -> Report:
+        largest = np.abs(self.table.to_numpy()).max()
+        decimals = int(np.clip(4 - np.floor(np.log10(largest or 1.0)), 1, 9))
+        scale = " of log values" if self._options.log else ""
+        stages = self.measurements.columns
+        outcome = f"{stages[-1]}" + (f" minus {stages[0]}" * (self._options.outcome == "change"))
+        shared = "Percentages" if self.ss_type == 1 else "Percentages of the terms' total"
+        parts: list[str | Table] = [
+            f"{self.individuals:,} individuals; the outcome is {outcome}. {self.headline()}",
+            Table(self.with_margins(), "Contributions", decimals),
+            Table(self.with_margins(percent=True), shared, 1),
+        ]
+        if self.imputation_sd is not None:
+            parts.append(Table(self.imputation_sd, "Spread between imputations (sd)", decimals))
+        if self.intervals is not None:
+            how = f"{100 * self._options.level:g}% interval ({self._options.bootstrap:,} resamples)"
+            for end in ("lower", "upper"):
+                values = self.intervals[end].to_numpy().reshape(self.table.shape)
+                bound = pd.DataFrame(values, self.table.index, self.table.columns)
+                parts.append(Table(bound, f"{end.capitalize()} end of the {how}", decimals))
+        title = f"Key-factor/key-stage analysis{scale}, Type {'I' * int(self.ss_type)}"
+        return Report(title, parts, self.notes)

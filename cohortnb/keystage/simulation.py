@@ -1,0 +1,110 @@
+"""Simulated data: trials that show the patterns of Yamamura's section 5, and a life table.
+
+The paper draws the patterns. These recipes for making them are this book's own.
+"""
+
+from numbers import Real
+
+import numpy as np
+import pandas as pd
+
+from cohortnb.errors import InputError
+from cohortnb.keystage.options import MAX_SEED, require_choice, require_count
+
+# What the effect is multiplied by at each stage after the second.
+EFFECTS = {"fades": 0.7, "persists": 1.0, "accelerates": 1.5}
+# The sizes of the random steps, and what the differences are multiplied by, after the second.
+DIFFERENCES = {"settle": (0.0, 1.0), "accumulate": (1.0, 1.0), "accelerate": (0.0, 1.4)}
+ONSET = 2
+MOST_VALUES = 50_000_000
+
+
+def simulate_trial(
+    effect: str | float = "fades",
+    differences: str = "settle",
+    *,
+    size: float = 3.0,
+    walk: float | None = None,
+    growth: float | None = None,
+    noise: float = 0.0,
+    individuals: int = 400,
+    stages: int = 7,
+    seed: int = 0,
+) -> pd.DataFrame:
+    """Simulate a trial of two equal groups, with columns ``group``, ``t0``, ``t1``, ...
+
+    Up to t2, the treated group gains ``size`` in two equal steps, and everyone takes a standard
+    normal step at each of t0, t1 and t2. The arguments say what happens after that.
+
+    :param effect: ``"fades"``, ``"persists"`` or ``"accelerates"``; or the number that
+        multiplies the effect at each later stage (0.7, 1 and 1.5 for those three).
+    :param differences: ``"settle"``, ``"accumulate"`` or ``"accelerate"``, which stand for
+        values of ``walk`` and ``growth``: (0, 1), (1, 1) and (0, 1.4).
+    :param walk: the standard deviation of each later random step.
+    :param growth: the number that multiplies an individual's difference at each later stage.
+    :param noise: the standard deviation of a fresh error in every measurement.
+
+    >>> simulate_trial("persists", "accumulate", individuals=10, stages=4).columns.tolist()
+    ['group', 't0', 't1', 't2', 't3']
+    """
+    if isinstance(effect, str):
+        require_choice("effect", effect, tuple(EFFECTS))
+        effect = EFFECTS[effect]
+    require_choice("differences", differences, tuple(DIFFERENCES))
+    walk = DIFFERENCES[differences][0] if walk is None else walk
+    growth = DIFFERENCES[differences][1] if growth is None else growth
+    numbers = {"effect": effect, "size": size, "walk": walk, "growth": growth, "noise": noise}
+    for name, value in numbers.items():
+        if not isinstance(value, Real) or not np.isfinite(float(value)):
+            raise InputError(f"{name} must be a number, not {value!r}.")
+    require_count("stages", stages, ONSET + 1, 200)
+    require_count("individuals", individuals, 4, MOST_VALUES // stages)
+    require_count("seed", seed, 0, MAX_SEED)
+
+    # The same draws serve every setting, so that a slider changes the shape and not the luck.
+    draws = np.random.default_rng(seed).standard_normal((individuals, 2, stages))
+    t = np.arange(stages)
+    own = np.cumsum(draws[:, 0], axis=1)
+    for later in t[ONSET + 1 :]:
+        own[:, later] = growth * own[:, later - 1] + walk * draws[:, 0, later]
+    gain = size * np.minimum(t / ONSET, 1) * float(effect) ** np.maximum(t - ONSET, 0)
+    treated = np.arange(individuals) % 2
+    values = 10 + np.outer(treated, gain) + own + noise * draws[:, 1]
+    frame = pd.DataFrame(values, columns=[f"t{stage}" for stage in t])
+    frame.insert(0, "group", np.array(["control", "treated"])[treated])
+    frame.attrs["notes"] = ("These data are simulated.",)
+    return frame
+
+
+def simulate_life_table(*, generations: int = 24, seed: int = 0) -> pd.DataFrame:
+    """Simulate an insect's numbers as eggs, larvae, pupae and adults, in two habitats.
+
+    Rain kills larvae before they pupate, and slightly fewer pupae survive in the orchard.
+
+    >>> simulate_life_table().columns.tolist()
+    ['generation', 'habitat', 'rain', 'eggs', 'larvae', 'pupae', 'adults']
+    """
+    require_count("generations", generations, 2, 1_000_000)
+    require_count("seed", seed, 0, MAX_SEED)
+    rng = np.random.default_rng(seed)
+    rows = 2 * generations
+    orchard = np.arange(rows) % 2
+    rain = np.repeat(rng.uniform(20, 180, generations).round(), 2)
+    frame = pd.DataFrame(
+        {
+            "generation": np.repeat(np.arange(1, generations + 1), 2),
+            "habitat": np.array(["forest", "orchard"])[orchard],
+            "rain": rain,
+            "eggs": (20_000 * 10 ** rng.normal(0, 0.1, rows)).round().astype(int),
+        }
+    )
+    k_values: dict[str, float | np.ndarray] = {
+        "larvae": 0.3,
+        "pupae": 0.3 + 0.004 * rain,
+        "adults": 0.3 + 0.15 * orchard,
+    }
+    for stage, k in k_values.items():
+        survival = np.minimum(10 ** -(k + rng.normal(0, 0.06, rows)), 1)
+        frame[stage] = rng.binomial(frame.iloc[:, -1], survival)
+    frame.attrs["notes"] = ("These data are simulated.",)
+    return frame
