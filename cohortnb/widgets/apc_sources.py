@@ -1,0 +1,76 @@
+"""The tables that the cohort explorer can show, each with the Python that makes it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from cohortnb import apc, datasets
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """``code`` assigns to ``table`` what ``make`` returns. ``imports`` are from cohortnb."""
+
+    name: str
+    make: Callable[[], apc.CohortTable]
+    code: str
+    imports: tuple[str, ...] = ()
+
+    @cached_property
+    def table(self) -> apc.CohortTable:
+        """The table, made when it is first needed."""
+        return self.make()
+
+
+def call(function: str, *arguments: str, **options: Any) -> str:
+    """The text of a call. ``arguments`` are code already; ``options`` are values to quote."""
+    parts = [*arguments, *(f"{name}={value!r}" for name, value in options.items())]
+    line = f"{function}({', '.join(parts)})"
+    return (
+        line
+        if len(line) < 80
+        else "\n    ".join([f"{function}(", *(f"{p}," for p in parts)]) + "\n)"
+    )
+
+
+def given(table: apc.CohortTable) -> Source:
+    """A table that the caller made."""
+    return Source("Your table", lambda: table, "# `table` is the table given to the explorer.")
+
+
+def _rates(name: str, data_set: str, events: str) -> Source:
+    roles: dict[str, Any] = {"events": events, "exposure": "person_years"}
+    code = call("table = apc.CohortTable.from_frame", "frame", **roles)
+    return Source(
+        name,
+        lambda: apc.CohortTable.from_frame(datasets.load(data_set), **roles),
+        f"frame = datasets.load({data_set!r})\n{code}",
+        ("datasets",),
+    )
+
+
+def _survey(name: str, who: str, outcome: str, more: Mapping[str, Any] | None = None) -> Source:
+    roles: dict[str, Any] = {"period": "year", "outcome": outcome, "age_width": 5, **(more or {})}
+    lines = [f"people = datasets.load('gss_vocabulary').query({who!r})"]
+    if outcome == "degree":
+        lines.append("people = people.assign(degree=people.education >= 16)")
+
+    def make() -> apc.CohortTable:
+        people = datasets.load("gss_vocabulary").query(who)
+        return apc.CohortTable.from_records(people.assign(degree=people.education >= 16), **roles)
+
+    lines.append(call("table = apc.CohortTable.from_records", "people", **roles))
+    return Source(name, make, "\n".join(lines), ("datasets",))
+
+
+def bundled() -> list[Source]:
+    """The book's data. Each explorer gets its own list, so that none shares state."""
+    adults = "25 <= age <= 74 and education >= 0"
+    return [
+        _rates("Bladder cancer", "bladder_cancer", "deaths"),
+        _rates("Testis cancer", "testis_cancer", "cases"),
+        _survey("Male graduates", f"{adults} and sex == 'male'", "degree"),
+        _survey("Graduates by sex", adults, "degree", {"group": "sex"}),
+        _survey("Vocabulary", "20 <= age <= 79", "vocabulary"),
+    ]

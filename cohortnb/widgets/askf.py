@@ -1,0 +1,235 @@
+"""The explorer of the asymmetry models."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import ipywidgets as w
+import numpy as np
+import pandas as pd
+
+from cohortnb import askf, datasets
+from cohortnb.askf import plots, summaries
+from cohortnb.askf.categories import tidy
+from cohortnb.askf.divergences import NAMED, written
+from cohortnb.askf.goodness import written_test
+from cohortnb.askf.tables import as_table
+from cohortnb.common.report import Report, Table, escape, p_value
+from cohortnb.widgets import controls
+from cohortnb.widgets.askf_counts import WIDTH, CountsEditor
+from cohortnb.widgets.askf_upload import Source, SquareUpload
+from cohortnb.widgets.explorer import Explorer
+from cohortnb.widgets.picture import Picture
+
+BUNDLED = ("vision", "occupational_status", "multiple_sclerosis")
+YOURS, UPLOADED = "your table", "uploaded"
+POWER, TYPED = "Cressie–Read", "typed"
+LEVELS = (0.5, 0.8, 0.9, 0.95, 0.99, 0.999)
+METHODS = (("Wald", "wald"), ("profile", "profile"))
+# Each view, and the Python that draws it.
+VIEWS = {
+    "the fit": "result.plot()",
+    "shaded table": "result.plot_table()",
+    "links": "askf.plot_links({links})",
+    "AIC for every k": "askf.compare(table, result.divergence, result.scores).plot()",
+    "bootstrap": "result.bootstrap().plot()",
+}
+
+
+class ASkfExplorer(Explorer):
+    """Edit the counts, f, k, the scores and the level, and watch the test and the estimates.
+
+    The arguments are those of `askf.fit`. With none, it opens on the vision table.
+
+    >>> ASkfExplorer()
+    ASkfExplorer: OQS[f] with f = Pearson: G² = 7.271 on 5 df, p = 0.2013
+    """
+
+    children: tuple[w.Widget, ...]
+
+    def __init__(
+        self,
+        square: Any = None,
+        f: Any = "pearson",
+        k: int = 1,
+        scores: Any = None,
+        *,
+        level: float = 0.95,
+        order: Sequence[Any] | None = None,
+    ) -> None:
+        self._sources = {name: _bundled(name) for name in BUNDLED}
+        if square is not None or order is not None:
+            table = as_table(self._sources["vision"].table if square is None else square, order)
+            self._sources[YOURS] = Source(YOURS, table, _spelled_out(table))
+        name = YOURS if YOURS in self._sources else "vision"
+        first = askf.fit(self._sources[name].table, f, k, scores, level=level)
+        rows = self._make_controls(name, first)
+        self._counts = CountsEditor(lambda: self._run(self._refresh))
+        self._estimates = w.HTML(layout={"max_height": "150px", "overflow": "auto"})
+        self._estimates.add_class("cohortnb-estimates")
+        self._words, self._form = w.HTML(), SquareUpload(self._on_upload)
+        beside = w.VBox([self._counts, self._estimates], layout={"width": f"{WIDTH + 14}px"})
+        self._canvas = Picture(5.3, 2.7)
+        super().__init__(rows, self._canvas, beside=beside, upload=self._form)
+        parts = list(self.children)
+        parts.insert(parts.index(self._status) + 2, self._words)  # under the picture
+        self.children = tuple(parts)
+        self._watch(self._data, then=self._on_table)
+        self._watch(self._f, self._lambda, then=self._on_listed_f)
+        self._watch(self._typed, then=self._on_typed_f)
+        self._watch(self._k, self._scores, self._level, self._method, self._view)
+        with self._changing(catch=False):
+            self._counts.show(first.table)
+            self._refresh()
+
+    def _make_controls(self, name: str, first: askf.ASkfFit) -> list[w.Widget]:
+        listed = first.divergence.name if first.divergence.name in NAMED else TYPED
+        levels = [(f"{100 * level:g}%", level) for level in sorted({*LEVELS, first.level})]
+        self._data = controls.dropdown("Table", self._sources, name, width=160)
+        self._f = controls.dropdown("f", [*NAMED, POWER, TYPED], listed, width=140)
+        self._lambda = controls.labelled(w.FloatText(0.5, step=0.1), "λ", 70)
+        self._typed = controls.text("f(t), or type your own", _shown(first.divergence), width=200)
+        self._k = controls.slider("k", first.k, 0, first.table.r - 1, live=False, width=160)
+        self._scores = controls.text("Scores", _listed(first.scores), "1, 2, 3, …", width=160)
+        self._level = controls.dropdown("Confidence level", levels, first.level, width=140)
+        self._method = controls.dropdown("Intervals", METHODS, width=100)
+        self._view = controls.dropdown("Plot", VIEWS, width=140)
+        controls.show(self._lambda, False)
+        restore = controls.button("Reset counts", lambda: self._run(self._on_reset))
+        return [
+            controls.row(self._data, self._f, self._lambda, self._typed, self._k),
+            controls.row(self._scores, self._level, self._method, self._view, restore),
+        ]
+
+    # Controls that change other controls.
+
+    def _on_table(self) -> None:
+        table = self._sources[self._data.value].table
+        self._k.max = table.r - 1
+        self._scores.value = _listed(np.arange(1, table.r + 1))
+        self._on_reset()
+
+    def _on_reset(self) -> None:
+        self._counts.show(self._sources[self._data.value].table)
+        self._refresh()
+
+    def _on_listed_f(self) -> None:
+        controls.show(self._lambda, self._f.value == POWER)
+        if self._f.value != TYPED:
+            self._typed.value = _shown(askf.divergence(self._chosen_f()))
+        self._refresh()
+
+    def _on_typed_f(self) -> None:
+        self._f.value = TYPED
+        self._on_listed_f()
+
+    def _on_upload(self, read: Callable[[], Source]) -> None:
+        def load() -> None:
+            self._sources[UPLOADED] = read()
+            names = [(source.name, key) for key, source in self._sources.items()]
+            controls.offer(self._data, names, UPLOADED)
+            self._on_table()
+
+        self._run(load)
+        self._form.report(self.error)
+
+    # The settings, and what follows from them.
+
+    def _chosen_f(self) -> str:
+        special = {TYPED: self._typed.value, POWER: f"cressie-read({self._lambda.value:.10g})"}
+        return special.get(self._f.value, self._f.value)
+
+    def _compute(self) -> askf.ASkfFit:
+        table = self._sources[self._data.value].table
+        edited = askf.SquareTable.from_counts(
+            self._counts.counts, categories=table.categories, names=table.names
+        )
+        table = table if np.allclose(edited.counts, table.counts, 1e-14, 0) else edited
+        scores = self._scores.value.strip() or None
+        return askf.fit(table, self._chosen_f(), self._k.value, scores, level=self._level.value)
+
+    def _draw(self, result: askf.ASkfFit) -> None:
+        intervals, view = result.intervals(self._method.value), self._view.value
+        if view == "the fit":
+            left, right = self._canvas.panels(2, view, width_ratios=(3, 2))
+            result.plot_conditional(left)
+            plots.plot_alpha(intervals, result.level, right)
+        elif view == "links":
+            askf.plot_links(self._links(), *self._canvas.panels(1, view))
+        elif view == "bootstrap":
+            drawn = result.bootstrap()
+            ax = drawn.plot(*self._canvas.panels(1, view))
+            ax.set_title(f"Bootstrap p-value: {p_value(drawn.p_value)}", size=10)
+        elif view == "shaded table":
+            result.plot_table(*self._canvas.panels(1, view))
+        else:
+            models = askf.compare(result.table, result.divergence, result.scores)
+            models.plot(*self._canvas.panels(1, view))
+        self._canvas.show()
+        self._intervals = intervals
+        shown = summaries.estimates(result, intervals, decimals=3).frame
+        self._estimates.value = Table(shown).html() if result.k else ""
+        count = len(result.notes)
+        more = f" <em>Details has {count} note{'s' * (count > 1)}.</em>" * bool(count)
+        self._words.value = f"<p>{escape(result.lean)}{more}</p>"
+
+    def _links(self) -> list[str]:
+        return list(dict.fromkeys([*NAMED, self._chosen_f()]))
+
+    def _headline(self, result: askf.ASkfFit) -> str:
+        model = f"{result.model} with f = {result.divergence.name}" if result.k else result.model
+        remark = summaries.remark(result)
+        return f"{model}: {written_test(result.g2, result.df)}" + f" ({remark})" * bool(remark)
+
+    def _code(self, result: askf.ASkfFit) -> str:
+        source = self._sources[self._data.value]
+        made = source.code if result.table is source.table else _spelled_out(result.table)
+        imports = ["askf", *(name for name in ("datasets", "read_table") if name in made)]
+        options = f"f={self._chosen_f()!r}, k={result.k}, scores=[{_listed(result.scores)}]"
+        return (
+            f"from cohortnb import {', '.join(imports)}\n\n"
+            f"table = {made}\n"
+            f"result = askf.fit(table, {options}, level={result.level})\n"
+            f"intervals = result.intervals({self._method.value!r})\n"
+            f"axes = {VIEWS[self._view.value].format(links=self._links())}\n"
+        )
+
+    def _details(self, result: askf.ASkfFit) -> str:
+        fitted = [
+            Table(result.expected, "Fitted counts", 2),
+            Table(result.residuals, "Residuals", 2),
+        ]
+        return result._repr_html_() + Report("", fitted).html()
+
+    def _tables(self, result: askf.ASkfFit) -> dict[str, pd.DataFrame]:
+        names = ("model", "k", "g2", "df", "p_value", "x2", "aic", "on_boundary", "converged")
+        test = {"f": result.divergence.name} | {name: getattr(result, name) for name in names}
+        return {
+            "test": pd.DataFrame([test]),
+            "alpha": self._intervals.assign(status=result.status),
+            "counts": result.table.to_frame(),
+            "expected": result.expected,
+            "conditional": result.conditional,
+            "residuals": result.residuals,
+        }
+
+
+def _bundled(name: str) -> Source:
+    table = askf.SquareTable.from_frame(datasets.load(name))
+    return Source(name, table, f"datasets.load({name!r})")
+
+
+def _spelled_out(table: askf.SquareTable) -> str:
+    rows = "".join(f"        [{_listed(row)}],\n" for row in table.counts)
+    labels = [label if type(label) in (str, int) else str(label) for label in table.categories]
+    return (
+        f"askf.SquareTable.from_counts(\n    [\n{rows}    ],\n"
+        f"    categories={labels!r},\n    names={table.names!r},\n)"
+    )
+
+
+def _listed(numbers: np.ndarray) -> str:
+    return ", ".join(repr(tidy(number)) for number in numbers.tolist())
+
+
+def _shown(f: askf.Divergence) -> str:
+    return NAMED.get(f.name, written(f.f))

@@ -1,0 +1,250 @@
+"""The key-factor/key-stage graph, under the reader's hand."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+from itertools import combinations
+from typing import Any
+
+import ipywidgets as w
+import pandas as pd
+
+from cohortnb.common.formulas import Formula, columns_in, terms_in
+from cohortnb.common.report import escape
+from cohortnb.errors import InputError
+from cohortnb.keystage import KeyStageResult
+from cohortnb.keystage.long import Subject
+from cohortnb.keystage.options import Options
+from cohortnb.keystage.panel import Stages, require_frame
+from cohortnb.keystage.plots import MOST_GROUPS
+from cohortnb.keystage.preparation import WAYS_ON
+from cohortnb.widgets import controls
+from cohortnb.widgets.explorer import Explorer
+from cohortnb.widgets.keystage_roles import guess_layout
+from cohortnb.widgets.keystage_sources import BUNDLED, Source, as_term, bundled
+from cohortnb.widgets.keystage_upload import RolesForm
+from cohortnb.widgets.picture import Picture
+from cohortnb.widgets.upload import Upload, UploadPanel
+
+OWN = "your data"
+RESAMPLES = 500
+WAYS_ON_HERE = 'Set "Missing values" to "complete cases" (missing="drop") or "impute".'
+CHOOSE = ("choose…", "")
+TYPES = [("I", 1), ("II", 2)]
+VIEWS = ("contributions", "percentages", "trajectories")
+RESIDUAL = [("own panel", "apart"), ("same scale", "with"), ("hidden", "hide")]
+MISSING = [
+    ("refuse", "refuse"),
+    ("complete cases", "drop"),
+    ("impute", "impute"),
+    ("impute and balance", "balance"),
+]
+
+
+class KeyStageExplorer(Explorer):
+    """Choose factors, stages and the kind of split, and see the graph. ``result`` is the fit.
+
+    :param frame: a DataFrame, or the name of a bundled trial; by default ``"asthma"``.
+    :param stages: as in :func:`cohortnb.keystage.fit`; guessed if left out.
+    :param factors: likewise.
+    :param subject: with ``stage`` and ``value``, the columns of long data.
+    :param options: any other options of :func:`cohortnb.keystage.fit`.
+
+    >>> KeyStageExplorer("respiratory", factors="treatment").result.key_factor
+    'treatment'
+    """
+
+    def __init__(
+        self,
+        frame: pd.DataFrame | str | None = None,
+        stages: Stages | None = None,
+        factors: Formula = None,
+        *,
+        subject: Subject | None = None,
+        stage: Hashable | None = None,
+        value: Hashable | None = None,
+        **options: Any,
+    ) -> None:
+        Options(**options)
+        roles = {"subject": subject, "stage": stage, "value": value}
+        source = _source_of("asthma" if frame is None else frame, stages, factors, roles, options)
+        self._sources, self._fitted = {source.name: source}, tuple[Any, ...]()
+        self._dataset = controls.dropdown("Data set", [], width=150)
+        self._factors = controls.text("Factors, in order", width=365)
+        self._toggle = controls.dropdown("Add or drop a term", [CHOOSE], width=130)
+        self._front = controls.dropdown("Move to the front", [CHOOSE], width=120)
+        self._first = controls.dropdown("First stage", [], width=100)
+        self._last = controls.dropdown("Last stage", [], width=100)
+        self._type = controls.dropdown("Type", TYPES, width=60)
+        self._missing = controls.dropdown("Missing values", MISSING, width=160)
+        self._view = controls.dropdown("Show", VIEWS, width=125)
+        self._residual = controls.dropdown("Residual", RESIDUAL, width=110)
+        self._bands = controls.checkbox("Bands")
+        self._notes, self._form, self._canvas = w.HTML(), RolesForm(), Picture(8.4, 2.9)
+        self._panel = UploadPanel(["Choose a file"], self._form, self._form.guess, self._analyse)
+        settings = [self._first, self._last, self._type, self._missing]
+        settings += [self._view, self._residual, self._bands]
+        rows = [
+            controls.row(self._dataset, self._factors, self._toggle, self._front),
+            controls.row(*settings),
+        ]
+        super().__init__(rows, self._canvas, beside=self._notes, upload=self._panel)
+        self._use(source)
+        self._watch(self._factors, *settings)
+        self._watch(self._dataset, then=self._switch)
+        self._watch(self._toggle, self._front, then=self._edit_terms)
+        self._start()
+
+    # Changes of data and of terms.
+
+    def _use(self, source: Source) -> None:
+        """Set every control that depends on the data."""
+        self._source = self._sources[source.name] = source
+        self._candidates = source.candidates()
+        controls.offer(self._dataset, dict.fromkeys([*BUNDLED, *self._sources]).keys(), source.name)
+        stages = [(str(stage), i) for i, stage in enumerate(source.stages)]
+        controls.offer(self._first, stages[:-1], 0)
+        controls.offer(self._last, stages[1:], len(stages) - 1)
+        options = Options(**source.options)
+        self._first.disabled = options.changes  # a later change is no first measurement
+        self._factors.value = source.factors
+        self._missing.value = "balance" if options.balance else options.missing
+        if "ss_type" in source.options:
+            self._type.value = options.ss_type
+        if options.bootstrap:
+            self._bands.value = True
+
+    def _switch(self) -> None:
+        name = self._dataset.value
+        self._use(self._sources.get(name) or bundled(name))
+        self._refresh()
+
+    def _analyse(self, uploads: list[Upload]) -> None:
+        def action() -> None:
+            source = self._form.source(uploads[0])
+            if self._missing.value != "refuse" and self._source.name == source.name:
+                missing = "drop" if self._missing.value == "drop" else "impute"
+                source = replace(source, options={**source.options, "missing": missing})
+            self._use(source)
+            self._refresh()
+
+        self._run(action)
+        self._panel.report(self.error)
+
+    def _edit_terms(self) -> None:
+        toggled, front = self._toggle.value, self._front.value
+        self._toggle.value = self._front.value = ""
+        terms = terms_in(self._source.frame, self._factors.value)
+        if toggled:
+            terms = [t for t in terms if t != toggled] if toggled in terms else [*terms, toggled]
+        self._factors.value = " + ".join(sorted(terms, key=lambda term: term != front))
+        self._refresh()
+
+    def _offer_terms(self) -> None:
+        """The present terms, the other columns, and the interactions of the present factors."""
+        frame = self._source.frame
+        terms, used = terms_in(frame, self._factors.value), columns_in(frame, self._factors.value)
+        named = {term: columns_in(frame, term) for term in terms}
+        singles = [term for term in terms if len(named[term]) == 1]
+        joined = [set(columns) for columns in named.values()]
+        others = [term for term in self._candidates if columns_in(frame, term)[0] not in used]
+        others += [
+            f"{a}:{b}" for a, b in combinations(singles, 2) if {*named[a], *named[b]} not in joined
+        ]
+        edits = [*((f"add {t}", t) for t in others), *((f"drop {t}", t) for t in terms)]
+        controls.offer(self._toggle, [CHOOSE, *edits], "")
+        controls.offer(self._front, [CHOOSE, *((term, term) for term in terms[1:])], "")
+
+    # The analysis, and what is shown of it.
+
+    def _arguments(self) -> dict[str, Any]:
+        if self._first.value >= self._last.value:
+            raise InputError("The first stage must come before the last.")
+        balance = self._missing.value == "balance"
+        chosen = {
+            **self._source.options,
+            "ss_type": self._type.value,
+            "missing": "impute" if balance else self._missing.value,
+            "balance": balance,
+            "bootstrap": self._bands.value * (self._source.options.get("bootstrap") or RESAMPLES),
+        }
+        return {
+            "stages": self._source.stages[self._first.value : self._last.value + 1],
+            "factors": self._factors.value,
+            **{name: value for name, value in chosen.items() if value != getattr(Options, name)},
+        }
+
+    def _compute(self) -> KeyStageResult:
+        """A change of view alone needs no new fit, which with bands takes a while."""
+        arguments = self._arguments()
+        if self._fitted[:2] != (self._source, arguments):
+            self._offer_terms()
+            try:
+                self._fitted = (self._source, arguments, self._source.fit(arguments))
+            except InputError as error:
+                raise InputError(str(error).replace(WAYS_ON, WAYS_ON_HERE)) from None
+        return self._fitted[2]
+
+    def _plot(self, result: KeyStageResult) -> tuple[str, dict[str, Any], int]:
+        """The method that draws the present view, its arguments, and the number of panels."""
+        if self._view.value == "trajectories":
+            frame = self._source.frame
+            factors = frame[columns_in(frame, self._factors.value)].items()
+            few = (c for c, x in factors if x.nunique() <= MOST_GROUPS)
+            return "plot_trajectories", {"by": next(few, None)}, 1
+        percent, residual = self._view.value == "percentages", self._residual.value
+        if len(result.table) == 1 or (percent and result.ss_type == 2):
+            residual = "with"  # there is only one kind of line
+        return "plot", {"percent": percent, "residual": residual}, 1 + (residual == "apart")
+
+    def _draw(self, result: KeyStageResult) -> None:
+        method, arguments, count = self._plot(result)
+        getattr(result, method)(self._canvas.panels(count, method), **arguments)
+        self._canvas.show()
+        self._panel.report("")
+        self._notes.value = "".join(f"<p>Note: {escape(note)}</p>" for note in result.notes)
+
+    def _headline(self, result: KeyStageResult) -> str:
+        return f"{result.individuals:,} individuals. {result.headline()}"
+
+    def _code(self, result: KeyStageResult) -> str:
+        method, arguments, _ = self._plot(result)
+        passed = ", ".join(f"{name}={value!r}" for name, value in arguments.items())
+        return f"{self._source.code(self._arguments())}\naxes = result.{method}({passed})"
+
+    def _tables(self, result: KeyStageResult) -> dict[str, pd.DataFrame]:
+        tables = {
+            "contributions": result.with_margins(),
+            "percentages": result.with_margins(percent=True),
+            "intervals": result.intervals,
+            "percentage_intervals": result.percentage_intervals,
+            "imputation_sd": result.imputation_sd,
+        }
+        return {name: table for name, table in tables.items() if table is not None}
+
+
+def _source_of(
+    frame: pd.DataFrame | str,
+    stages: Stages | None,
+    factors: Formula,
+    roles: dict[str, Any],
+    options: dict[str, Any],
+) -> Source:
+    """The caller's arguments, with what they leave out taken from the data set or guessed."""
+    given = [role for role, column in roles.items() if column is not None]
+    if 0 < len(given) < len(roles):
+        raise InputError("Long data need all three of subject, stage and value.")
+    roles = roles if given else {}
+    if isinstance(frame, str):
+        known = bundled(frame)
+        stages = known.stages if stages is None else stages
+        factors = known.factors if factors is None else factors
+        options = {**known.options, **options}
+        return Source.checked(frame, known.frame, known.loading, stages, factors, {}, options)
+    require_frame(frame)
+    if stages is None and not roles:
+        guess = guess_layout(frame)
+        stages, roles = (None if guess.roles else guess.stages), guess.roles
+        factors = [as_term(frame[c]) for c in guess.factors] if factors is None else factors
+        options = {"changes": guess.changes, **options}
+    loading = "from cohortnb import keystage\n\n# frame is the DataFrame that you gave the explorer"
+    return Source.checked(OWN, frame.copy(), loading, stages, factors, roles, options)

@@ -1,0 +1,114 @@
+"""The data that the key-stage explorer works on, and the calls that analyse them."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from cohortnb import datasets, keystage
+from cohortnb.common.formulas import Formula, quote, terms_in
+from cohortnb.common.report import listing
+from cohortnb.errors import InputError
+from cohortnb.keystage.long import from_long, subject_columns
+from cohortnb.keystage.panel import Stages, from_wide
+from cohortnb.reading.columns import find_column
+
+LIFE_TABLE = "simulated life table"
+TRIALS = {
+    "asthma": ("hour", "drug"),
+    "respiratory": ("visit", "C(clinic) + treatment + sex + age + C(clinic):treatment"),
+    "depression": ("month", "treatment + drug + length"),
+}
+BUNDLED = (*TRIALS, LIFE_TABLE)
+FEW = 6  # whole numbers with no more values than this are offered as categories
+MANY = 50  # text with more values than this is not offered as a factor
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """A frame and its columns' roles. ``roles`` is empty for wide data."""
+
+    name: str
+    frame: pd.DataFrame
+    loading: str  # Python that assigns ``frame``
+    stages: list[Any]
+    factors: str
+    roles: Mapping[str, Any] = field(default_factory=dict)
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def checked(
+        cls,
+        name: str,
+        frame: pd.DataFrame,
+        loading: str,
+        stages: Stages | None,
+        factors: Formula,
+        roles: Mapping[str, Any],
+        options: Mapping[str, Any],
+    ) -> "Source":
+        """Find the columns meant, and put long data's stages in order."""
+        if roles:
+            panel = from_long(frame, roles["subject"], roles["stage"], roles["value"], None, stages)
+            roles = {role: find_column(frame, roles[role], role) for role in ("stage", "value")} | {
+                "subject": subject_columns(frame, roles["subject"])
+            }
+            labels = [x if type(x) in (int, float) else str(x) for x in panel.stages.tolist()]
+        else:
+            labels = from_wide(frame, [] if stages is None else stages, None).stages.tolist()
+        formula = factors if isinstance(factors, str) else " + ".join(terms_in(frame, factors))
+        return cls(name, frame, loading, labels, formula, roles, options)
+
+    def candidates(self) -> list[str]:
+        """A term for each column that could be a factor."""
+        taken = [self.roles["stage"], self.roles["value"]] if self.roles else self.stages
+        columns = self.frame.items()
+        return [as_term(c) for name, c in columns if name not in taken and not is_a_name(c)]
+
+    def fit(self, arguments: Mapping[str, Any]) -> keystage.KeyStageResult:
+        """Analyse the frame; ``arguments`` are the stages, the factors and any options."""
+        if self.roles:
+            return keystage.fit_long(self.frame, **self.roles, **arguments)
+        return keystage.fit(self.frame, **arguments)
+
+    def code(self, arguments: Mapping[str, Any]) -> str:
+        """Python that does what ``fit`` does."""
+        passed = {**self.roles, **arguments}
+        lines = "".join(f"    {name}={value!r},\n" for name, value in passed.items())
+        function = "fit_long" if self.roles else "fit"
+        return f"{self.loading}\nresult = keystage.{function}(\n    frame,\n{lines})"
+
+
+def bundled(name: str) -> Source:
+    """One of the book's data sets, with the factors that its chapter uses."""
+    if name == LIFE_TABLE:
+        frame = keystage.simulate_life_table()
+        loading = "from cohortnb import keystage\n\nframe = keystage.simulate_life_table()"
+        return Source(name, frame, loading, list(frame)[3:], "habitat + rain", {}, {"log": 10})
+    if name not in TRIALS:
+        raise InputError(f"No trial is named {name!r}. There are {listing(map(repr, BUNDLED))}.")
+    frame, (prefix, factors) = datasets.load(name), TRIALS[name]
+    loading = f"from cohortnb import datasets, keystage\n\nframe = datasets.load({name!r})"
+    stages = [column for column in frame if column.startswith(prefix)]
+    options = {"missing": "impute"} if frame.isna().any(axis=None) else {}
+    return Source(name, frame, loading, stages, factors, {}, options)
+
+
+def is_a_name(column: pd.Series) -> bool:
+    """Whether a column is text with so many values that it must name individuals."""
+    return column.dtype.kind not in "iuf" and column.nunique() > MANY
+
+
+def is_a_category(column: pd.Series) -> bool:
+    """Whether a column is text, or looks like codes such as clinic 1 and clinic 2."""
+    if column.dtype.kind not in "iuf":
+        return True
+    return column.nunique() <= FEW and bool((column.dropna() % 1 == 0).all())
+
+
+def as_term(column: pd.Series) -> str:
+    """A column as a term of a formula."""
+    name: Hashable = column.name
+    coded = column.dtype.kind in "iuf" and is_a_category(column)
+    return f"C({quote(name)})" if coded else quote(name)

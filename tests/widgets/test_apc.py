@@ -1,0 +1,247 @@
+"""The cohort explorer, without a browser."""
+
+import io
+
+import ipywidgets as w
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+from cohortnb import InputError, apc, widgets
+from cohortnb.widgets.apc_sources import bundled
+from cohortnb.widgets.apc_views import VIEWS
+from tests.apc import tables
+from tests.apc.tables import BLADDER_ABIC, bladder_frame, wide
+from tests.reading import layouts
+from tests.reference import reference
+from tests.widgets.uploading import control, descendants, downloads, run_code, shown, upload
+
+R = reference("apc")
+EXPECTED = {
+    "Bladder cancer": R["bladder_cancer"]["bapc"],
+    "Testis cancer": R["testis_cancer"]["bapc"],
+    "Male graduates": R["gss_degree_men"]["bapc"],
+    "Vocabulary": R["gss_vocabulary"]["bapc"],
+}
+DATA = [source.name for source in bundled()]
+
+
+def move(explorer, label, value):
+    control(explorer, label).value = value
+    assert explorer.error == "", (label, value)
+
+
+def readouts(explorer):
+    return [child.value for child in descendants(explorer) if isinstance(child, w.Label)]
+
+
+def assert_code_gives_the_result(explorer):
+    again = run_code(explorer)
+    assert again.name == explorer.result.name
+    assert again.abic == pytest.approx(explorer.result.abic, abs=1e-5)
+
+
+@pytest.fixture
+def unpainted(monkeypatch):
+    """Make every plot but paint none, which is most of the time of a long sweep."""
+    monkeypatch.setattr("cohortnb.widgets.picture.Picture.show", lambda *_, **__: None)
+    monkeypatch.setattr("cohortnb.widgets.picture.Picture.redraw", lambda *_: None)
+
+
+@pytest.mark.parametrize("data", DATA)
+def test_every_control_moves_through_its_range(data, unpainted):
+    explorer = widgets.APCExplorer()
+    control(explorer, "Data set").label = data
+    for model in ["Best by ABIC", *apc.MODELS]:
+        move(explorer, "Model", model)
+        if data in EXPECTED:
+            abic = {name: fit["abic"] for name, fit in EXPECTED[data].items()}
+            assert explorer.result.abic == pytest.approx(
+                abic.get(model, min(abic.values())), abs=0.01
+            )
+    optimum = explorer.result.abic
+    for factor in ("age", "period", "cohort"):
+        slider = control(explorer, f"{factor.capitalize()} variance")
+        found = []
+        for notch in (slider.max, 77, 1, 0):
+            move(explorer, slider.description, notch)
+            found.append(explorer.result.variances[factor])
+            assert explorer.result.converged and explorer.result.abic > optimum - 1e-4
+        assert found[0] > 1e3 * found[1] > 1e6 * found[2] > found[3] == 0
+    control(explorer, "Back to the optimum").click()
+    assert explorer.result.abic == optimum
+    grouped = not control(explorer, "Groups differ").disabled
+    assert grouped == (data == "Graduates by sex")
+    for view in list(VIEWS)[: None if grouped else -1]:
+        move(explorer, "Plot", view)
+    for label, values in {
+        "Forecast horizon": [1, 10],
+        "With drift": [True],
+        "Prior": ["hapc"],
+        "BAPC beside HAPC": [True, False],
+        "Common scale": [False],
+        "Overdispersion": [True, False],
+        "Groups differ": [True] * grouped,
+    }.items():
+        for value in values:
+            move(explorer, label, value)
+    assert_code_gives_the_result(explorer)
+    move(explorer, "Model", "A" if data == "Testis cancer" else "APC")  # the quicker on 4,860 cells
+    move(explorer, "Age × period", True)
+    assert explorer.result.converged and "interaction" in explorer.result.variances
+
+
+def test_a_drag_moves_the_lines_and_abic_and_the_button_undoes_it():
+    explorer = widgets.APCExplorer()
+    first, slider = explorer._picture.png, control(explorer, "Cohort variance")
+    start = slider.value
+    assert control(explorer, "Age variance").value > start and "0.0232" in readouts(explorer)
+    move(explorer, "Cohort variance", 60)
+    assert explorer.result.variances["cohort"] == 0.001 and "0.001" in readouts(explorer)
+    line = explorer._picture.figure.axes[2].lines[0]
+    assert_allclose(line.get_ydata(), explorer.result.cohort["estimate"])
+    assert explorer._picture.png != first
+    assert f"{explorer.result.abic - BLADDER_ABIC:.2f}"[:-1] in repr(explorer)
+    assert_code_gives_the_result(explorer)
+    control(explorer, "Back to the optimum").click()
+    assert explorer._picture.png == first and slider.value == start
+    move(explorer, "Model", "AP")
+    assert slider.disabled
+
+
+def test_effects_that_outgrow_their_axes_get_new_ones():
+    explorer = widgets.APCExplorer(common_scale=False)
+    move(explorer, "Period variance", 120)
+    assert explorer._picture.figure.axes[1].get_ylim()[1] > explorer.result.period["upper"].max()
+
+
+@pytest.mark.parametrize("view", [*VIEWS, "beside"])
+def test_the_code_draws_the_same_plot(view, unpainted):
+    explorer = widgets.APCExplorer("Graduates by sex", "Best by ABIC", beside=view == "beside")
+    move(explorer, "Plot", view if view in VIEWS else "Effects")
+    namespace = {}
+    exec(explorer.code, namespace)
+    for ours, theirs in zip(
+        explorer._picture.figure.axes, np.ravel(namespace["axes"]), strict=True
+    ):
+        assert_allclose(ours.dataLim.extents, theirs.dataLim.extents, rtol=1e-6)
+        assert len(ours.lines) == len(theirs.lines)
+
+
+def test_the_callers_table_and_bad_arguments():
+    explorer = widgets.APCExplorer(tables.log_rates(), "ac", prior="HAPC")
+    assert explorer.result.table is tables.log_rates() and explorer.result.name == "AC (HAPC)"
+    before = explorer.result
+    control(explorer, "Overdispersion").value = True
+    assert "cannot be told from the residual" in shown(explorer) and explorer.result is before
+    move(explorer, "Overdispersion", False)
+    with pytest.raises(InputError, match="must be a CohortTable"):
+        widgets.APCExplorer(bladder_frame())
+    with pytest.raises(InputError, match="'Lung' is not among the choices"):
+        widgets.APCExplorer("Lung")
+
+
+def test_downloads_hold_the_result():
+    explorer = widgets.APCExplorer(model="Best by ABIC")
+    move(explorer, "Forecast horizon", 2)
+    files = downloads(explorer)
+    cohort, ranking, forecast = (
+        pd.read_csv(io.BytesIO(files[f"{name}.csv"])) for name in ("cohort", "ranking", "forecast")
+    )
+    assert_allclose(
+        cohort["estimate"], EXPECTED["Bladder cancer"]["APC"]["cohort"]["estimate"], atol=1e-3
+    )
+    assert ranking["abic"][0] == pytest.approx(BLADDER_ABIC) and len(forecast) == 22
+    assert files["figure.png"].startswith(b"\x89PNG") and b"<svg" in files["figure.svg"]
+
+
+def csv(frame, **options):
+    return frame.to_csv(**{"index": False, **options}).encode()
+
+
+def epi_frame():
+    """As R's Epi package holds it, with a column of cohorts and names that say little."""
+    frame = bladder_frame()
+    age, period = (frame[c].str.split("-").str[0].astype(int) for c in ("age", "period"))
+    columns = {"A": age, "P": period, "cohort": period - age}
+    return pd.DataFrame(columns | {"D": frame.deaths, "Y": frame.person_years})
+
+
+BOTH = ("deaths", "person_years")
+FILES = {
+    "semicolons": lambda: [layouts.semicolons()],
+    "query export": lambda: [layouts.query_export()],
+    "two wide files": lambda: [layouts.japanese_wide(column) for column in BOTH],
+    "two long files": lambda: [layouts.aligned(column) for column in BOTH],
+    "row numbers": lambda: [csv(epi_frame(), index=True)],
+    "shuffled row numbers": lambda: [csv(epi_frame().sample(frac=1, random_state=0), index=True)],
+    "one sheet of two blocks": lambda: [csv(tables.side_by_side())],
+    "wide files with two label columns": lambda: [
+        csv(wide(column).reset_index().assign(sex="male")) for column in BOTH
+    ],
+}
+
+
+def analysed(contents, folder):
+    explorer = widgets.APCExplorer("Male graduates")
+    for slot, content in enumerate(contents):
+        (folder / f"it's {slot}.csv").write_bytes(content)
+        upload(explorer, f"it's {slot}.csv", content, slot)
+    control(explorer, "Analyse").click()
+    return explorer
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch, unpainted):
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+@pytest.mark.parametrize("layout", FILES)
+def test_an_upload_needs_no_help_and_its_code_gives_the_same(layout, folder):
+    explorer = analysed(FILES[layout](), folder)
+    assert explorer.error == "" and explorer.result.abic == pytest.approx(BLADDER_ABIC, abs=1e-4)
+    assert_code_gives_the_result(explorer)
+
+
+def test_records_with_roles_chosen_by_hand(folder):
+    people = tables.simulated_people(1, 500).round(3).rename(columns={"time": "wt"})
+    explorer = analysed([csv(people)], folder)
+    assert control(explorer, "Layout").value == "Individual records"
+    for label, value in {"Outcome": "binomial", "Group": "region", "Covariates": "x"}.items():
+        control(explorer, label).value = value
+    control(explorer, "Age width").value = "10"
+    control(explorer, "Analyse").click()
+    roles = {"age_width": 10, "group": "region", "covariates": "x", "weights": "wt"}
+    assert explorer.result.abic == pytest.approx(
+        apc.fit(tables.survey(people, "binomial", **roles)).abic
+    )
+    assert_code_gives_the_result(explorer)
+
+
+def test_a_refused_file_is_explained_and_the_last_result_stays(folder):
+    frame = bladder_frame()
+    explorer = analysed([csv(frame.assign(deaths=frame.deaths.mask(frame.index == 0, -3)))], folder)
+    assert "negative value for events in (age 25-29, period 1955-1959)" in shown(explorer._upload)
+    assert explorer.result.table.family == "binomial" and "Male graduates" in repr(explorer)
+    upload(explorer, "deaths.csv", layouts.japanese_wide("deaths"))
+    control(explorer, "Kind of data").label = "events in exposure"
+    control(explorer, "Analyse").click()
+    assert "needs the denominators too" in explorer.error
+
+
+def test_text_stays_text(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    groups, deaths = ["=1+1", r"<b>$\x$"], 'deaths "<i>\'s"'
+    frame = pd.concat([bladder_frame().assign(sex=group) for group in groups])
+    explorer = analysed([csv(frame.rename(columns={"deaths": deaths}))], tmp_path)
+    move(explorer, "Groups differ", True)
+    move(explorer, "Plot", "Effects by group")
+    control(explorer, "Details").value = True
+    assert set(explorer.result.table.groups) == set(groups)
+    assert "&lt;b&gt;" in shown(explorer) and "<b>" not in shown(explorer)
+    assert "<i>" not in shown(explorer)
+    assert_code_gives_the_result(explorer)
+    files = downloads(explorer)
+    assert b"'=1+1" in files["cells.csv"] and b"\n=" not in files["age_by_group.csv"]

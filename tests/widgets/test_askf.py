@@ -1,0 +1,234 @@
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+from cohortnb import InputError, askf, datasets
+from cohortnb.widgets import ASkfExplorer
+from cohortnb.widgets.askf import BUNDLED
+from tests.askf.independent import banded_table
+from tests.reading.layouts import square_with_totals
+from tests.reference import reference
+from tests.widgets.uploading import control, downloads, run_code, shown, upload
+
+VISION = datasets.load("vision")
+COUNTED = VISION.stack().reset_index(name="women")
+INDIVIDUALS = COUNTED.loc[COUNTED.index.repeat(COUNTED["women"])].iloc[:, :2].reset_index(drop=True)
+CODES = dict(zip(VISION.index, [1, 2, 3, 4], strict=True))
+TYPED = "f(t), or type your own"
+
+
+@pytest.fixture(autouse=True)
+def few_replicates_in_a_folder_of_its_own(monkeypatch, tmp_path):
+    monkeypatch.setattr(askf.ASkfFit.bootstrap, "__defaults__", (9,))
+    monkeypatch.chdir(tmp_path)
+
+
+def assert_code_reproduces(explorer):
+    assert explorer.error == ""
+    assert repr(run_code(explorer)) == repr(explorer.result)
+
+
+def analyse(explorer, name, content):
+    with open(name, "wb") as file:
+        file.write(content)
+    upload(explorer, name, content)
+    control(explorer, "Analyse").click()
+
+
+@pytest.mark.parametrize("name", BUNDLED)
+def test_f_and_k_give_the_reference_fits(name):
+    explorer = ASkfExplorer()
+    control(explorer, "Table").value = name
+    for case in reference("askf")[name]["asymmetry"]:
+        control(explorer, TYPED).value = case["f"]
+        control(explorer, "k").value = case["k"]
+        assert f"G² = {case['g2']:.3f} on {case['df']} df" in repr(explorer)
+        assert ("(boundary)" in repr(explorer)) == case.get("boundary", False)
+        assert all(f"{value:z.3f}" in shown(explorer) for value in case.get("alpha", [])[:1])
+
+
+@pytest.mark.parametrize("name", BUNDLED)
+def test_every_control_through_its_range(name):
+    explorer = ASkfExplorer()
+    control(explorer, "Table").value = name
+    slider = control(explorer, "k")
+    for k in [*range(slider.max + 1), 2]:
+        slider.value = k
+        assert explorer.result.k == k
+    assert slider.max == len(datasets.load(name)) - 1
+    for label in ("f", "Confidence level", "Intervals", "Plot"):
+        choice = control(explorer, label)
+        start, pictures = choice.index, set()
+        for index in range(len(choice.options)):
+            choice.index = index
+            pictures.add(explorer._picture.png)
+            assert_code_reproduces(explorer)
+        on_the_boundary = label == "Confidence level" and explorer.result.on_boundary
+        assert on_the_boundary or len(pictures) >= len(choice.options) - (label == "f")
+        choice.index = start
+
+
+def test_lambda_is_offered_for_cressie_read_only():
+    explorer = ASkfExplorer()
+    power = control(explorer, "λ")
+    assert power.layout.display == "none"
+    control(explorer, "f").value = "Cressie–Read"
+    for value, g2 in [(-1, 7.298), (0, 7.280), (1, 7.271)]:
+        power.value = value
+        assert round(explorer.result.g2, 3) == g2 and power.layout.display is None
+    assert control(explorer, TYPED).value == "t^2/2 - t/2"
+    assert_code_reproduces(explorer)
+
+
+def test_scores_follow_the_table():
+    explorer = ASkfExplorer(VISION, "kl", 3)
+    control(explorer, "Scores").value = "0 1 3 7"
+    assert explorer.result.scores.tolist() == [0, 1, 3, 7]
+    assert_code_reproduces(explorer)
+    control(explorer, "Table").value = "occupational_status"
+    control(explorer, "k").value = 7
+    control(explorer, "Table").value = "your table"
+    assert (explorer.result.k, control(explorer, "Scores").value) == (3, "1, 2, 3, 4")
+
+
+def test_counts_are_edited_and_reset():
+    explorer = ASkfExplorer()
+    control(explorer, "Row 4, column 1").value = 0
+    edited = VISION.copy()
+    edited.iloc[3, 0] = 0
+    assert repr(explorer.result) == repr(askf.fit(edited))
+    assert_code_reproduces(explorer)
+    control(explorer, "Reset counts").click()
+    assert "7.271" in repr(explorer) and control(explorer, "Row 4, column 1").value == 36
+
+
+def test_a_large_table_is_edited_as_text():
+    counts = banded_table(12, 20)
+    explorer = ASkfExplorer(counts, k=11)
+    box = control(explorer, "Counts")
+    box.value = "\n".join(",".join(map(str, row)) for row in counts.T)
+    assert_array_equal(explorer.result.table.counts, counts.T)
+    assert_code_reproduces(explorer)
+    box.value = "1 2\n3 4"
+    assert "12 rows of 12 counts" in explorer.error
+
+
+@pytest.mark.parametrize(
+    ("label", "value", "cause"),
+    [
+        (TYPED, "log(t)", "not strictly convex"),
+        (TYPED, "<img src=x>", "cannot be read"),
+        ("Scores", "1, 2, 2, 3", "must increase"),
+        ("Scores", "1, 2", "needs 4 scores"),
+        ("Row 1, column 2", -3, "is negative"),
+    ],
+)
+def test_an_error_is_put_in_words_and_the_last_result_stays(label, value, cause):
+    explorer = ASkfExplorer()
+    changed, before = control(explorer, label), (explorer.result, explorer._picture.png)
+    good, changed.value = changed.value, value
+    assert cause in explorer.error and cause in shown(explorer) and "<img" not in shown(explorer)
+    assert (explorer.result, explorer._picture.png) == before
+    changed.value = good
+    assert explorer.error == "" and "7.271" in repr(explorer)
+
+
+def test_bad_arguments_are_raised():
+    with pytest.raises(InputError, match="from 0 to 3"):
+        ASkfExplorer(VISION, k=4)
+
+
+@pytest.mark.parametrize(
+    ("counts", "remark"), [([[3, 6], [0, 3]], "(infinite)"), (np.eye(3) * 4, "(not identified)")]
+)
+def test_degenerate_fits_are_named_in_every_view(counts, remark):
+    explorer = ASkfExplorer(counts, "kl")
+    control(explorer, "Intervals").value = "profile"
+    for view in control(explorer, "Plot").options:
+        control(explorer, "Plot").value = view
+        assert explorer.error == "" and remark in repr(explorer)
+
+
+FILES = {
+    "totals.csv": square_with_totals,
+    "numbered.csv": lambda: VISION.reset_index().to_csv().encode(),
+    "counted.tsv": lambda: COUNTED.to_csv(sep="\t", index=False).encode("utf-16"),
+    "codes.csv": lambda: COUNTED.replace(CODES).to_csv().encode(),
+    "individuals.csv": lambda: INDIVIDUALS.to_csv().encode(),
+    "it's.csv": lambda: INDIVIDUALS.replace(CODES).assign(site=1).to_csv().encode(),
+}
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_an_upload_gives_the_vision_fit_with_no_choices_made(name):
+    explorer = ASkfExplorer(np.ones((2, 2)))
+    analyse(explorer, name, FILES[name]())
+    assert_array_equal(explorer.result.table.counts, VISION)
+    assert control(explorer, "Table").label == name and "7.271 on 5 df" in repr(explorer)
+    assert_code_reproduces(explorer)
+
+
+def test_row_numbers_are_not_taken_for_counts():
+    explorer = ASkfExplorer()
+    analyse(
+        explorer, "few.csv", b",a,b\n1,low,mid\n2,mid,low\n3,low,high\n4,high,high\n5,low,low\n"
+    )
+    assert explorer.result.table.n == 5
+
+
+def test_the_order_of_uploaded_categories_can_be_set():
+    explorer = ASkfExplorer()
+    analyse(explorer, "sorted.csv", COUNTED.sort_values("right_eye").to_csv(index=False).encode())
+    assert explorer.result.table.categories == ("highest", "lowest", "second", "third")
+    assert "order of first appearance" in " ".join(explorer.result.notes)
+    control(explorer, "Categories in order, one a line").value = "\n".join(VISION.index)
+    control(explorer, "Analyse").click()
+    assert "7.271" in repr(explorer) and not explorer.result.notes
+    assert_code_reproduces(explorer)
+
+
+def test_a_bad_upload_names_its_cause_and_can_be_mended_in_the_form():
+    explorer = ASkfExplorer(np.ones((2, 2)))
+    before = explorer.result
+    analyse(explorer, "unlike.csv", VISION.set_axis(list("ABCD"), axis=1).to_csv().encode())
+    assert "no label in common" in shown(explorer._form) and explorer.result is before
+    control(explorer, "Match columns to rows by position").value = True
+    control(explorer, "Analyse").click()
+    assert "7.271" in repr(explorer)
+    assert_code_reproduces(explorer)
+
+
+def test_downloads_hold_the_result():
+    explorer = ASkfExplorer(k=2, level=0.9)
+    control(explorer, "Intervals").value = "profile"
+    files, fit = downloads(explorer), askf.fit(VISION, k=2, level=0.9)
+
+    def read(name):
+        return pd.read_csv(io.BytesIO(files[f"{name}.csv"]), index_col=0)
+
+    assert_allclose(read("alpha").iloc[:, :4], fit.profile().iloc[:, :4])
+    for name in ("expected", "conditional", "residuals"):
+        assert_allclose(read(name), getattr(fit, name))
+    assert_array_equal(read("counts"), VISION)
+    assert read("test").loc["Pearson", "g2"] == pytest.approx(7.267134, abs=1e-6)
+    assert files["figure.png"].startswith(b"\x89PNG") and b"<svg" in files["figure.svg"]
+
+
+def test_text_stays_text():
+    labels = ["<b>x</b>", r"$\oops$", "=1+1", 'it\'s "so"']
+    frame = VISION.set_axis(labels).set_axis(labels, axis=1).rename_axis("<i>")
+    explorer = ASkfExplorer()
+    analyse(explorer, "odd.csv", frame.to_csv().encode())
+    control(explorer, "Plot").value = "shaded table"
+    control(explorer, "Details").value = True
+    assert explorer.result.table.categories == tuple(labels)
+    assert "&lt;b&gt;x" in shown(explorer) and "<b>x" not in shown(explorer)
+    assert "<i>" not in shown(explorer)
+    assert_code_reproduces(explorer)
+    control(explorer, "Row 1, column 2").value = 300
+    assert run_code(explorer).table.categories == tuple(labels)
+    counts = downloads(explorer)["counts.csv"].decode()
+    assert counts.count("'=1+1") == counts.count("=1+1") == 2

@@ -1,0 +1,147 @@
+"""The habits that all explorers inherit, on the smallest explorer possible."""
+
+import base64
+import csv
+import gc
+import io
+import warnings
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.artist import Artist
+
+from cohortnb import InputError
+from cohortnb.widgets import controls
+from cohortnb.widgets.downloads import to_csv
+from cohortnb.widgets.explorer import Explorer
+from cohortnb.widgets.picture import Picture
+from cohortnb.widgets.upload import UploadPanel
+from tests.reading.layouts import workbook
+from tests.widgets.uploading import control, downloads, run_code, shown, upload
+
+
+class Line(Explorer):
+    def __init__(self):
+        self.slope = controls.slider("Slope", 1, -9, 9)
+        self.picture, self.received = Picture(2, 1.5), []
+        panel = UploadPanel(["File"], controls.row(), list, self.received.extend)
+        super().__init__([controls.row(self.slope)], self.picture, upload=panel)
+        self._watch(self.slope)
+        self._start()
+
+    def _compute(self):
+        self.said_while_working = shown(self._status)
+        if self.slope.value < 0:
+            raise InputError("<b>Downhill</b>.")
+        if self.slope.value == 0:
+            warnings.warn("It is flat.", stacklevel=1)
+        return pd.DataFrame({"y": self.slope.value * np.arange(3)})
+
+    def _draw(self, result):
+        (ax,) = self.picture.panels()
+        ax.plot(result.y, label="y")
+        ax.legend()
+        self.picture.show()
+
+    def _headline(self, result):
+        return f"ends at {result.y[2]}"
+
+    def _code(self, result):
+        return f"result = {result.y.tolist()}"
+
+    def _tables(self, result):
+        return {"line": result}
+
+
+def test_an_error_is_put_in_words_and_the_last_good_result_stays():
+    explorer = Line()
+    picture = explorer.picture.png
+    explorer.slope.value = -1
+    assert "&lt;b&gt;Downhill" in shown(explorer)
+    assert (repr(explorer), explorer.picture.png) == ("Line: ends at 2", picture)
+    assert run_code(explorer) == [0, 1, 2]
+    explorer.slope.value = 2
+    assert explorer.error == "" and explorer.result.y[2] == 4
+
+
+def test_work_shows_that_it_is_busy_and_warnings_are_shown():
+    explorer = Line()
+    explorer.slope.value = 0
+    assert "Working" in explorer.said_while_working
+    assert "Working" not in shown(explorer) and "It is flat." in shown(explorer)
+
+
+def test_reused_axes_give_the_picture_that_new_ones_give():
+    explorer = Line()
+    first = explorer.picture.png
+    for slope in (9, 0, 1):
+        explorer.slope.value = slope
+    assert base64.b64decode(explorer._repr_mimebundle_()["image/png"])[1:4] == b"PNG"
+    assert explorer.picture.png == first
+
+
+def test_a_dragged_frame_leaves_no_trace_of_the_one_before():
+    def frames(*heights):
+        picture = Picture(2, 1.5)
+        (ax,) = picture.panels()
+        (line,) = ax.plot([0, 1])
+        picture.show([line])
+        for height in heights:
+            line.set_ydata([height, height])
+            picture.redraw()
+        return picture.png
+
+    assert frames(0.2, 0.7) == frames(0.7) != frames(0.2)
+
+
+def test_a_thousand_redraws_leak_nothing():
+    def alive():
+        gc.collect()
+        return sum(isinstance(thing, Artist) for thing in gc.get_objects())
+
+    picture = Picture(0.5, 0.5)
+    for redraw in range(1001):
+        (ax,) = picture.panels(view=redraw % 2)
+        ax.set_axis_off()
+        ax.plot([0, redraw])
+        picture.show()
+        if redraw == 10:
+            before = alive()
+    assert alive() <= before + 100
+
+
+def test_downloads_follow_the_result():
+    explorer = Line()
+    explorer.slope.value = 3
+    files = downloads(explorer)
+    assert pd.read_csv(io.BytesIO(files["line.csv"])).y.tolist() == [0, 3, 6]
+    assert files["figure.png"][1:4] == b"PNG" and b"<svg" in files["figure.svg"]
+
+
+@pytest.mark.parametrize("label", ["=1+1", "+cmd", "-2+3", "@SUM(A1)", "\t=1", "＝1"])
+def test_no_label_becomes_a_spreadsheet_formula(label):
+    frame = pd.DataFrame({label: [label], "x": [-1.5]}, index=pd.Index([label], name=label))
+    rows = list(csv.reader(io.StringIO(to_csv(frame).decode("utf-8-sig"))))
+    assert rows == [[f"'{label}", f"'{label}", "x"], [f"'{label}", f"'{label}", "-1.5"]]
+
+
+def test_an_ambiguous_upload_waits_for_the_option():
+    explorer = Line()
+    upload(explorer, "it's.csv", b"a;b\nx;1,234\n")
+    assert "ambiguous" in shown(explorer) and control(explorer, "Analyse").disabled
+    control(explorer, "Decimal mark").value = ","
+    control(explorer, "Analyse").click()
+    (received,) = explorer.received
+    assert received.frame.b[0] == 1.234
+    assert received.code == """read_table("it's.csv", decimal=',')"""
+    upload(explorer, "next.csv", b"a;b\nx;1.5\n")
+    assert control(explorer, "Decimal mark").value is None
+
+
+def test_a_sheet_can_be_chosen():
+    explorer = Line()
+    upload(explorer, "a.xlsx", workbook(Men=[["a", "b"], [1, 2]], Women=[["c", "d"], [3, 4]]))
+    control(explorer, "Sheet").value = "Women"
+    control(explorer, "Analyse").click()
+    assert list(explorer.received[0].frame) == ["c", "d"]
