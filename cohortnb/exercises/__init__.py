@@ -1,0 +1,31 @@
+"""Checks for the book's exercises.
+
+The answers live here and not in the chapters, so that a check gives nothing away. Exercises are
+found by name, which stays the same when chapters are renumbered.
+"""
+
+from importlib import import_module
+from typing import Any
+
+from cohortnb.errors import InputError
+from cohortnb.exercises.exercise import Exercise, Feedback
+
+__all__ = ["check"]
+
+_SUBJECTS = ("algebra", "apc", "askf", "keystage", "reading")
+
+
+def _find(name: str) -> Exercise:
+    for subject in _SUBJECTS:
+        exercises = import_module(f"{__name__}.{subject}").EXERCISES
+        if name in exercises:
+            return exercises[name]
+    raise InputError(f"There is no exercise named {name!r}.")
+
+
+def check(name: str, answer: Any = None) -> Feedback:
+    """Say whether ``answer`` solves an exercise, with a hint if it does not.
+
+    The feedback is true only for a right answer. None means "not attempted yet".
+    """
+    return _find(name).mark(answer)

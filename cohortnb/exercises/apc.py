@@ -1,0 +1,82 @@
+"""Checks for the exercises on cohort models."""
+
+from typing import Any
+
+from cohortnb import apc, datasets
+from cohortnb.exercises.exercise import Exercise, close
+
+
+def _bladder(rows: str = "deaths >= 0") -> apc.CohortTable:
+    frame = datasets.load("bladder_cancer").query(rows)
+    return apc.CohortTable.from_frame(frame, events="deaths", exposure="person_years")
+
+
+def _is_corner_abic(answer: Any) -> bool:
+    return close(answer, apc.fit(_bladder("age >= '60' and period < '1970'"), "AP").abic, 0.06)
+
+
+def _is_lowest_slope(answer: Any) -> bool:
+    slopes = apc.classical(_bladder()).slopes["estimate"]
+    return close(answer, slopes["period"] + slopes["cohort"] - 0.005, 4e-4)
+
+
+def _is_cost_of_sex(answer: Any) -> bool:
+    formula = "age + I(age^2) + education"
+    table = apc.CohortTable.from_records(
+        datasets.load("gss_vocabulary"),
+        period="year",
+        outcome="vocabulary",
+        cohort_width=5,
+        covariates=f"{formula} + sex",
+    )
+    small, full = (apc.fit(table, "PC", prior="hapc", covariates=c).abic for c in (formula, True))
+    return close(answer, small - full, 0.5)
+
+
+EXERCISES = {
+    "abic-by-hand": Exercise(
+        _is_corner_abic,
+        "Give abic the small table and a list of two factors. It adds 2h for you.",
+        1015.694,
+    ),
+    "zero-variance": Exercise(
+        lambda answer: close(answer, apc.fit(_bladder(), "AC").abic + 2, 0.03),
+        "Which smaller model has the same marginal likelihood? And what is h now?",
+        584.779,
+    ),
+    "lowest-cohort-slope": Exercise(
+        _is_lowest_slope,
+        "The data fix the sum of the period and cohort slopes. Give plain.bounds two limits.",
+        0.0313,
+    ),
+    "hapc-share": Exercise(
+        lambda answer: close(answer, (110 + 10) / (110 + 10 + 280), 0.004),
+        "There are I + J - 1 cohorts, and a slope over m classes costs m(m² - 1)/12.",
+        0.5,
+    ),
+    "bapc-leak": Exercise(
+        lambda answer: close(answer, 12 / (9 + 12 + 21), 0.005),
+        "Put a = c = 0 and p = 1 in cohort_slope, with BAPC's costs m - 1.",
+        182 / 1150,
+    ),
+    "rough-cohorts": Exercise(
+        lambda answer: close(answer, 0.019, 0.0025),
+        'Call study with the slopes (0, 0.02, 0) and that roughness, and read its entry "BAPC".',
+        0.0,
+    ),
+    "cohort-share": Exercise(
+        lambda answer: close(answer, 4 / 5, 1e-6),
+        "Subtract each of the five ages from 1994. How many of those years are in the class?",
+        1.0,
+    ),
+    "kish-size": Exercise(
+        lambda answer: close(answer, 200**2 / 500, 0.01),
+        "Square the sum of the weights, and divide by the sum of their squares.",
+        200,
+    ),
+    "covariate-abic": Exercise(
+        _is_cost_of_sex,
+        'Fit "PC" with prior="hapc" and the shorter formula, and subtract yang_land.abic.',
+        2.0,
+    ),
+}

@@ -1,0 +1,82 @@
+"""Every chapter has the book's shape, and its stored form reads well without a kernel."""
+
+import re
+from importlib import import_module
+
+import nbformat
+import pytest
+
+from cohortnb import exercises
+from cohortnb.chapters import chapters
+
+BOOK = {path.name: nbformat.read(path, as_version=4) for path in chapters()}
+FRAME = ("00_start_here.ipynb", "12_ledger.ipynb", "13_printed_figures.ipynb")
+LESSONS = [name for name in BOOK if name not in FRAME]
+EXERCISES = [
+    item
+    for subject in exercises._SUBJECTS
+    for item in import_module(f"cohortnb.exercises.{subject}").EXERCISES.items()
+]
+
+
+def cells(name, kind):
+    return [cell for cell in BOOK[name].cells if cell.cell_type == kind]
+
+
+def prose(name):
+    return "\n".join(cell.source for cell in cells(name, "markdown"))
+
+
+def checked(cell):
+    return re.findall(r'exercises\.check\(\s*"([^"]+)"', cell.source)
+
+
+@pytest.mark.parametrize("name", LESSONS)
+def test_a_lesson_has_its_opening_and_its_ending(name):
+    text = prose(name)
+    assert text.startswith(f"# {int(name[:2])}. ")
+    assert "?" in text.partition("**After this chapter you can**")[0]
+    assert "**After this chapter you can**" in text
+    ending = ["Where it breaks", "Summary", "Exercises", "References"]
+    assert re.findall(r"^## (.*)", text, re.MULTILINE)[-4:] == ending
+
+
+@pytest.mark.parametrize("name", LESSONS)
+def test_each_exercise_waits_for_an_answer_and_has_a_folded_solution(name):
+    code = cells(name, "code")
+    solutions = [i for i, cell in enumerate(code) if cell.source.startswith("# Solution")]
+    assert len(solutions) >= 3
+    for i in solutions:
+        attempt, solution = code[i - 1], code[i]
+        assert checked(attempt) == checked(solution) != []
+        assert attempt.outputs[-1].data["text/plain"].startswith("Not attempted")
+        assert solution.outputs[-1].data["text/plain"] == "Correct."
+        assert solution.metadata.jupyter.source_hidden and "hide-cell" in solution.metadata.tags
+
+
+@pytest.mark.parametrize(("name", "exercise"), EXERCISES, ids=[name for name, _ in EXERCISES])
+def test_a_wrong_answer_gets_the_hint(name, exercise):
+    for wrong in (exercise.near_miss, "no idea", float("nan"), [], object()):
+        feedback = exercises.check(name, wrong)
+        assert not feedback and exercise.hint in repr(feedback)
+
+
+def test_every_check_belongs_to_one_exercise():
+    used = {check for name in BOOK for cell in cells(name, "code") for check in checked(cell)}
+    assert sorted(name for name, _ in EXERCISES) == sorted(used)
+
+
+@pytest.mark.parametrize("path", chapters(), ids=lambda path: path.name)
+def test_the_stored_form_is_whole_and_small(path):
+    code = cells(path.name, "code")
+    assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
+    assert max(len(cell.source.splitlines()) for cell in code) <= 16
+    text = path.read_text(encoding="utf-8")
+    assert not re.search(r'widget-view|widget-state|nbval[-_]|NBVAL_|"stderr"', text)
+    assert path.stat().st_size < 1_000_000
+
+
+def test_links_lead_to_chapters_and_the_map_has_them_all():
+    links = {name: set(re.findall(r"\]\((?!http)([^)#]+)", prose(name))) for name in BOOK}
+    assert set().union(*links.values()) <= set(BOOK)
+    assert links[FRAME[0]] == set(BOOK) - {FRAME[0]}
