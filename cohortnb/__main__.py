@@ -1,0 +1,6 @@
+"""``python -m cohortnb`` is the ``cohortnb`` command."""
+
+from cohortnb.cli import main
+
+if __name__ == "__main__":
+    raise SystemExit(main())

@@ -1,0 +1,114 @@
+"""The ``cohortnb`` command: open the book, or verify the papers' equations."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from urllib.parse import quote
+
+from cohortnb import __version__
+from cohortnb.chapters import chapters, copy_chapters
+
+DEFAULT_FOLDER = "cohortnb-book"
+LARGEST_MESSAGE = 2**29  # an upload is one message, and Jupyter's own limit is 10 MiB
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="cohortnb",
+        usage="cohortnb [FOLDER] [JupyterLab options]\n       cohortnb verify",
+        description="Copy the book's chapters to FOLDER and open them in JupyterLab. A chapter "
+        "that you have changed is never overwritten.",
+        epilog="Other options, such as --no-browser and --port 8899, go to JupyterLab. "
+        "'cohortnb verify' checks the papers' equations; for a folder of that name, write "
+        "./verify.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("folder", nargs="?", metavar="FOLDER", help=f"default: {DEFAULT_FOLDER}")
+    parser.add_argument("--copy-only", action="store_true", help="do not start JupyterLab")
+    parser.add_argument("--version", action="version", version=f"cohortnb {__version__}")
+    return parser
+
+
+def split_arguments(arguments: Sequence[str]) -> tuple[list[str], list[str]]:
+    """Separate our arguments from JupyterLab's, which keep their values ("--port 8899")."""
+    ours: list[str] = []
+    theirs: list[str] = []
+    awaits_value = False
+    for argument in arguments:
+        is_option = argument.startswith("-")
+        if argument in ("-h", "--help", "--version", "--copy-only") or not (
+            is_option or awaits_value
+        ):
+            ours.append(argument)
+            awaits_value = False
+        else:
+            theirs.append(argument)
+            awaits_value = is_option and "=" not in argument and not _is_flag(argument)
+    return ours, theirs
+
+
+def _is_flag(option: str) -> bool:
+    from jupyter_server.serverapp import flags
+    from jupyterlab.labapp import LabApp
+
+    return option.lstrip("-") in {*flags, *LabApp.flags}
+
+
+def lab_command(folder: Path, options: Sequence[str]) -> list[str]:
+    """The command that starts JupyterLab on the first chapter. The user's options prevail."""
+    settings = {
+        "--ServerApp.root_dir": str(folder.resolve()),
+        "--LabApp.default_url": f"/lab/tree/{quote(chapters()[0].name)}",
+        "--ServerApp.kernel_spec_manager_class": "cohortnb.kernel.BookKernels",
+        "--ServerApp.tornado_settings": {"websocket_max_message_size": LARGEST_MESSAGE},
+    }
+    given = {option.partition("=")[0] for option in options}
+    if "--notebook-dir" in given:
+        del settings["--ServerApp.root_dir"]
+    ours = [f"{name}={value}" for name, value in settings.items() if name not in given]
+    if hasattr(os, "geteuid") and os.geteuid() == 0 and "--allow-root" not in given:
+        ours.append("--allow-root")
+    return [sys.executable, "-m", "jupyterlab", *ours, *options]
+
+
+def verify() -> int:
+    """Print the ledger of equations, and return 1 if any verdict is a surprise."""
+    from cohortnb import algebra
+
+    ledger = algebra.ledger()
+    print(ledger)
+    return int(ledger["surprise"].any())
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status."""
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    if arguments[:1] == ["verify"]:
+        about = "Check every equation of the four papers. Exits with 1 on a surprise."
+        argparse.ArgumentParser("cohortnb verify", description=about).parse_args(arguments[1:])
+        return verify()
+    ours, theirs = split_arguments(arguments)
+    chosen = _parser().parse_args(ours)
+    folder = Path(chosen.folder or DEFAULT_FOLDER).expanduser()
+    try:
+        copied = copy_chapters(folder)
+    except OSError as error:
+        reason = "it is a file" if folder.is_file() else error.strerror
+        print(f"cohortnb: cannot put the chapters in {folder}: {reason}.", file=sys.stderr)
+        return 1
+    print(f"The book is in {folder}: {len(copied.added)} added, {len(copied.updated)} updated.")
+    for name in copied.kept:
+        print(f"Kept your version of {name}. For a fresh copy, rename yours.")
+    sys.stdout.flush()
+    return 0 if chosen.copy_only else _become(lab_command(folder, theirs))
+
+
+def _become(command: list[str]) -> int:
+    """Hand this process to JupyterLab, so that Ctrl-C and other signals reach it."""
+    if os.name == "posix":
+        os.execv(command[0], command)
+    import subprocess
+
+    return subprocess.call(command)

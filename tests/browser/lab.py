@@ -1,0 +1,139 @@
+"""Start JupyterLab through the ``cohortnb`` command, and drive it in Chromium."""
+
+import json
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import uuid
+from contextlib import contextmanager
+from pathlib import Path
+
+import nbformat
+from playwright.sync_api import expect, sync_playwright
+
+from tests.browser.explorer import Explorer
+
+PATIENCE = 180_000  # ms: generous, since no test here is about speed
+ALL_RAN = """() => [...jupyterapp.shell.currentWidget.model.cells]
+    .every(cell => cell.type != 'code' || cell.executionCount)"""
+SETTINGS = {
+    "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
+    "notebook-extension/tracker": {"windowingMode": "none"},
+    "docmanager-extension/plugin": {"autosave": False},
+}
+
+
+def find_chromium():
+    """The system's Chromium, or the one that the variable CHROMIUM names."""
+    names = (os.environ.get("CHROMIUM"), "chromium", "chromium-browser", "google-chrome")
+    return next(filter(None, (shutil.which(name) for name in names if name)), None)
+
+
+@contextmanager
+def open_lab(home, command=(sys.executable, "-m", "cohortnb")):
+    """Run the command with ``home`` for all of Jupyter's files, and yield a Lab."""
+    home = Path(home)
+    for name, settings in SETTINGS.items():
+        path = home / "config/lab/user-settings/@jupyterlab" / f"{name}.jupyterlab-settings"
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(json.dumps(settings))
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    places = {f"JUPYTER_{k.upper()}_DIR": str(home / k) for k in ("config", "data", "runtime")}
+    options = ["--no-browser", "--port", str(port), "--LabApp.expose_app_in_browser=True"]
+    with (home / "server.log").open("w") as log:
+        server = subprocess.Popen(
+            [*command, str(home / "book"), *options, "--LabApp.extension_manager=readonly"],
+            env=os.environ | places,
+            cwd=home,
+            stdout=log,
+            stderr=log,
+        )
+    try:
+        info = _wait_for(server, home)
+        with sync_playwright() as playwright:
+            browser = playwright.chromium.launch(executable_path=find_chromium())
+            expect.set_options(timeout=60_000)
+            yield Lab(browser, info, home / "book")
+    finally:
+        server.terminate()
+        server.wait(60)
+
+
+def _wait_for(server, home):
+    deadline = time.monotonic() + PATIENCE / 1000
+    while server.poll() is None and time.monotonic() < deadline:
+        if "is running at" in (home / "server.log").read_text():
+            return json.loads(next((home / "runtime").glob("jpserver-*.json")).read_text())
+        time.sleep(0.2)
+    raise RuntimeError(f"JupyterLab did not start:\n{(home / 'server.log').read_text()}")
+
+
+class Lab:
+    """One server and one browser. ``page`` is the window of the notebook opened last."""
+
+    def __init__(self, browser, info, folder):
+        self.browser, self.info, self.folder, self.page = browser, info, folder, None
+        self.url = f"http://127.0.0.1:{info['port']}"
+
+    def visit(self, path, size=(1280, 720)):
+        """Open an address of the server in a new window, the size of a projector."""
+        self.close()
+        self.page = self.browser.new_page(viewport={"width": size[0], "height": size[1]})
+        self.page.set_default_timeout(PATIENCE / 3)
+        self.page.goto(f"{self.url}{path}?token={self.info['token']}")
+        self.page.wait_for_selector(".jp-Notebook .jp-Cell")
+        self.page.wait_for_function(
+            "() => jupyterapp.shell.currentWidget?.sessionContext?.kernelDisplayStatus == 'idle'"
+        )
+        return self.page
+
+    def open(self, name, size=(1280, 720)):
+        """Open a notebook, such as "01_design_matrices.ipynb", without running it."""
+        return self.visit(f"/lab/workspaces/w{uuid.uuid4().hex}/tree/{name}", size)
+
+    def command(self, name, arguments=None):
+        """Run one of JupyterLab's own commands, and wait for it to end."""
+        script = "async ([name, a]) => { await jupyterapp.commands.execute(name, a) }"
+        self.page.evaluate(script, [name, arguments or {}])
+
+    def run(self, name, size=(1280, 720)):
+        """Open a chapter and "Run All"; no cell may fail."""
+        page = self.open(name, size)
+        self.command("notebook:clear-all-cell-outputs")
+        self.command("notebook:run-all-cells")
+        errors = page.locator("[data-mime-type='application/vnd.jupyter.stderr']")
+        assert errors.all_inner_texts() == []
+        page.wait_for_function(ALL_RAN)
+        return page
+
+    def run_code(self, code, size=(1280, 720)):
+        """Run ``code`` as the one cell of a new notebook."""
+        notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)])
+        notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
+        name = f"scratch_{uuid.uuid4().hex[:8]}.ipynb"
+        nbformat.write(notebook, self.folder / name)
+        return self.run(name, size)
+
+    def explorer(self, position=0):
+        """An explorer of the open notebook, scrolled into view."""
+        root = self.page.locator(".cohortnb-explorer").nth(position)
+        root.scroll_into_view_if_needed()
+        return Explorer(root)
+
+    def theme(self, name):
+        """Switch to "JupyterLab Dark" or "JupyterLab Light"."""
+        self.command("apputils:change-theme", {"theme": name})
+        self.page.wait_for_selector(f"body[data-jp-theme-name='{name}']", state="attached")
+        self.page.wait_for_selector("#jupyterlab-splash", state="detached")
+
+    def close(self):
+        """Close the window and stop its kernel."""
+        if self.page:
+            self.page.evaluate("() => jupyterapp.serviceManager.sessions.shutdownAll()")
+            self.page.close()
+            self.page = None

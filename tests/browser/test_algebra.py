@@ -1,0 +1,71 @@
+import io
+
+import pandas as pd
+from playwright.sync_api import expect
+
+from tests.algebra import oracle
+
+TYPED = "Identity (press Enter)"
+
+
+def assert_typeset(page, least):
+    """MathJax has set at least this many formulas, and understood them all."""
+    expect(page.locator(".jp-OutputArea mjx-container").nth(least - 1)).to_be_attached()
+    assert page.locator("mjx-merror").all_inner_texts() == []
+
+
+def test_chapter_1(lab):
+    lab.run("01_design_matrices.ipynb")
+    explorer = lab.explorer()
+    expect(explorer.headline).to_contain_text("rank 10, 4 short. Cell (2, 2) is row 6")
+    with explorer.redrawing():
+        explorer.slide("Age i", 1)
+    explorer.slide("Period j", 1)
+    expect(explorer.headline).to_contain_text("Cell (3, 3) is row 11, in cohort 4.")
+    with explorer.redrawing():
+        explorer.choose("Light up", "a cohort")
+    explorer.slide("Cohort k", -3)
+    expect(explorer.headline).to_contain_text("Cohort 1 has 1 cell.")
+    explorer.slide("Periods J", 2)
+    expect(explorer.headline).to_contain_text("K = 8: X has 18 columns and rank 14, 4 short.")
+    explorer.press("Download")
+    X = pd.read_csv(io.BytesIO(explorer.download("design.csv")), index_col=[0, 1, 2])
+    assert X.to_numpy().tolist() == oracle.X(4, 5).tolist()
+    explorer.slide("Age classes I", -3)
+    expect(explorer.headline).to_contain_text("rank 5, 7 short.")
+
+
+def test_chapter_2(lab):
+    page = lab.run("02_matrix_toolkit.ipynb")
+    pad = lab.explorer()
+    expect(pad.headline).to_have_text("Proved for all sizes with a ≥ 2.")
+    with pad.redrawing():
+        pad.choose("Example", "(A.21) as transcribed")
+    expect(pad.headline).to_have_text("False at a = 2. The sides differ at (1, 2).")
+    expect(pad.root.locator("mjx-container")).to_have_count(2)  # the identity, and its two sides
+    pad.type(TYPED, "N(a)^7 = 0")
+    expect(pad.headline).to_contain_text("False at a = 8.")
+    pad.type(TYPED, "F(a) == E(a)")
+    expect(pad.error).to_contain_text("F(a) is (a - 1) × a, but E(a) is a × a")
+    expect(pad.headline).to_contain_text("False at a = 8.")
+    assert_typeset(page, 15)
+
+
+def test_chapter_3(lab):
+    assert_typeset(lab.run("03_design_from_constraints.ipynb"), 14)
+
+
+def test_chapter_4(lab):
+    page = lab.run("04_identification.ipynb")
+    explorer = lab.explorer()
+    expect(explorer.headline).to_contain_text("age 0.837, period 0.000, cohort 0.104")
+    with explorer.redrawing():
+        explorer.slide("Tilt s", -30)
+    expect(explorer.headline).to_contain_text("age 0.537, period 0.300, cohort -0.196")
+    explorer.press("Least BAPC penalty")
+    expect(explorer.headline).to_contain_text("s = -0.397.")
+    assert_typeset(page, 9)
+
+
+def test_the_ledger_is_typeset(lab):
+    assert_typeset(lab.run("12_ledger.ipynb"), 200)

@@ -1,0 +1,63 @@
+import io
+
+import pandas as pd
+from numpy.testing import assert_allclose
+from playwright.sync_api import expect
+
+from tests.reading import layouts
+from tests.reference import reference
+
+
+def test_chapter_5_with_a_drag_an_upload_and_a_download(lab):
+    lab.run("05_bayesian_cohort_model.ipynb")
+    explorer = lab.explorer()
+    expect(explorer.headline).to_have_text("Bladder cancer, APC (BAPC): ABIC 584.657")
+    with explorer.redrawing():
+        explorer.slide("Period variance", 20)
+    expect(explorer.headline).to_contain_text("above the optimum")
+    explorer.press("Back to the optimum")
+    expect(explorer.headline).to_have_text("Bladder cancer, APC (BAPC): ABIC 584.657")
+    with explorer.redrawing():
+        explorer.choose("Prior", "HAPC")
+    expect(explorer.headline).to_contain_text("APC (HAPC): ABIC 635.173")
+    explorer.choose("Prior", "BAPC")
+    explorer.choose("Model", "AP")
+    explorer.tick("Age × period")
+    expect(explorer.headline).to_contain_text("AP + interaction (BAPC): ABIC 590.606")
+    explorer.tick("Age × period")
+    explorer.choose("Model", "Best by ABIC")
+
+    explorer.press("Your data")
+    explorer.upload("死亡.csv", layouts.japanese_wide("deaths"))
+    explorer.upload("人年.csv", layouts.japanese_wide("person_years"), slot=1)
+    explorer.press("Analyse")
+    expect(explorer.headline).to_contain_text("死亡.csv, APC (BAPC): ABIC 584.657, the best")
+    explorer.press("Download")
+    cohort = pd.read_csv(io.BytesIO(explorer.download("cohort.csv")))
+    expected = reference("apc")["bladder_cancer"]["bapc"]["APC"]["cohort"]
+    assert_allclose(cohort["estimate"], expected["estimate"], atol=1e-3)
+    assert b"<svg" in explorer.download("figure.svg")
+
+
+def test_chapter_6(lab):
+    lab.run("06_bapc_and_hapc.ipynb")
+    explorer = lab.explorer()
+    expect(explorer.headline).to_contain_text("ABIC 584.657; HAPC: 635.173")
+    with explorer.redrawing():
+        explorer.choose("Data set", "Male graduates")
+    expect(explorer.headline).to_contain_text("ABIC 1049.2")
+    explorer.choose("Plot", "Effects by group")
+    expect(explorer.error).to_contain_text("no groups")
+
+
+def test_chapter_7(lab):
+    lab.run("07_real_surveys.ipynb")
+    explorer = lab.explorer()
+    explorer.tick("Groups differ")
+    expect(explorer.headline).to_contain_text("group × cohort (BAPC): ABIC 2110.25")
+    with explorer.redrawing():
+        explorer.slide("Forecast horizon", 1)
+    explorer.press("Details")
+    expect(explorer.drawer).to_contain_text("70-74 / 2024 / male")
+    explorer.tick("With drift")
+    expect(explorer.drawer).to_contain_text("average slope so far")
