@@ -12,6 +12,11 @@ WHOLE = re.compile(r"(\d+)(?:\.0{1,2})?", re.ASCII)  # as a heading, "1.0" and "
 UNIT = re.compile(r"[(\[（].*[)\]）]|[-–—%人歳件年]|years?|persons|counts?|numbers?|units?", re.I)
 
 
+def shape(text: str) -> str:
+    """A label without its particular numbers, so that "P12" is like "P7"."""
+    return re.sub(r"\d+", "0", text)
+
+
 def _is_units(row: list[str]) -> bool:
     cells = [text for text in row if text]
     return all(UNIT.fullmatch(text) and not is_class(text) for text in cells)
@@ -53,6 +58,15 @@ def is_data(row: list[str], below: list[list[str]], if_unsure: bool = False) -> 
     return if_unsure
 
 
+def names_categories(row: list[str], below: list[list[str]]) -> bool:
+    """Whether a row has only words that never come again, over a few words that do."""
+    if not all(row) or any(is_number(t) or is_class(t) or is_missing_mark(t) for t in row):
+        return False
+    seen = Counter(shape(text) for cells in below for text in cells if text)
+    recurring = len(below) > 2 and seen.total() >= 2 * len(seen)
+    return recurring and not any(shape(text) in seen for text in row)
+
+
 def may_be_counts(row: list[str]) -> bool:
     """Whether a row has whole numbers that, unlike most headings, are not years or a series."""
     steps = [int(text) for text in row[1:] if text.isascii() and text.isdigit() and len(text) < 19]
@@ -79,7 +93,7 @@ def continues_header(
         return True
     if above is not None and _names_the_rows(row, above, below):
         return True
-    shapes = [re.sub(r"\d+", "0", cells[0]) for cells in (row, *below)]  # "P12" is like "P7"
+    shapes = [shape(cells[0]) for cells in (row, *below)]
     if row[0] and 2 * shapes[1:].count(shapes[0]) > len(below) and not is_total(row[0]):
         return False
     if words and not values and 2 * len(words) > len(over):

@@ -16,6 +16,8 @@ from cohortnb.reading.headers import (
     is_data,
     is_headed,
     may_be_counts,
+    names_categories,
+    shape,
 )
 from cohortnb.reading.labels import fold, is_class, is_total
 from cohortnb.reading.numbers import is_missing_mark, is_number
@@ -100,6 +102,8 @@ def find_table(grid: Grid, layout: Layout, notes: list[str]) -> tuple[list[str],
     if not body:
         raise InputError(f"There are no rows of data below the header ({rows.quote([top])}).")
     _check_lengths(rows, top, start, body, grid.separator, notes)
+    if top < start and layout.skip_rows is None and layout.header_rows is None:
+        _check_first_row(rows, top, body)
     cells = np.full((len(body), rows.width), "", dtype=object)
     for n, i in enumerate(body):
         cells[n, : len(rows.cells[i])] = rows.cells[i]
@@ -140,6 +144,7 @@ def _is_title(rows: _Rows, i: int) -> bool:
     apart = any(n in rows.after_gap for n in range(i + 1, later + 1)) or later > i + 1
     ragged = len(rows.cells[i]) != len(rows.cells[later])
     heads = continues_header(first, below) or not is_data(first, below, True)
+    heads = heads or names_categories(first, below)
     return (apart or ragged) and heads and len(rows.filled(later)) >= len(rows.filled(i)) - apart
 
 
@@ -219,7 +224,7 @@ def _end(rows: _Rows, top: int) -> int:
 
 
 def _is_value(text: str, column: tuple[str, ...], filled: int) -> bool:
-    patterns = [re.sub(r"\d+", "0", cell) for cell in (text, *column)]  # "P12" is like "P7"
+    patterns = [shape(cell) for cell in (text, *column)]
     like_the_rest = patterns[1:].count(patterns[0]) > (filled > 1)
     return like_the_rest or is_number(text) or is_class(text) or is_total(text)
 
@@ -239,6 +244,18 @@ def _body(rows: _Rows, header: range, data: range, notes: list[str]) -> list[int
     if gaps := sum(i in rows.after_gap for i in data[1:]):
         notes.append(f"Skipped empty rows at {gaps:,} place(s) inside the table.")
     return sorted(set(data) - set(left_out))
+
+
+def _check_first_row(rows: _Rows, top: int, body: list[int]) -> None:
+    """With no numbers to go by, a title of several cells over a header looks like a header."""
+    first = rows.text(body[0])
+    if all(names_categories(first, [*map(rows.text, part)]) for part in (body[1:LOOK], body[1:])):
+        line = rows.lines[body[0]]
+        raise InputError(
+            f"Line {line} ({rows.quote(body[:1])}) may be the header or the first row of data: "
+            f"none of its words comes again. Give skip_rows={line - 1} if it is the header, or "
+            f"skip_rows={rows.lines[top] - 1} if it is data."
+        )
 
 
 def _check_lengths(

@@ -170,3 +170,24 @@ def test_a_table_that_r_wrote_with_spaces_and_row_names(quote):
     lines = ["'a' 'b' 'c'", "'a' 15 2 1", "'b' 23 151 4", "'c' 1 36 17"]
     rows = read("\n".join(lines).replace("'", quote))
     assert rows[:2] == [["column 1", "a", "b", "c"], ["a", 15, 2, 1]] and len(rows) == 4
+
+
+RATINGS = "right,left\nbest,best\nbest,second\nworst,second\nworst,worst\n"
+
+
+@pytest.mark.parametrize("title", ["Ratings, Winnipeg\n\n", "第1表,視力\n,\n"])
+def test_a_title_of_two_cells_set_apart_from_two_columns_of_words(title):
+    assert read(title + RATINGS) == [line.split(",") for line in RATINGS.split()]
+
+
+def test_a_row_of_words_that_may_be_header_or_data_is_refused_with_both_ways_on():
+    text = "Ratings,Winnipeg\n" + RATINGS
+    with pytest.raises(InputError, match=r"Line 2 .* skip_rows=1 if it is the header, or .*=0"):
+        read(text)
+    assert read(text, skip_rows=1) == [line.split(",") for line in RATINGS.split()]
+    assert read(text, skip_rows=0) == [line.split(",") for line in text.split()]
+
+
+def test_a_first_row_whose_words_come_again_far_down_is_data():
+    rows = read("right,left\nblind,poor\n" + "best,second\n" * 300 + "poor,best\n")
+    assert rows[1] == ["blind", "poor"] and len(rows) == 303
