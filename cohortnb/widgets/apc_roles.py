@@ -45,7 +45,7 @@ def _is_wide(frame: pd.DataFrame) -> bool:
 
 def guess_roles(frames: Sequence[pd.DataFrame]) -> Roles:
     """The likeliest reading of one file, or of numerators and denominators."""
-    if _is_wide(frames[0]):
+    if _is_wide(frames[0]) or _is_wide(_without_row_numbers(frames[0])):
         return Roles(WIDE, RATES if len(frames) > 1 else MEANS)
     frames = [_without_row_numbers(as_long(frame)) for frame in frames]
     first = frames[0]

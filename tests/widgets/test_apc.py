@@ -177,6 +177,9 @@ FILES = {
     "row numbers": lambda: [csv(epi_frame(), index=True)],
     "shuffled row numbers": lambda: [csv(epi_frame().sample(frac=1, random_state=0), index=True)],
     "one sheet of two blocks": lambda: [csv(tables.side_by_side())],
+    "wide files with row numbers": lambda: [
+        csv(wide(column).reset_index(), index=True) for column in BOTH
+    ],
     "wide files with two label columns": lambda: [
         csv(wide(column).reset_index().assign(sex="male")) for column in BOTH
     ],
