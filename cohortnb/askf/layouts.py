@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from cohortnb.askf.categories import are_numbers, check_distinct, key, quoted, without_prefixes
+from cohortnb.common.report import size
 from cohortnb.errors import InputError
 from cohortnb.reading.columns import counts_up, notes_of
 from cohortnb.reading.labels import is_total
@@ -17,7 +18,7 @@ from cohortnb.reading.roles import fit_to_role
 MOST_CATEGORIES = 100
 MOST_LINES = MOST_CATEGORIES + 4  # with labels and totals
 NOT_SQUARE = (
-    "The table is not square: it has {} rows and {} columns of counts. Both must hold the same "
+    "The table is not square: it has {} of counts. Both must hold the same "
     "categories. For paired observations, use SquareTable.from_pairs."
 )
 _is_total = lru_cache(maxsize=4096)(is_total)
@@ -256,7 +257,7 @@ def _pair_sides(grid: Grid, by_position: bool) -> None:
                 "same order, use SquareTable.from_frame(frame, by_position=True)."
             )
     if height != width:
-        raise InputError(NOT_SQUARE.format(height, width))
+        raise InputError(NOT_SQUARE.format(size(height, width)))
     labels = rows or columns or list(range(1, height + 1))
     numbering = list(range(height))
     if not by_position and bool(rows) != bool(columns) and set(map(key, labels)) == set(numbering):

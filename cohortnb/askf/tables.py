@@ -20,7 +20,7 @@ from cohortnb.askf.layouts import (
 )
 from cohortnb.askf.observations import cross_tabulate
 from cohortnb.askf.plots import plot_table
-from cohortnb.common.report import Report, Reported, Table
+from cohortnb.common.report import Report, Reported, Table, size
 from cohortnb.errors import InputError
 
 MOST_OBSERVATIONS = 1e12
@@ -169,7 +169,7 @@ def _square(counts: Any) -> np.ndarray:
         )
     r = math.isqrt(cells.size)
     if cells.ndim == 2 and cells.shape != (r, r):
-        raise InputError(NOT_SQUARE.format(*cells.shape))
+        raise InputError(NOT_SQUARE.format(size(*cells.shape)))
     if r * r != cells.size:
         raise InputError(f"{cells.size} counts do not fill a square table. Give r², row by row.")
     if r > MOST_CATEGORIES:

@@ -40,6 +40,12 @@ def listing(items: Iterable[object], most: int = 5) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
+def size(rows: int, columns: int) -> str:
+    """The size of a table in words: "9 rows and 1 column"."""
+    counts = ((rows, "row"), (columns, "column"))
+    return listing(f"{count:,} {noun}{'' if count == 1 else 's'}" for count, noun in counts)
+
+
 def escape(text: object) -> str:
     """Make text safe in an HTML element.
 

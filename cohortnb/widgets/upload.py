@@ -7,7 +7,7 @@ from typing import Any
 import ipywidgets as w
 import pandas as pd
 
-from cohortnb.common.report import Report, Table, escape
+from cohortnb.common.report import Report, Table, escape, size
 from cohortnb.errors import InputError
 from cohortnb.reading import read_table
 from cohortnb.reading.columns import notes_of
@@ -168,6 +168,6 @@ def _alert(message: str) -> str:
 
 def _preview(upload: Upload) -> str:
     frame = upload.frame
-    title = f"{upload.name}: {len(frame):,} rows, {frame.shape[1]:,} columns"
+    title = f"{upload.name}: {size(*frame.shape)}"
     head = frame.head(PREVIEW_ROWS).map(lambda v: f"{v:.10g}" if isinstance(v, float) else v)
     return Report(title, [Table(head.replace("nan", None), index=False)], notes_of(frame)).html()

@@ -297,7 +297,7 @@ def test_the_labels_may_stand_among_the_counts(place):
 
 
 def test_a_column_of_measurements_is_not_a_flat_list():
-    with pytest.raises(InputError, match="9 rows and 1 columns"):
+    with pytest.raises(InputError, match="9 rows and 1 column of"):
         SquareTable.from_frame(pd.DataFrame({"grade": [1, 2, 2, 3, 1, 2, 3, 3, 1]}))
 
 
