@@ -101,10 +101,15 @@ class Column:
 
     @cached_property
     def is_mostly_numeric(self) -> bool:
-        """True too for a column of numbers with a few slips, which stays text."""
+        """True too for a column of numbers with a few slips, which stays text.
+
+        Marks count for neither side: "none" beside "mild" and "severe" is a label, however common.
+        """
         is_word = np.array([how == "" for how in self.readings])
+        is_number = ~is_word
         is_word[is_word] = [not self._is_mark(word) for word in self._words]
-        return self.is_numeric or (not self.is_label and is_word[self.codes].mean() < 0.5)
+        few_slips = is_word[self.codes].sum() < is_number[self.codes].sum()
+        return self.is_numeric or (not self.is_label and few_slips)
 
     @cached_property
     def written(self) -> numbers.Written:

@@ -108,3 +108,12 @@ def test_labels_that_differ_only_in_width_are_one():
     frame = table(["A群", "Ａ群", "low dose", "low\u3000dose", "Ｂ群"])
     assert frame.x.tolist() == ["A群", "A群", "low dose", "low dose", "Ｂ群"]
     assert "'Ａ群' as 'A群'" in frame.attrs["notes"][0]
+
+
+@pytest.mark.parametrize(
+    ("common", "rare"), [("none", "mild"), ("unknown", "yes"), ("-", "+"), ("x", "-"), ("×", "○")]
+)
+def test_a_common_label_that_looks_like_a_mark_stays_a_label(common, rare):
+    labels = [common] * 5 + [rare] * 2
+    text = "id,rating\n" + "".join(f"{n},{label}\n" for n, label in enumerate(labels, 1))
+    assert read_table(io.StringIO(text))["rating"].tolist() == labels
