@@ -28,6 +28,7 @@ REMARK = re.compile(
     r"|[#※†‡]|\*+ ?\w|-{3}|_{3}|©|\(c\)|\(?\w\) |[(（]?(?:注|資料|出典|出所|備考|単位)"
 )
 RULE = re.compile(r":?[-=_+]{2,}:?")  # a line drawn under a header, as in Markdown
+GRADES = frozenset({"--", "-", "±", "+", "++", "+++", "++++"})
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,12 @@ class _Rows:
         return short and REMARK.match(fold(words[0])) is not None
 
     def is_rule(self, i: int) -> bool:
-        return all(map(RULE.fullmatch, self.filled(i)))
+        """Whether a row is a drawn line. Above rows labelled "+" or "-", "++" is a grade."""
+        words = self.filled(i)
+        if not all(map(RULE.fullmatch, words)):
+            return False
+        labels = (self.filled(n)[0] for n in range(i + 1, min(len(self.cells), i + LOOK)))
+        return not GRADES.issuperset(words) or GRADES.isdisjoint(labels)
 
     @cached_property
     def usual(self) -> int:

@@ -109,7 +109,8 @@ class Column:
         is_number = ~is_word
         is_word[is_word] = [not self._is_mark(word) for word in self._words]
         few_slips = is_word[self.codes].sum() < is_number[self.codes].sum()
-        return self.is_numeric or (not self.is_label and few_slips)
+        few_kinds = is_word.sum() <= is_number.sum()  # unlike the grades -, 0, + and ++
+        return self.is_numeric or (not self.is_label and few_slips and few_kinds)
 
     @cached_property
     def written(self) -> numbers.Written:

@@ -191,3 +191,9 @@ def test_a_row_of_words_that_may_be_header_or_data_is_refused_with_both_ways_on(
 def test_a_first_row_whose_words_come_again_far_down_is_data():
     rows = read("right,left\nblind,poor\n" + "best,second\n" * 300 + "poor,best\n")
     assert rows[1] == ["blind", "poor"] and len(rows) == 303
+
+
+@pytest.mark.parametrize("first", ["++,++", "--,++", "--,--"])
+def test_grades_written_as_signs_are_not_a_drawn_line(first):
+    lines = ["before,after", first, "+,++", "-,+", "++,+", "--,-"]
+    assert read("\n".join(lines)) == [line.split(",") for line in lines]

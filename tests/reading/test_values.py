@@ -115,5 +115,9 @@ def test_labels_that_differ_only_in_width_are_one():
 )
 def test_a_common_label_that_looks_like_a_mark_stays_a_label(common, rare):
     labels = [common] * 5 + [rare] * 2
-    text = "id,rating\n" + "".join(f"{n},{label}\n" for n, label in enumerate(labels, 1))
-    assert read_table(io.StringIO(text))["rating"].tolist() == labels
+    assert table(labels)["x"].tolist() == labels
+
+
+def test_signed_grades_round_a_common_zero_stay_labels():
+    labels = ["0"] * 6 + ["-", "+", "++"]
+    assert table(labels)["x"].tolist() == labels
