@@ -110,6 +110,8 @@ def find_table(grid: Grid, layout: Layout, notes: list[str]) -> tuple[list[str],
     _check_lengths(rows, top, start, body, grid.separator, notes)
     if top < start and layout.skip_rows is None and layout.header_rows is None:
         _check_first_row(rows, top, body)
+        if grid.separator == " ":
+            _check_line_above(rows, top, body)
     cells = np.full((len(body), rows.width), "", dtype=object)
     for n, i in enumerate(body):
         cells[n, : len(rows.cells[i])] = rows.cells[i]
@@ -261,6 +263,20 @@ def _check_first_row(rows: _Rows, top: int, body: list[int]) -> None:
             f"Line {line} ({rows.quote(body[:1])}) may be the header or the first row of data: "
             f"none of its words comes again. Give skip_rows={line - 1} if it is the header, or "
             f"skip_rows={rows.lines[top] - 1} if it is data."
+        )
+
+
+def _check_line_above(rows: _Rows, top: int, body: list[int]) -> None:
+    """A header that would not split looks like a title, and the row under it like a header."""
+    if not top or top in rows.after_gap or rows.is_remark(top - 1):
+        return
+    header, below = rows.text(top), [*map(rows.text, body[:LOOK])]
+    is_long = len(" ".join(rows.filled(top - 1)).split()) >= rows.width - 1
+    if is_long and is_data(header, below, True) and any(map(is_number, header[1:])):
+        raise InputError(
+            f"Line {rows.lines[top - 1]} ({rows.quote([top - 1])}) may be a title, or a header "
+            f"whose names hold spaces. Give skip_rows={rows.lines[top - 1]} if it is a title, or "
+            "put quotation marks round each name."
         )
 
 
