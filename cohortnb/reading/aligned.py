@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Iterable
 from itertools import pairwise
 
-from cohortnb.reading.gutters import Span, find_ruler, is_prose, spread
-from cohortnb.reading.numbers import is_missing_mark, is_number
+from cohortnb.reading.gutters import Span, find_ruler, is_prose, is_value, spread
+from cohortnb.reading.numbers import is_number
 
 CLASS = r"(?:\d+(?:[-–]| to )\d+(?: years)?|\d+ (?:and|or) (?:over|older|more)|[Uu]nder \d+)(?!\S)"
 WORD = re.compile(rf'"[^"]*"|{CLASS}|\S+')
@@ -89,8 +89,7 @@ def _has_spaced_labels(sample: list[str], width: int) -> bool:
 
 def _ends_in_values(line: str, count: int = 1) -> bool:
     words = line.split()[1:]
-    values = all(is_number(word) or is_missing_mark(word) for word in words[-count:])
-    return values and any(map(is_number, words))
+    return all(map(is_value, words[-count:])) and any(map(is_number, words))
 
 
 def _without_corner(line: str, following: str, width: int, columns: list[Span]) -> list[str] | None:

@@ -8,7 +8,7 @@ import re
 import unicodedata
 from collections import Counter
 from dataclasses import dataclass
-from itertools import groupby, pairwise, product
+from itertools import groupby, pairwise, product, takewhile
 
 from cohortnb.reading.labels import is_class
 from cohortnb.reading.numbers import is_missing_mark, is_number
@@ -16,7 +16,7 @@ from cohortnb.reading.numbers import is_missing_mark, is_number
 FILLER = "\0"  # the second place of a wide character
 QUOTED = re.compile(r'"[^"]*"')
 PROSE = re.compile(r"^(?:Table|Tab\.) \S+ | (?:by|of|in|for|from|the) ")
-ENDS_IN_COUNT = re.compile(r" (?!(?:1[89]|20)\d\d$)[-\d.,]*\d$")  # any number but a year
+YEAR = re.compile(r"(?:1[89]|20)\d\d")
 STRIPS = (re.compile("x+(?: x+)*"), re.compile("x+"))  # between wide gutters, or else between any
 
 Span = tuple[int, int]
@@ -48,11 +48,19 @@ def spread(line: str) -> str:
     return "".join(c + FILLER * (unicodedata.east_asian_width(c) in "WF") for c in line)
 
 
+def is_value(cell: str) -> bool:
+    """Whether a cell is a number, or a mark that stands for one."""
+    return is_number(cell) or is_missing_mark(cell)
+
+
 def is_prose(line: str) -> bool:
-    """Whether a line reads as a title or a note does, whatever the count of its words."""
+    """Whether a line reads as a title or a note does. It may end in a year, but in no data."""
     text = line.strip()
     is_plain = text[:1].isupper() and "  " not in text and '"' not in text
-    return is_plain and bool(PROSE.search(text)) and not ENDS_IN_COUNT.search(text)
+    if not is_plain or not PROSE.search(text):
+        return False
+    values = list(takewhile(is_value, reversed(text.split())))
+    return len(values) < 2 and all(YEAR.fullmatch(value.rstrip(".")) for value in values)
 
 
 def find_ruler(lines: list[str]) -> Ruler | None:
@@ -196,4 +204,4 @@ def _is_flush_right(table: list[str], column: Span) -> bool:
 
 
 def _has_words(table: list[str], column: Span) -> bool:
-    return not all(is_number(cell) or is_missing_mark(cell) for cell in _cells(table[1:], *column))
+    return not all(map(is_value, _cells(table[1:], *column)))

@@ -105,3 +105,9 @@ def test_the_option_that_the_message_names_settles_it():
 def test_a_spanning_name_of_two_words_does_not_name_two_columns():
     frame = read("     left eye\nright  0  1\n    0 42  4\n    1  6 85\n")
     assert frame.to_dict("list") == {"right": [0, 1], "0": [42, 6], "1": [4, 85]}
+
+
+@pytest.mark.parametrize("values", ["8 2013", "8 NA", "2013 -"])
+def test_a_last_row_that_reads_like_a_sentence_is_no_footnote(values):
+    with pytest.raises(InputError, match="Line 5 does not have"):
+        read(f"site a b\nLung 5 19\nSkin 22 91\nBone 4 12\nCancer of liver {values}\n")
