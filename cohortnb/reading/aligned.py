@@ -6,8 +6,10 @@ from collections.abc import Iterable
 from itertools import pairwise
 
 from cohortnb.reading.gutters import Span, find_ruler, is_prose, is_value, spread
+from cohortnb.reading.labels import is_class
 from cohortnb.reading.numbers import is_number
 
+# Only classes that no two cells could spell. Others are joined where a row has words to spare.
 CLASS = r"(?:\d+(?:[-–]| to )\d+(?: years)?|\d+ (?:and|or) (?:over|older|more)|[Uu]nder \d+)(?!\S)"
 WORD = re.compile(rf'"[^"]*"|{CLASS}|\S+')
 PHRASE = re.compile(r'"[^"]*"|\S+(?: (?!")\S+)*')  # may hold single spaces: "85 and over"
@@ -45,7 +47,7 @@ def split_aligned(lines: list[str]) -> list[list[str]]:
             row = _without_corner(line, below, width, columns)
         row = row or _texts(_reading(line, width, spaced) or []) or _place(line, columns)
         if not row and started and above.strip():
-            row = _faulty_row(line, width)
+            row = _long_or_short_row(line, width)
         started = started or sum(map(bool, row or [])) > 1
         rows.append(row or _texts(PHRASE.finditer(line)))
     return rows
@@ -62,9 +64,16 @@ def _stands_apart(above: str, line: str, below: str) -> bool:
     return "  " in above or len(above.split()) != len(line.split())
 
 
-def _faulty_row(line: str, width: int) -> list[str] | None:
-    """The words of a row of values that does not fit. Left whole, it would pass for a footnote."""
+def _long_or_short_row(line: str, width: int) -> list[str] | None:
+    """A row of values whose spare words make a class, such as "< 1 year", or else a faulty one.
+
+    That comes back in words: left whole, it would pass for a footnote.
+    """
     words = _texts(WORD.finditer(line))
+    label, values = words[: 1 - width], words[1 - width :]
+    is_worded = len(label) > 1 and not all(map(is_value, label))
+    if is_worded and is_class(" ".join(label)) and all(map(is_value, values)):
+        return [" ".join(label), *values]
     return words if len(words) != width and _ends_in_values(line, min(2, width - 1)) else None
 
 

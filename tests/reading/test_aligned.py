@@ -111,3 +111,12 @@ def test_a_spanning_name_of_two_words_does_not_name_two_columns():
 def test_a_last_row_that_reads_like_a_sentence_is_no_footnote(values):
     with pytest.raises(InputError, match="Line 5 does not have"):
         read(f"site a b\nLung 5 19\nSkin 22 91\nBone 4 12\nCancer of liver {values}\n")
+
+
+@pytest.mark.parametrize("label", ["< 1 year", "85 years and over", "85 and above", "85 plus"])
+@pytest.mark.parametrize("place", [0, 3])
+def test_any_class_may_label_a_row_between_single_spaces(label, place):
+    rows = [["70-74", 5, 3], ["75-79", 22, 9], ["80-84", 4, 41]]
+    rows.insert(place, [label, 8, 1])
+    text = "age a b\n" + "\n".join(" ".join(map(str, row)) for row in rows)
+    assert read(text).to_numpy().tolist() == rows
