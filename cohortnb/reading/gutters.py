@@ -16,7 +16,7 @@ from cohortnb.reading.numbers import is_missing_mark, is_number
 FILLER = "\0"  # the second place of a wide character
 QUOTED = re.compile(r'"[^"]*"')
 PROSE = re.compile(r"^(?:Table|Tab\.) \S+ | (?:by|of|in|for|from|the) ")
-YEAR = re.compile(r"(?:1[89]|20)\d\d")
+YEARS = re.compile(r"(?:1[89]|20)\d\d(?: [-–—] \d\d(?:\d\d)?)?\.?")
 STRIPS = (re.compile("x+(?: x+)*"), re.compile("x+"))  # between wide gutters, or else between any
 
 Span = tuple[int, int]
@@ -54,13 +54,13 @@ def is_value(cell: str) -> bool:
 
 
 def is_prose(line: str) -> bool:
-    """Whether a line reads as a title or a note does. It may end in a year, but in no data."""
+    """Whether a line reads as a title or a note does. It may end in years, but in no data."""
     text = line.strip()
     is_plain = text[:1].isupper() and "  " not in text and '"' not in text
     if not is_plain or not PROSE.search(text):
         return False
-    values = list(takewhile(is_value, reversed(text.split())))
-    return len(values) < 2 and all(YEAR.fullmatch(value.rstrip(".")) for value in values)
+    values = list(takewhile(is_value, reversed(text.split())))[::-1]
+    return not any(map(is_number, values)) or bool(YEARS.fullmatch(" ".join(values)))
 
 
 def find_ruler(lines: list[str]) -> Ruler | None:

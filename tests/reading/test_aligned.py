@@ -120,3 +120,10 @@ def test_any_class_may_label_a_row_between_single_spaces(label, place):
     rows.insert(place, [label, 8, 1])
     text = "age a b\n" + "\n".join(" ".join(map(str, row)) for row in rows)
     assert read(text).to_numpy().tolist() == rows
+
+
+@pytest.mark.parametrize("years", ["1990", "1950 - 1990", "1950 - 90."])
+def test_a_footnote_may_end_in_years(years):
+    columns = {"site": ["Lung", "Skin", "Cancer of liver"], "a": [5, 220, 4], "b": [1, 9, 1994]}
+    text = pd.DataFrame(columns).to_string(index=False)
+    assert read(f"{text}\nData for {years}\n").to_dict("list") == columns
