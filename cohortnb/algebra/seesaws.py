@@ -11,10 +11,10 @@ import pandas as pd
 
 from cohortnb import datasets
 from cohortnb.algebra.designs import MOST_CELLS, MOST_CLASSES
+from cohortnb.common.frames.labels import is_total, parse_classes
 from cohortnb.common.report import Report, Reported, Table, listing, number
 from cohortnb.common.threads import one_thread
 from cohortnb.errors import InputError
-from cohortnb.reading.labels import is_total, parse_classes
 
 FACTORS = ("age", "period", "cohort")
 SIGNS = (1, -1, 1)  # of s in equation (7)

@@ -12,9 +12,9 @@ from cohortnb.apc import arguments
 from cohortnb.apc.classes import Array, Classes
 from cohortnb.apc.grid import LIMITS, check_count
 from cohortnb.apc.labelling import read_classes
+from cohortnb.common.frames.columns import numeric_column
 from cohortnb.common.report import listing
 from cohortnb.errors import InputError
-from cohortnb.reading.columns import numeric_column
 
 
 @dataclass(frozen=True)

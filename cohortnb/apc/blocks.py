@@ -7,8 +7,8 @@ from typing import Any
 
 import pandas as pd
 
+from cohortnb.common.frames.labels import is_total, parse_classes
 from cohortnb.errors import InputError
-from cohortnb.reading.labels import is_total, parse_classes
 
 A_YEAR = 1000  # no age is above this, and no calendar year below
 VALUE = "value"  # the name of a block whose headings are bare classes

@@ -16,9 +16,9 @@ from cohortnb.apc.classes import Array, Classes
 from cohortnb.apc.fixed import covariate_columns
 from cohortnb.apc.grid import Grid, Observations
 from cohortnb.apc.labelling import cell_rows, counted, find_columns, locate
+from cohortnb.common.frames.columns import notes_of, numeric_column
 from cohortnb.common.report import listing
 from cohortnb.errors import InputError
-from cohortnb.reading.columns import notes_of, numeric_column
 
 Located = tuple[Grid, Array]  # where each value of one frame belongs, and the values
 

@@ -11,10 +11,10 @@ import pandas as pd
 
 from cohortnb.apc.classes import Array, Classes
 from cohortnb.apc.grid import LIMITS, Grid, check_count
+from cohortnb.common.frames.columns import find_column
+from cohortnb.common.frames.labels import fold, is_total, natural_key, parse_classes
 from cohortnb.common.report import listing
 from cohortnb.errors import InputError
-from cohortnb.reading.columns import find_column
-from cohortnb.reading.labels import fold, is_total, natural_key, parse_classes
 
 _UNKNOWN = re.compile(
     r"(?:age )?(?:unknown|unk|not stated|not specified|unspecified|ns)|(?:年齢)?不[詳明]"

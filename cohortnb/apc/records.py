@@ -17,10 +17,10 @@ from cohortnb.apc.families import Binomial, Family, Gaussian, Poisson
 from cohortnb.apc.fixed import covariate_columns
 from cohortnb.apc.grid import Grid, Observations
 from cohortnb.apc.labelling import counted, find_columns, read_groups
+from cohortnb.common.frames.columns import notes_of, numeric_column
+from cohortnb.common.frames.labels import fold
 from cohortnb.common.report import listing
 from cohortnb.errors import InputError
-from cohortnb.reading.columns import notes_of, numeric_column
-from cohortnb.reading.labels import fold
 
 _ANSWERS = {
     **dict.fromkeys(["yes", "y", "true", "はい", "あり", "有"], 1.0),

@@ -11,10 +11,10 @@ from cohortnb.apc.blocks import A_YEAR, VALUE, split_heading, start_of
 from cohortnb.apc.frames import Located
 from cohortnb.apc.grid import Grid
 from cohortnb.apc.labelling import is_blank, is_unknown, read_classes
+from cohortnb.common.frames.columns import NO_HEADING, counts_up, notes_of, numeric_column
+from cohortnb.common.frames.labels import is_total
 from cohortnb.common.report import listing
 from cohortnb.errors import InputError
-from cohortnb.reading.columns import NO_HEADING, counts_up, notes_of, numeric_column
-from cohortnb.reading.labels import is_total
 
 
 def locate_wide(frame: Any, role: str, notes: list[str]) -> Located:

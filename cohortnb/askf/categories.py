@@ -8,9 +8,9 @@ from typing import Any
 
 import pandas as pd
 
+from cohortnb.common.frames.labels import DASHES, fold
 from cohortnb.common.report import listing
 from cohortnb.errors import InputError
-from cohortnb.reading.labels import DASHES, fold
 
 Key = float | str | None
 BLANK = re.compile(r"|unnamed: \d+(_level_\d+)?")

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from cohortnb.askf.links import Curve, Link, Logit, TabulatedLink
+from cohortnb.common.frames.labels import fold
 from cohortnb.common.report import Report, Reported
 from cohortnb.errors import InputError
-from cohortnb.reading.labels import fold
 
 if TYPE_CHECKING:
     import sympy as sp

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from cohortnb.askf.categories import are_numbers, check_distinct, key, quoted, without_prefixes
+from cohortnb.common.frames.columns import counts_up, notes_of
+from cohortnb.common.frames.labels import is_total
+from cohortnb.common.frames.roles import fit_to_role
 from cohortnb.common.report import size
 from cohortnb.errors import InputError
-from cohortnb.reading.columns import counts_up, notes_of
-from cohortnb.reading.labels import is_total
-from cohortnb.reading.roles import fit_to_role
 
 MOST_CATEGORIES = 100
 MOST_LINES = MOST_CATEGORIES + 4  # with labels and totals

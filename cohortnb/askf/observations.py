@@ -8,9 +8,9 @@ import pandas as pd
 
 from cohortnb.askf.categories import key, natural_order, quoted
 from cohortnb.askf.layouts import Grid
+from cohortnb.common.frames.columns import find_column, notes_of, numeric_column
+from cohortnb.common.frames.labels import is_total
 from cohortnb.errors import InputError
-from cohortnb.reading.columns import find_column, notes_of, numeric_column
-from cohortnb.reading.labels import is_total
 
 
 def cross_tabulate(

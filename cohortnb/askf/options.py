@@ -10,8 +10,8 @@ import pandas as pd
 
 from cohortnb.askf.categories import key, quoted
 from cohortnb.askf.tables import SquareTable
+from cohortnb.common.frames.labels import fold
 from cohortnb.errors import InputError
-from cohortnb.reading.labels import fold
 
 SMALLEST_GAP = 1e-9  # as a share of the range of the scores
 

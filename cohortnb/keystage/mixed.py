@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from cohortnb.common.formulas import Formula
+from cohortnb.common.frames.columns import find_column, notes_of, numeric_column
 from cohortnb.common.report import Report, Reported, listing, number
 from cohortnb.common.threads import one_thread
 from cohortnb.errors import ConvergenceWarning, InputError
@@ -19,7 +20,6 @@ from cohortnb.keystage.long import Subject, identify, refuse_repeats, subject_co
 from cohortnb.keystage.options import require_level
 from cohortnb.keystage.panel import require_frame
 from cohortnb.keystage.plots import plot_means
-from cohortnb.reading.columns import find_column, notes_of, numeric_column
 
 ERROR_PARAMETERS = 3  # the subject variance, the AR(1) variance and its correlation
 

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from cohortnb.common.formulas import quote
+from cohortnb.common.frames.labels import natural_key
 from cohortnb.errors import InputError
 from cohortnb.keystage.mixed import MixedResult, fit_mixed
 from cohortnb.keystage.panel import Stages, from_wide
-from cohortnb.reading.labels import natural_key
 
 
 def fit_model5(

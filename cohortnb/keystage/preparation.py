@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from cohortnb.common.formulas import Design
+from cohortnb.common.frames.labels import fold
 from cohortnb.common.report import listing
 from cohortnb.errors import InputError
 from cohortnb.keystage.imputation import DONORS
 from cohortnb.keystage.options import Options
 from cohortnb.keystage.panel import Panel
-from cohortnb.reading.labels import fold
 
 HUGE = 1e100  # larger values would overflow when multiplied
 WAYS_ON = (

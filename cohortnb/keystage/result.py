@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cohortnb.common.frames.columns import find_column
 from cohortnb.common.report import Report, Reported, Table, number
 from cohortnb.errors import InputError
 from cohortnb.keystage.options import Options
 from cohortnb.keystage.plots import plot_graph, plot_series
-from cohortnb.reading.columns import find_column
 
 RESIDUALS = "Residuals"
 TOTAL = "Total"

@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Iterable
 from itertools import pairwise
 
+from cohortnb.common.frames.labels import is_class
 from cohortnb.reading.gutters import Span, find_ruler, is_prose, is_value, spread
-from cohortnb.reading.labels import is_class
 from cohortnb.reading.numbers import is_number
 
 # Only classes that no two cells could spell. Others are joined where a row has words to spare.

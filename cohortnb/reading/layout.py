@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from cohortnb.common.frames.labels import fold, is_class, is_total
 from cohortnb.common.report import listing
 from cohortnb.errors import InputError
 from cohortnb.reading.grid import Grid, as_text
@@ -19,7 +20,6 @@ from cohortnb.reading.headers import (
     names_categories,
     shape,
 )
-from cohortnb.reading.labels import fold, is_class, is_total
 from cohortnb.reading.numbers import is_missing_mark, is_number
 
 LOOK = 200  # rows examined at each end

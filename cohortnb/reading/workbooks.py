@@ -8,10 +8,10 @@ from collections.abc import Iterable
 from datetime import date, datetime, time
 from typing import Any
 
+from cohortnb.common.frames.labels import fold
 from cohortnb.common.report import listing
 from cohortnb.errors import InputError
 from cohortnb.reading.grid import Grid, as_text
-from cohortnb.reading.labels import fold
 from cohortnb.reading.numbers import is_number
 from cohortnb.reading.sources import check_extent, load
 

@@ -8,9 +8,9 @@ from typing import Any
 import pandas as pd
 
 from cohortnb.apc.blocks import stacked, start_of
+from cohortnb.common.frames.columns import NO_HEADING, guess_column
+from cohortnb.common.frames.labels import fold, is_total, parse_classes
 from cohortnb.errors import InputError
-from cohortnb.reading.columns import NO_HEADING, guess_column
-from cohortnb.reading.labels import fold, is_total, parse_classes
 
 LONG, WIDE, PAIR, RECORDS = "Long table", "Wide tables", "Two long tables", "Individual records"
 RATES, PROPORTIONS, MEANS = ("events", "exposure"), ("events", "trials"), ("mean", "size")

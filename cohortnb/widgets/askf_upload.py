@@ -10,8 +10,8 @@ import pandas as pd
 
 from cohortnb.askf import SquareTable
 from cohortnb.askf.categories import key
+from cohortnb.common.frames.columns import counts_up, guess_column
 from cohortnb.errors import InputError
-from cohortnb.reading.columns import counts_up, guess_column
 from cohortnb.widgets import controls
 from cohortnb.widgets.upload import Upload, UploadPanel
 

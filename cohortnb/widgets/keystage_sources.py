@@ -8,11 +8,11 @@ import pandas as pd
 
 from cohortnb import datasets, keystage
 from cohortnb.common.formulas import Formula, quote, terms_in
+from cohortnb.common.frames.columns import find_column
 from cohortnb.common.report import listing
 from cohortnb.errors import InputError
 from cohortnb.keystage.long import from_long, subject_columns
 from cohortnb.keystage.panel import Stages, from_wide
-from cohortnb.reading.columns import find_column
 
 LIFE_TABLE = "simulated life table"
 TRIALS = {

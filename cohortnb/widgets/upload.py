@@ -7,10 +7,10 @@ from typing import Any
 import ipywidgets as w
 import pandas as pd
 
+from cohortnb.common.frames.columns import notes_of
 from cohortnb.common.report import Report, Table, escape, size
 from cohortnb.errors import InputError
 from cohortnb.reading import read_table
-from cohortnb.reading.columns import notes_of
 from cohortnb.reading.sources import MOST_BYTES
 from cohortnb.reading.workbooks import sheet_names
 from cohortnb.widgets import controls

@@ -2,7 +2,7 @@
 
 import re
 
-from cohortnb.reading.labels import fold
+from cohortnb.common.frames.labels import fold
 
 # For each role, the most telling words come first.
 WORDS = {

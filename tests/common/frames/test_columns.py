@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from cohortnb import InputError, read_table
-from cohortnb.reading.columns import find_column, guess_column, numeric_column
+from cohortnb.common.frames.columns import find_column, guess_column, numeric_column
 from tests.reading import layouts
 
 

@@ -13,8 +13,8 @@ from typing import Any
 
 import pandas as pd
 
+from cohortnb.common.frames.columns import find_column
 from cohortnb.errors import InputError
-from cohortnb.reading.columns import find_column
 
 MAX_LENGTH = 5_000
 MAX_TERMS = 256

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cohortnb.common.frames.labels import fold
+from cohortnb.common.frames.roles import fit_to_role
 from cohortnb.common.report import listing
 from cohortnb.errors import InputError
-from cohortnb.reading.labels import fold
-from cohortnb.reading.roles import fit_to_role
 
 # What read_table, pandas and R call a first column that had no heading.
 NO_HEADING = ("", "column 1", "Unnamed: 0", "index", "X")

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cohortnb.common.formula_terms import Source
+from cohortnb.common.formulas.terms import Source
+from cohortnb.common.frames.columns import factorise, numeric_column
+from cohortnb.common.frames.labels import natural_key
 from cohortnb.common.syntax import parse
 from cohortnb.errors import InputError
-from cohortnb.reading.columns import factorise, numeric_column
-from cohortnb.reading.labels import natural_key
 
 MAX_LEVELS = 1_000
 

@@ -13,11 +13,9 @@ from math import prod
 import numpy as np
 import pandas as pd
 
-from cohortnb.common.formula_terms import parse_formula, quote
-from cohortnb.common.formula_values import Evaluator, Variable
+from cohortnb.common.formulas.terms import parse_formula
+from cohortnb.common.formulas.values import Evaluator, Variable
 from cohortnb.errors import InputError
-
-__all__ = ["Design", "Term", "columns_in", "design", "model_matrix", "quote", "terms_in"]
 
 MAX_COLUMNS = 1_000
 

@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cohortnb import InputError
+from cohortnb.common.frames.labels import is_total, natural_key
 from cohortnb.reading import parse_classes
-from cohortnb.reading.labels import is_total, natural_key
 
 
 def ends(labels, what="age"):
