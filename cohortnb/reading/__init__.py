@@ -1,4 +1,7 @@
-"""A user's file to a DataFrame, and class labels to intervals."""
+"""Reading. A user's file enters, and a DataFrame leaves, with notes on what was assumed.
+
+``parse_classes`` turns the labels of ages or periods into intervals.
+"""
 
 from cohortnb.common.frames.labels import Interval, parse_classes
 from cohortnb.reading.table import read_table

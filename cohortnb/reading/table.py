@@ -7,14 +7,14 @@ from typing import Any
 import pandas as pd
 
 from cohortnb.errors import InputError
-from cohortnb.reading.decoding import decode
-from cohortnb.reading.grid import as_text
-from cohortnb.reading.layout import Layout, find_table
-from cohortnb.reading.outlines import repeat_labels
+from cohortnb.reading.cells.grid import as_text
+from cohortnb.reading.cells.layout import Layout, find_table
+from cohortnb.reading.cells.outlines import repeat_labels
+from cohortnb.reading.cells.values import Marks, convert
 from cohortnb.reading.sources import load
-from cohortnb.reading.splitting import split
 from cohortnb.reading.statistical import read_statistical, statistical_format
-from cohortnb.reading.values import Marks, convert
+from cohortnb.reading.text.decoding import decode
+from cohortnb.reading.text.splitting import split
 from cohortnb.reading.workbooks import is_workbook, read_sheet
 
 

@@ -11,8 +11,8 @@ from typing import Any
 from cohortnb.common.frames.labels import fold
 from cohortnb.common.report import listing
 from cohortnb.errors import InputError
-from cohortnb.reading.grid import Grid, as_text
-from cohortnb.reading.numbers import is_number
+from cohortnb.reading.cells.grid import Grid, as_text
+from cohortnb.reading.cells.numbers import is_number
 from cohortnb.reading.sources import check_extent, load
 
 MOST_UNPACKED_BYTES = 500_000_000

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from itertools import groupby, pairwise, product, takewhile
 
 from cohortnb.common.frames.labels import is_class
-from cohortnb.reading.numbers import is_missing_mark, is_number
+from cohortnb.reading.cells.numbers import is_missing_mark, is_number
 
 FILLER = "\0"  # the second place of a wide character
 QUOTED = re.compile(r'"[^"]*"')

@@ -7,10 +7,10 @@ from collections import Counter
 from collections.abc import Iterator
 
 from cohortnb.errors import InputError
-from cohortnb.reading.aligned import split_aligned
-from cohortnb.reading.grid import Grid
-from cohortnb.reading.numbers import is_number
+from cohortnb.reading.cells.grid import Grid
+from cohortnb.reading.cells.numbers import is_number
 from cohortnb.reading.sources import check_extent
+from cohortnb.reading.text.aligned import split_aligned
 
 SEPARATORS = ("\t", ";", "|", ",", "，", " ")  # on a tie, the earlier one wins
 SAMPLE_LINES = 300

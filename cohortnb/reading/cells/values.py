@@ -15,8 +15,8 @@ from cohortnb.common.frames.labels import fold
 from cohortnb.common.frames.roles import fit_to_role
 from cohortnb.common.report import listing
 from cohortnb.errors import InputError
-from cohortnb.reading import numbers
-from cohortnb.reading.grid import as_text
+from cohortnb.reading.cells import numbers
+from cohortnb.reading.cells.grid import as_text
 
 CODE = re.compile(r"0\d+|\d{16,}")  # "007" and very long identifiers are not quantities
 LONG_COLUMN = 1000

@@ -10,8 +10,8 @@ import numpy as np
 from cohortnb.common.frames.labels import fold, is_class, is_total
 from cohortnb.common.report import listing
 from cohortnb.errors import InputError
-from cohortnb.reading.grid import Grid, as_text
-from cohortnb.reading.headers import (
+from cohortnb.reading.cells.grid import Grid, as_text
+from cohortnb.reading.cells.headers import (
     column_names,
     continues_header,
     is_data,
@@ -20,7 +20,7 @@ from cohortnb.reading.headers import (
     names_categories,
     shape,
 )
-from cohortnb.reading.numbers import is_missing_mark, is_number
+from cohortnb.reading.cells.numbers import is_missing_mark, is_number
 
 LOOK = 200  # rows examined at each end
 REMARK = re.compile(

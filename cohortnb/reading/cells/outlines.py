@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cohortnb.reading.grid import as_text
+from cohortnb.reading.cells.grid import as_text
 
 
 def repeat_labels(names: list[str], cells: np.ndarray, notes: list[str]) -> None:

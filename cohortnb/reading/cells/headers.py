@@ -6,7 +6,7 @@ from itertools import accumulate, pairwise
 
 from cohortnb.common.frames.labels import is_class, is_total
 from cohortnb.common.report import listing
-from cohortnb.reading.numbers import is_missing_mark, is_number, normal
+from cohortnb.reading.cells.numbers import is_missing_mark, is_number, normal
 
 WHOLE = re.compile(r"(\d+)(?:\.0{1,2})?", re.ASCII)  # as a heading, "1.0" and "１" are both "1"
 UNIT = re.compile(r"[(\[（].*[)\]）]|[-–—%人歳件年]|years?|persons|counts?|numbers?|units?", re.I)
