@@ -9,18 +9,19 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from cohortnb.apc import arguments, forecast_plots
-from cohortnb.apc.classes import Array
-from cohortnb.apc.estimates import quantile
-from cohortnb.apc.families import Family
+from cohortnb.apc.cells.classes import Array
+from cohortnb.apc.cells.families import Family
+from cohortnb.apc.cells.grid import Observations
+from cohortnb.apc.engine.estimates import quantile
+from cohortnb.apc.engine.model import RESIDUAL
+from cohortnb.apc.engine.problem import Problem
 from cohortnb.apc.fitting import pose
-from cohortnb.apc.forecasts import predict
-from cohortnb.apc.grid import Observations
-from cohortnb.apc.model import RESIDUAL
-from cohortnb.apc.problem import Problem
-from cohortnb.apc.result import Fit, solve
+from cohortnb.apc.plots import forecast_plots
+from cohortnb.apc.plots.table_plots import unit
+from cohortnb.apc.results.forecasts import predict
+from cohortnb.apc.results.result import Fit, solve
 from cohortnb.apc.table import CohortTable, observations
-from cohortnb.apc.table_plots import unit
+from cohortnb.common import arguments
 from cohortnb.common.report import Report, Reported, Table, number
 from cohortnb.common.threads import one_thread
 from cohortnb.errors import InputError

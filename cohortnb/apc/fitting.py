@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from cohortnb.apc import arguments
-from cohortnb.apc.classes import FACTORS
-from cohortnb.apc.fixed import fixed_effects
-from cohortnb.apc.problem import MODELS, PRIORS, Problem, Terms, factors_in
-from cohortnb.apc.ranking import Ranking
-from cohortnb.apc.result import Fit, solve
+from cohortnb.apc.cells.classes import FACTORS
+from cohortnb.apc.engine.fixed import fixed_effects
+from cohortnb.apc.engine.problem import MODELS, PRIORS, Problem, Terms, factors_in
+from cohortnb.apc.results.ranking import Ranking
+from cohortnb.apc.results.result import Fit, solve
 from cohortnb.apc.table import CohortTable, observations
+from cohortnb.common import arguments
 from cohortnb.common.progress import progress
 from cohortnb.common.threads import one_thread
 from cohortnb.errors import InputError

@@ -8,13 +8,15 @@ from typing import Any
 
 import pandas as pd
 
-from cohortnb.apc import arguments, frames, records, table_plots
-from cohortnb.apc.assembly import value_roles
-from cohortnb.apc.binning import Binning
-from cohortnb.apc.families import Gaussian, Poisson
-from cohortnb.apc.grid import Observations
-from cohortnb.apc.labelling import counted
-from cohortnb.apc.wide import locate_wide
+from cohortnb.apc.cells.families import Gaussian, Poisson
+from cohortnb.apc.cells.grid import Observations
+from cohortnb.apc.inputs import frames, records
+from cohortnb.apc.inputs.assembly import value_roles
+from cohortnb.apc.inputs.binning import Binning
+from cohortnb.apc.inputs.labelling import counted
+from cohortnb.apc.inputs.wide import locate_wide
+from cohortnb.apc.plots import table_plots
+from cohortnb.common import arguments
 from cohortnb.common.report import Report, Reported, listing
 from cohortnb.errors import InputError
 

@@ -10,14 +10,14 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from cohortnb.apc import arguments
-from cohortnb.apc.classes import FACTORS, Array
-from cohortnb.apc.effects import ThreeEffects
-from cohortnb.apc.estimates import Effect, Estimate, intervals, slope_weights
-from cohortnb.apc.families import Gaussian
+from cohortnb.apc.cells.classes import FACTORS, Array
+from cohortnb.apc.cells.families import Gaussian
+from cohortnb.apc.engine.estimates import Effect, Estimate, intervals, slope_weights
+from cohortnb.apc.engine.glm import Glm, fit_glm
 from cohortnb.apc.fitting import pose
-from cohortnb.apc.glm import Glm, fit_glm
+from cohortnb.apc.results.effects import ThreeEffects
 from cohortnb.apc.table import CohortTable, observations
+from cohortnb.common import arguments
 from cohortnb.common.progress import progress
 from cohortnb.common.report import Report, Table, listing, number, p_value
 from cohortnb.common.threads import one_thread

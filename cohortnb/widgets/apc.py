@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from cohortnb import apc
-from cohortnb.apc.classes import FACTORS
+from cohortnb.apc.cells.classes import FACTORS
 from cohortnb.apc.table import observations
 from cohortnb.common.report import Report, Table, number
 from cohortnb.errors import InputError

@@ -6,9 +6,7 @@ from typing import Any
 import ipywidgets as w
 
 from cohortnb import apc
-from cohortnb.errors import InputError
-from cohortnb.widgets import controls
-from cohortnb.widgets.apc_roles import (
+from cohortnb.apc.inputs.guessing import (
     LONG,
     MEANS,
     PAIR,
@@ -19,6 +17,8 @@ from cohortnb.widgets.apc_roles import (
     as_long,
     guess_roles,
 )
+from cohortnb.errors import InputError
+from cohortnb.widgets import controls
 from cohortnb.widgets.apc_sources import Source, call
 from cohortnb.widgets.upload import Upload
 

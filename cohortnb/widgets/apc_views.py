@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from cohortnb import apc
-from cohortnb.apc.classes import FACTORS
-from cohortnb.apc.plots import band_corners
+from cohortnb.apc.cells.classes import FACTORS
+from cohortnb.apc.plots.effect_plots import band_corners
 from cohortnb.widgets.picture import Picture
 
 EFFECTS, RANKING, FORECAST, GROUPS = "Effects", "ABIC ranking", "Forecast", "Effects by group"

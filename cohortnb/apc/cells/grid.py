@@ -1,0 +1,172 @@
+"""The cells of a cohort table, and the checked observations in them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from cohortnb.apc.cells.classes import (
+    FACTORS,
+    Array,
+    Classes,
+    Incidence,
+    births,
+    cohort_classes,
+    cohort_shares,
+)
+from cohortnb.apc.cells.families import Family, Gaussian
+from cohortnb.common.report import listing
+from cohortnb.errors import InputError
+
+LIMITS = {"age": 150, "period": 400, "group": 50}
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """The classes, and for each cell the positions of its age, period and group."""
+
+    ages: Classes
+    periods: Classes
+    groups: tuple[str, ...]  # empty if the table has no groups
+    age: Array
+    period: Array
+    group: Array
+    cohort_width: float | None = None
+
+    def __len__(self) -> int:
+        return len(self.age)
+
+    @cached_property
+    def births(self) -> tuple[Array, Array]:
+        """The earliest and the latest birth in each cell."""
+        return births(self.ages, self.age, self.periods.midpoints[self.period])
+
+    @cached_property
+    def cohorts(self) -> Classes:
+        """The cohort classes, from the oldest."""
+        earliest, latest = self.births
+        width = self.cohort_width or self.ages.commonest_width
+        return cohort_classes(earliest.min(), latest.max(), width)
+
+    @cached_property
+    def shares(self) -> Incidence:
+        """X_C."""
+        return cohort_shares(*self.births, self.cohorts)
+
+    @cached_property
+    def is_standard(self) -> bool:
+        """Whether the age classes, the gaps between periods and the cohorts share one width."""
+        spans = [self.ages.widths, np.diff(self.ages.midpoints), np.diff(self.periods.midpoints)]
+        return bool(np.allclose(np.concatenate(spans), self.cohorts.widths[0]))
+
+    def classes(self, factor: str) -> Classes:
+        """The classes of "age", "period" or "cohort"."""
+        return getattr(self, f"{check_factor(factor)}s")
+
+    def incidence(self, factor: str) -> Incidence:
+        """X_A, X_P or X_C."""
+        if check_factor(factor) == "cohort":
+            return self.shares
+        return Incidence.of(getattr(self, factor), len(self.classes(factor)))
+
+    def take(self, cells: Array) -> Grid:
+        """These cells, with the same classes of age and period."""
+        return replace(
+            self, age=self.age[cells], period=self.period[cells], group=self.group[cells]
+        )
+
+    def labels(self) -> pd.MultiIndex:
+        """The age, period and any group of each cell."""
+        count = 3 if self.groups else 2
+        return pd.MultiIndex(
+            levels=[self.ages.labels, self.periods.labels, self.groups][:count],
+            codes=[self.age, self.period, self.group][:count],
+            names=["age", "period", "group"][:count],
+        )
+
+    def named(self, cells: Array) -> str:
+        """The cells where a mask is true, in words, for a message."""
+        found = np.flatnonzero(cells)
+        names = [f"({self._name(i)})" for i in found[:5]]
+        return listing([*names, f"{len(found) - 5:,} more"] if len(found) > 5 else names, 6)
+
+    def _name(self, i: int) -> str:
+        group = f", group {self.groups[self.group[i]]}" if self.groups else ""
+        age, period = self.ages.labels[self.age[i]], self.periods.labels[self.period[i]]
+        return f"age {age}, period {period}{group}"
+
+    def key(self) -> Array:
+        """A number for each cell, rising with period, then group, then age."""
+        return (self.period * max(len(self.groups), 1) + self.group) * len(self.ages) + self.age
+
+    def spread(self, values: Array, weights: Array) -> Array:
+        """Weighted means as an ages x periods array, NaN where there is no cell."""
+        shape = len(self.ages), len(self.periods)
+        at, count = self.age * shape[1] + self.period, shape[0] * shape[1]
+        with np.errstate(invalid="ignore"):
+            means = np.bincount(at, values * weights, count) / np.bincount(at, weights, count)
+        return means.reshape(shape)
+
+
+@dataclass(frozen=True, eq=False)
+class Observations:
+    """Rows of data, sorted by cell. With covariates, a cell has a row for each pattern."""
+
+    grid: Grid
+    cell: Array
+    family: Family
+    outcome: str
+    group_name: str = "group"
+    covariates: pd.DataFrame | None = None
+    formula: str | None = None
+
+    @cached_property
+    def rows(self) -> Grid:
+        """The grid with an entry for each row."""
+        return self.grid.take(self.cell)
+
+    def by_cell(self, by_row: Array) -> Array:
+        """Means over the rows of each cell, weighted by size."""
+        return np.bincount(self.cell, by_row * self.family.size) / self.cell_sizes
+
+    @cached_property
+    def cell_sizes(self) -> Array:
+        """The exposure, trials or size of each cell."""
+        return np.bincount(self.cell, self.family.size)
+
+    @cached_property
+    def cell_family(self) -> Family:
+        """The likelihood of the cells, whatever the covariates."""
+        return type(self.family)(self.by_cell(self.family.observed), self.cell_sizes)
+
+    def take(self, rows: Array) -> Observations:
+        """These rows, with the same classes of age and period."""
+        cells, cell = np.unique(self.cell[rows], return_inverse=True)
+        family = replace(
+            self.family, observed=self.family.observed[rows], size=self.family.size[rows]
+        )
+        if isinstance(family, Gaussian) and family.within is not None:
+            family = replace(family, within=family.within[rows])
+        covariates = None if self.covariates is None else self.covariates.iloc[rows]
+        grid = self.grid.take(cells)
+        return replace(self, grid=grid, cell=cell, family=family, covariates=covariates)
+
+
+def check_factor(factor: str) -> str:
+    """Refuse anything but the name of one of the three factors."""
+    if factor not in FACTORS:
+        raise InputError(f'The factor must be "age", "period" or "cohort", not {factor!r}.')
+    return factor
+
+
+def check_count(count: int, what: str) -> None:
+    """Refuse more classes than the stated limit."""
+    if count > LIMITS[what]:
+        mend = "fewer groups" if what == "group" else f"wider classes (for records, {what}_width=)"
+        raise InputError(
+            f"There are {count:,} {what} classes, and the limit is {LIMITS[what]}. "
+            f"Check that the right column is the {what}, or use {mend}."
+        )

@@ -1,0 +1,131 @@
+"""The estimated effects of one factor, and linear functions of them with their intervals."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from cohortnb.apc.cells.classes import Array, Classes
+from cohortnb.common.report import listing
+from cohortnb.errors import InputError
+
+_COLUMNS = pd.Index(["estimate", "se", "lower", "upper"])
+
+
+def quantile(level: float) -> float:
+    """The number of standard errors on each side of an interval."""
+    return float(special.ndtri((1 + level) / 2))
+
+
+def intervals(estimate: Array, variance: Array, index: pd.Index, level: float) -> pd.DataFrame:
+    """A table of estimate, se, lower and upper."""
+    se = np.sqrt(np.maximum(variance, 0.0))
+    half = quantile(level) * se
+    values = np.column_stack([estimate, se, estimate - half, estimate + half]) + 0.0
+    return pd.DataFrame(values, index, _COLUMNS.copy())
+
+
+def slope_weights(x: Array) -> Array:
+    """The weights that give the least-squares slope against x."""
+    centred = x - x.mean()
+    return centred / (centred @ centred) if len(x) > 1 else centred
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """Estimates with their covariance.
+
+    An unpenalised fit also has ``null``, whose columns are changes that fit equally well, and may
+    have entries that are not ``known`` at all. Those hold zero here.
+    """
+
+    values: Array
+    covariance: Array
+    known: Array
+    null: Array
+
+    def combine(self, weights: Array, *, identified: bool) -> tuple[Array, Array]:
+        """Each row's weighted sum, and its variance.
+
+        NaN if it needs an unknown entry, or if it must be ``identified`` by the data and is not.
+        """
+        lost = np.abs(weights[:, ~self.known]).sum(axis=1) > 0
+        if identified:
+            moved = np.abs(weights @ self.null).max(axis=1, initial=0)
+            lost |= moved > 1e-6 * np.abs(weights).max(axis=1, initial=0)
+        variance = ((weights @ self.covariance) * weights).sum(axis=1)
+        return np.where(lost, np.nan, weights @ self.values), np.where(lost, np.nan, variance)
+
+
+@dataclass(frozen=True, eq=False)
+class Effect(Estimate):
+    """The effects of the classes of age, period or cohort."""
+
+    factor: str
+    classes: Classes
+
+    @classmethod
+    def penalised(cls, factor: str, classes: Classes, values: Array, covariance: Array) -> Effect:
+        """Effects that a prior has made unique."""
+        count = len(classes)
+        return cls(values, covariance, np.ones(count, bool), np.empty((count, 0)), factor, classes)
+
+    @property
+    def index(self) -> pd.Index:
+        """The labels of the classes."""
+        return pd.Index(self.classes.labels, name=self.factor)
+
+    def band(self, level: float) -> tuple[Array, Array, Array]:
+        """The effects, and the lower and upper ends of their intervals."""
+        values = np.where(self.known, self.values, np.nan)
+        half = quantile(level) * np.sqrt(np.maximum(self.covariance.diagonal(), 0.0))
+        return values, values - half, values + half
+
+    def frame(self, level: float) -> pd.DataFrame:
+        """The effects with their intervals."""
+        blank = np.where(self.known, 0.0, np.nan)
+        return intervals(self.values + blank, self.covariance.diagonal() + blank, self.index, level)
+
+    @cached_property
+    def slope(self) -> Array:
+        """The weights that give the slope per year of the linear part."""
+        weights = np.zeros(len(self.classes))
+        weights[self.known] = slope_weights(self.classes.midpoints[self.known])
+        return weights
+
+    @cached_property
+    def years(self) -> Array:
+        """The midpoints, centred: the paper's n*, in years."""
+        return self.classes.midpoints - self.classes.midpoints[self.known].mean()
+
+    def curved(self) -> Array:
+        """The weights that take away the mean and the linear part."""
+        return (
+            np.eye(len(self.years))
+            - self.known / self.known.sum()
+            - np.outer(self.years, self.slope)
+        )
+
+    def second_differences(self) -> Array:
+        """Weights for the change of slope at each inner class; 1, -2, 1 if evenly spaced."""
+        slopes = np.diff(np.eye(len(self.classes)), axis=0) / self.classes.steps[:, None]
+        return np.diff(slopes, axis=0)
+
+    def position(self, reference: Any) -> int:
+        """The class with this label, or the one that holds this age or year."""
+        labels = self.classes.labels
+        if str(reference).strip() in labels:
+            return labels.index(str(reference).strip())
+        if isinstance(reference, int | float | np.number):
+            inside = (self.classes.lower <= reference) & (reference < self.classes.upper)
+            if inside.any():
+                return int(inside.argmax())
+        raise InputError(
+            f"The reference {reference!r} is not among the {self.factor} classes. Give an age or "
+            f"year inside one, or a label: {listing(map(repr, labels))}."
+        )

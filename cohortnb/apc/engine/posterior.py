@@ -1,0 +1,110 @@
+"""The normal approximation to the posterior at the chosen variances."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from cohortnb.apc.cells.classes import Array
+from cohortnb.apc.engine.laplace import Mode, find_mode
+from cohortnb.apc.engine.model import RESIDUAL, Hessian
+from cohortnb.apc.engine.problem import Problem
+from cohortnb.apc.engine.terms import GROUP, class_count
+from cohortnb.common.threads import one_thread
+
+_ENTRIES = 1_000_000  # of weights held at a time, to bound memory
+
+
+@dataclass(frozen=True, eq=False)
+class Posterior:
+    """The mode, and when it is first needed its Hessian. Only the mode is pickled."""
+
+    problem: Problem
+    variances: dict[str, float]
+    theta: Array
+    eta: Array
+    criterion: float
+
+    @classmethod
+    def at(cls, problem: Problem, mode: Mode) -> Posterior:
+        """Keep what a result needs from a mode."""
+        variances = dict(zip(mode.model.names, mode.variances.tolist(), strict=True))
+        return cls(problem, variances, mode.theta, mode.eta, float(mode.criterion))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_hessian"}
+
+    @cached_property
+    def _hessian(self) -> Hessian:
+        variances = np.array(list(self.variances.values()))
+        return find_mode(self.problem.model, variances, self.theta).hessian
+
+    def in_blocks(self, count: int) -> list[Array]:
+        """The numbers of ``count`` rows of weights, in blocks that are small enough to hold."""
+        entries = count * self.problem.model.gamma.stop
+        return np.array_split(np.arange(count), entries // _ENTRIES + 1)
+
+    @one_thread()
+    def joint(self, weights: Array) -> tuple[Array, Array]:
+        """Weighted sums of (b, gamma), one for each row, and their covariance.
+
+        The covariance of (b, gamma) is the inverse of the joint penalised Hessian.
+        """
+        covariance = self._hessian.covariance_with(weights) @ weights.T
+        return weights @ self.theta[: weights.shape[1]], covariance
+
+    @one_thread()
+    def apart(self, weights: Array) -> tuple[Array, Array]:
+        """The same sums, with only their variances."""
+        variance = (self._hessian.covariance_with(weights) * weights).sum(axis=1)
+        return weights @ self.theta[: weights.shape[1]], variance
+
+    def term(self, name: str) -> tuple[Array, Array]:
+        """The effects of a term's classes, and their covariance. Zero if it is absent."""
+        return self.joint(self.loadings(name, np.eye(class_count(self.problem.data.grid, name))))
+
+    @one_thread()
+    def large_term(self, name: str) -> Array:
+        """The effects of a term's classes, and their variances, as two rows."""
+        count = class_count(self.problem.data.grid, name)
+        picks = (np.eye(len(block), count, block[0]) for block in self.in_blocks(count))
+        return np.hstack([self.apart(self.loadings(name, pick)) for pick in picks])
+
+    def loadings(self, name: str, by_class: Array) -> Array:
+        """Turn rows of weights on a term's classes into weights on (b, gamma)."""
+        model = self.problem.model
+        weights = np.zeros((len(by_class), model.gamma.stop))
+        if self.variances.get(name):
+            t = model.names.index(name)
+            weights[:, model.blocks[t]] = model.terms[t].reduce(by_class.T).T
+        return weights
+
+    def group_effects(self, factor: str, group: int) -> tuple[Array, Array]:
+        """One group's effects of a factor, and their covariance."""
+        grid = self.problem.data.grid
+        each = np.eye(len(grid.classes(factor)))
+        own = np.kron(np.eye(len(grid.groups))[group], each)
+        return self.joint(self.loadings(factor, each) + self.loadings(GROUP + factor, own))
+
+    def fixed_effects(self, combinations: Array) -> tuple[Array, Array]:
+        """Combinations of the fixed effects gamma, one for each row, and their covariance."""
+        before = np.zeros((len(combinations), self.problem.model.gamma.start))
+        return self.joint(np.hstack([before, combinations]))
+
+    @cached_property
+    def cell_means(self) -> Array:
+        """The fitted rate, proportion or mean of each cell."""
+        data = self.problem.data
+        return data.by_cell(data.family.mean(self.eta))
+
+    def residuals(self) -> dict[str, Array]:
+        """The deviance and Pearson residuals of each cell."""
+        cells, mean = self.problem.data.cell_family, self.cell_means
+        dispersion = self.variances.get(RESIDUAL, 1.0)
+        gap = cells.observed - mean
+        deviance = cells.deviances(cells.link(mean)).clip(0) / dispersion
+        pearson = gap * np.sqrt(cells.size / (dispersion * cells.variance(mean)))
+        return {"deviance": np.sign(gap) * np.sqrt(deviance), "pearson": pearson}

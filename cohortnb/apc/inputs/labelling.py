@@ -1,0 +1,137 @@
+"""From columns of labels to classes: which rows are cells, and which cell each one is."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cohortnb.apc.cells.classes import Array, Classes
+from cohortnb.apc.cells.grid import LIMITS, Grid, check_count
+from cohortnb.common.frames.columns import find_column
+from cohortnb.common.frames.labels import fold, is_total, natural_key, parse_classes
+from cohortnb.common.report import listing
+from cohortnb.errors import InputError
+
+_UNKNOWN = re.compile(
+    r"(?:age )?(?:unknown|unk|not stated|not specified|unspecified|ns)|(?:年齢)?不[詳明]"
+)
+_EVERYONE = re.compile(r"both(?: sexes)?|all (?:persons|people|sexes)|persons|男女計")
+
+
+def find_columns(frame: Any, **names: Hashable) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """The frame, with any named index as columns, and the column for each role that is given."""
+    if isinstance(frame, pd.DataFrame):
+        levels = [n for n in frame.index.names if n is not None and n not in frame.columns]
+        frame = frame.reset_index(levels) if levels else frame
+    columns = {role: find_column(frame, n, role) for role, n in names.items() if n is not None}
+    for role in ("age", "period"):
+        if role not in columns:
+            raise InputError(f"Name the column that holds the {role}, with {role}=.")
+    for column in columns.values():
+        if len(roles := [role for role, other in columns.items() if other == column]) > 1:
+            raise InputError(
+                f"The column {column!r} is given for {listing(roles)}. Give each its own column."
+            )
+    if frame.empty:
+        raise InputError("The data have no rows.")
+    if frame[name := columns["period"]].dtype.kind == "M":
+        raise InputError(
+            f"The column {name!r} holds dates, and a period must be a year or a class of years. "
+            f"Use frame[{name!r}].dt.year."
+        )
+    return frame, columns
+
+
+def is_blank(label: Any) -> bool:
+    """Whether a label is missing or empty."""
+    return pd.isna(label) is True or not str(label).strip()
+
+
+def is_unknown(label: Any) -> bool:
+    """Whether a label says that the age or period is not known."""
+    return isinstance(label, str) and _UNKNOWN.fullmatch(fold(label)) is not None
+
+
+def _is_everyone(label: Any) -> bool:
+    return is_total(label) or _EVERYONE.fullmatch(fold(label)) is not None
+
+
+def _where(series: pd.Series, test: Any) -> Array:
+    """Test each distinct label once."""
+    codes, distinct = pd.factorize(series, use_na_sentinel=False)
+    return np.array([test(label) for label in distinct], dtype=bool)[codes]
+
+
+def cell_rows(frame: pd.DataFrame, columns: dict[str, Any], notes: list[str]) -> pd.DataFrame:
+    """The rows that are cells: without totals, unknown classes, or rows that hold no value."""
+    keys = [columns[role] for role in ("age", "period", "group") if role in columns]
+    values = [column for column in columns.values() if column not in keys]
+    blank = np.any([_where(frame[key], is_blank) for key in keys], axis=0)
+    total = _where(frame[keys[0]], is_total) | _where(frame[keys[1]], is_total)
+    if "group" in columns:
+        total |= _where(frame[columns["group"]], _is_everyone)
+    if blank.any():  # a subtotal has a blank label, and says "Total" in some other column
+        marks = [_where(series, is_total) for _, series in frame[blank].items()]
+        total[blank] |= np.any(marks, axis=0)
+    unknown = (_where(frame[keys[0]], is_unknown) | _where(frame[keys[1]], is_unknown)) & ~total
+    blank &= ~total & ~unknown
+    if (unlabelled := blank & frame[values].notna().any(axis=1).to_numpy()).any():
+        raise InputError(
+            f"The label in {' or '.join(map(repr, keys))} is blank in row "
+            f"{listing(frame.index[unlabelled])}. Fill it in, or remove the row."
+        )
+    reasons = {"of totals": total, "of unknown age or period": unknown, "with no data": blank}
+    for reason, rows in reasons.items():
+        if rows.any():
+            notes.append(f"Left out {counted(rows.sum(), 'row')} {reason}.")
+    kept = ~(total | unknown | blank)
+    if not kept.any():
+        raise InputError("No rows are left once totals and blank rows are taken out.")
+    return frame if kept.all() else frame[kept]
+
+
+def counted(count: float, noun: str) -> str:
+    """A count with its noun: "1 row", "2 rows"."""
+    return f"{count:,.0f} {noun}{'' if count == 1 else 's'}"
+
+
+def read_classes(labels: Any, what: str, notes: list[str]) -> tuple[Array, Classes]:
+    """The position of each label's class, or -1 for a missing label, and the classes."""
+    codes, distinct = pd.factorize(labels)
+    if len(distinct) > 4 * LIMITS[what]:  # too many even if each class has several spellings
+        check_count(len(distinct), what)
+    intervals = parse_classes(list(distinct), what)
+    spelt = {c: c for c in sorted(intervals, key=lambda c: (len(c.label), c.label))}
+    found = sorted(spelt.values())
+    check_count(len(found), what)
+    notes.extend(dict.fromkeys(c.note for c in found if c.note))
+    position = {c: i for i, c in enumerate(found)}
+    classes = Classes(
+        np.array([c.lower for c in found]),
+        np.array([c.upper for c in found]),
+        tuple(c.label for c in found),
+    )
+    return np.array([*(position[c] for c in intervals), -1])[codes], classes
+
+
+def read_groups(labels: pd.Series) -> tuple[Array, tuple[str, ...]]:
+    """The position of each label's group, or -1 for a missing label, and the groups in order."""
+    codes, distinct = pd.factorize(labels)
+    check_count(len(distinct), "group")
+    names = [f"{x:.10g}" if isinstance(x, float) else str(x).strip() for x in distinct]
+    groups = tuple(sorted(set(names) - {""}, key=lambda name: (natural_key(name), name)))
+    return np.array([*(groups.index(n) if n else -1 for n in names), -1])[codes], groups
+
+
+def locate(frame: pd.DataFrame, columns: dict[str, Any], notes: list[str]) -> Grid:
+    """A grid with an entry for each row of the frame."""
+    age, ages = read_classes(frame[columns["age"]], "age", notes)
+    period, periods = read_classes(frame[columns["period"]], "period", notes)
+    if "group" not in columns:
+        return Grid(ages, periods, (), age, period, np.zeros_like(age))
+    group, groups = read_groups(frame[columns["group"]])
+    return Grid(ages, periods, groups, age, period, group)

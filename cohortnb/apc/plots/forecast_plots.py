@@ -1,0 +1,96 @@
+"""Plots of forecasts and back-tests."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cohortnb.apc.cells.classes import Array
+from cohortnb.apc.cells.families import Family, Poisson
+from cohortnb.apc.cells.grid import Grid, Observations
+from cohortnb.apc.plots.effect_plots import year_axis
+from cohortnb.apc.plots.table_plots import log_axis, spaced, unit
+from cohortnb.common.plotting import MARKERS, PALETTE, finish, panels, plain
+from cohortnb.common.report import listing
+from cohortnb.errors import InputError
+
+
+def forecast(
+    data: Observations,
+    fitted: Array,
+    cells: Grid,
+    table: pd.DataFrame,
+    ax: Any,
+    ages: Any,
+    group: str | None,
+) -> Any:
+    """For each age, the observed values as points, the fit, and then the forecast with its band."""
+    grid, per = data.grid, unit(data.family)[0]
+    fifths = np.unique((np.arange(0.1, 1, 0.2) * len(grid.ages)).astype(int))
+    chosen = fifths if ages is None else _positions(ages, grid.ages.labels, "age")
+    g = 0 if group is None else _positions(group, grid.groups, "group")[0]
+    (ax,) = panels(ax, 1)
+    values = per * table[["estimate", "lower", "upper"]].to_numpy()
+    observed = per * data.cell_family.observed
+    for n, age in enumerate(chosen):
+        past = (grid.age == age) & (grid.group == g)
+        future = (cells.age == age) & (cells.group == g)
+        years = grid.periods.midpoints[grid.period[past]]
+        colour = _points(ax, n, years, observed[past], grid.ages.labels[age])
+        ax.plot(years, per * fitted[past], color=colour, linewidth=0.8)
+        _band(ax, cells.periods.midpoints[cells.period[future]], values[future], colour)
+    ax.axvline((grid.periods.upper[-1] + cells.periods.lower[0]) / 2, color="0.6", linewidth=0.7)
+    title = f"Age ({plain(grid.groups[g])})" if grid.groups else "Age"
+    return _dress(ax, data.family, "period", title)
+
+
+def backtest(held: Observations, table: pd.DataFrame, ax: Any) -> Any:
+    """For the first and last held-back periods: observed points, and the forecast by age."""
+    (ax,) = panels(ax, 1)
+    grid = held.grid
+    values = unit(held.family)[0] * table[["observed", "estimate", "lower", "upper"]].to_numpy()
+    lines = [(p, g) for p in spaced(len(grid.periods), 2) for g in np.unique(grid.group)]
+    for n, (period, group) in enumerate(lines):
+        cells = (grid.period == period) & (grid.group == group)
+        ages = grid.ages.midpoints[grid.age[cells]]
+        label = ", ".join([grid.periods.labels[period], *grid.groups[group : group + 1]])
+        _band(ax, ages, values[cells, 1:], _points(ax, n, ages, values[cells, 0], label))
+    return _dress(ax, held.family, "age", "Observed")
+
+
+def _positions(wanted: Any, labels: tuple[str, ...], what: str) -> list[int]:
+    names = [str(name) for name in np.atleast_1d(wanted)]
+    if not names or not set(names) <= set(labels):
+        raise InputError(
+            f"There is no {what} {wanted!r}. The table has {listing(map(repr, labels)) or 'none'}."
+        )
+    return [labels.index(name) for name in names]
+
+
+def _points(ax: Any, n: int, x: Array, y: Array, label: str) -> str:
+    colour, marker = PALETTE[n % len(PALETTE)], MARKERS[n % len(MARKERS)]
+    ax.plot(x, y, marker, color=colour, markersize=3.5, label=plain(label))
+    return colour
+
+
+def _band(ax: Any, x: Array, values: Array, colour: str) -> None:
+    estimate, lower, upper = values.T
+    if len(x) == 1:
+        ax.errorbar(x, estimate, np.abs([lower, upper] - estimate), fmt="_", color=colour)
+    else:
+        ax.plot(x, estimate, color=colour)
+        ax.fill_between(x, lower, upper, color=colour, alpha=0.2, linewidth=0)
+
+
+def _dress(ax: Any, family: Family, factor: str, title: str) -> Any:
+    if isinstance(family, Poisson):
+        ax.set_yscale("log", nonpositive="mask")
+        log_axis(ax.yaxis, *ax.get_ylim())
+    ax.set_ylabel(unit(family)[1].capitalize())
+    year_axis(ax, factor)
+    ax.legend(
+        title=title, fontsize="small", loc="center left", bbox_to_anchor=(1, 0.5), reverse=True
+    )
+    return finish(ax)

@@ -1,0 +1,110 @@
+"""What can be read from three estimated effects, however they were fitted."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cohortnb.apc.cells.classes import FACTORS
+from cohortnb.apc.cells.grid import check_factor
+from cohortnb.apc.engine.estimates import Effect, intervals
+from cohortnb.apc.plots import effect_plots
+from cohortnb.apc.results.bounds import Assumption, Bounds, bound
+from cohortnb.apc.table import CohortTable, observations
+from cohortnb.common.report import Reported
+from cohortnb.errors import InputError
+
+
+class ThreeEffects(Reported):
+    """The methods that penalised and unpenalised fits share."""
+
+    table: CohortTable
+    level: float
+
+    @property
+    def _effects(self) -> dict[str, Effect]:
+        raise NotImplementedError
+
+    def _effect(self, factor: str) -> Effect:
+        return self._effects[check_factor(factor)]
+
+    @property
+    def age(self) -> pd.DataFrame:
+        """The age effects, from the youngest: estimate, se, lower, upper."""
+        return self._effect("age").frame(self.level)
+
+    @property
+    def period(self) -> pd.DataFrame:
+        """The period effects, from the first: estimate, se, lower, upper."""
+        return self._effect("period").frame(self.level)
+
+    @property
+    def cohort(self) -> pd.DataFrame:
+        """The cohort effects, from the oldest: estimate, se, lower, upper."""
+        return self._effect("cohort").frame(self.level)
+
+    @property
+    def slopes(self) -> pd.DataFrame:
+        """The slope per year of each effect's linear part.
+
+        With three effects, the data fix only age + period and period + cohort.
+        """
+        pairs = [e.combine(e.slope[None], identified=False) for e in map(self._effect, FACTORS)]
+        estimate, variance = np.hstack(pairs)
+        return intervals(estimate, variance, pd.Index(FACTORS, name="factor"), self.level)
+
+    def parts(self, factor: str) -> pd.DataFrame:
+        """Split an effect into its linear and curved parts. The data identify the curved one."""
+        effect = self._effect(factor)
+        curved, variance = effect.combine(effect.curved(), identified=True)
+        frame = effect.frame(self.level)[["estimate"]]
+        linear = effect.years * (effect.slope @ effect.values) + 0.0
+        return frame.assign(linear=linear, curved=curved, curved_se=np.sqrt(variance.clip(0)))
+
+    def second_differences(self, factor: str) -> pd.DataFrame:
+        """The change of slope at each inner class, with its interval. The data identify it.
+
+        Where classes are unevenly spaced, slopes are per median gap.
+        """
+        effect = self._effect(factor)
+        estimate, variance = effect.combine(effect.second_differences(), identified=True)
+        return intervals(estimate, variance, effect.index[1:-1], self.level)
+
+    def ratios(self, factor: str, reference: Any = None) -> pd.DataFrame:
+        """Rate or odds ratios against a reference class: estimate, lower, upper.
+
+        ``reference`` is a label, or an age or year inside the class; by default, the middle class.
+        A Gaussian outcome gives differences. Ratios depend on how the linear trend was split.
+        """
+        effect = self._effect(factor)
+        weights = np.eye(len(effect.classes))
+        at = len(weights) // 2 if reference is None else effect.position(reference)
+        weights[:, at] -= 1
+        estimate, variance = effect.combine(weights, identified=False)
+        frame = intervals(estimate, variance, effect.index, self.level).drop(columns="se")
+        return frame if self.table.family == "gaussian" else frame.apply(np.exp)
+
+    def bounds(
+        self, *, age: Assumption = None, period: Assumption = None, cohort: Assumption = None
+    ) -> Bounds:
+        """The range of effects that fit equally well, given assumptions about their slopes.
+
+        An assumption is "rising" (the linear part does not fall), "falling", "flat", or a pair of
+        limits on the slope per year, either of which may be None.
+        """
+        if min(self.table.shape) < 2:
+            raise InputError("Bounds need at least 2 age classes and 2 periods.")
+        assumptions = {"age": age, "period": period, "cohort": cohort}
+        return bound(self._effects, assumptions, observations(self.table).family.scale)
+
+    def plot(self, ax: Any = None, *, label: str | None = None, common_scale: bool = True) -> Any:
+        """Draw the three effects with their intervals, in three panels, by default on one scale.
+
+        Pass the axes of an earlier plot to draw another fit beside it; ``label`` names each.
+        """
+        scale = observations(self.table).family.scale
+        return effect_plots.effects(
+            self._effects, self.level, scale, ax, label, common=common_scale
+        )

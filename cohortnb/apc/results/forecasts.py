@@ -1,0 +1,176 @@
+"""Forecasts: the period and cohort effects are continued, and the age effects stay."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cohortnb.apc.cells.classes import Array, Classes, cohort_classes, cohort_shares
+from cohortnb.apc.cells.grid import Grid, Observations
+from cohortnb.apc.engine.estimates import quantile, slope_weights
+from cohortnb.apc.engine.model import OVERDISPERSION
+from cohortnb.apc.engine.posterior import Posterior
+from cohortnb.apc.engine.terms import GROUP, INTERACTION, walk_basis
+from cohortnb.apc.plots import forecast_plots
+from cohortnb.apc.plots.table_plots import unit
+from cohortnb.common import arguments
+from cohortnb.common.report import Report, Reported, Table
+from cohortnb.common.threads import one_thread
+
+MAX_HORIZON = 100
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Forecast(Reported):
+    """The rate, proportion or mean in future cells.
+
+    The intervals are for the underlying value: they hold the error of the estimates and the
+    future steps of the walks, but not the sampling noise of a future count.
+    """
+
+    level: float
+    notes: tuple[str, ...]
+    _name: str
+    _data: Observations
+    _fitted: Array
+    _cells: Grid
+    _eta: Array
+    _se: Array
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each future cell: estimate, lower and upper, and the se of its link."""
+        mean, half = self._data.family.mean, quantile(self.level) * self._se
+        with np.errstate(over="ignore"):
+            ends = {"lower": mean(self._eta - half), "upper": mean(self._eta + half)}
+        columns = {"estimate": mean(self._eta), **ends, "link_se": self._se}
+        return pd.DataFrame(columns, self._cells.labels())
+
+    def plot(self, ax: Any = None, *, ages: Any = None, group: str | None = None) -> Any:
+        """Draw the past and the forecast for some ``ages`` (labels; by default, up to five).
+
+        With groups, one is drawn: the first, or ``group``. An observed rate of zero has no point.
+        """
+        return forecast_plots.forecast(
+            self._data, self._fitted, self._cells, self.table, ax, ages, group
+        )
+
+    def _report(self) -> Report:
+        per, name = unit(self._data.family)
+        shown = self.table.drop(columns="link_se") * per
+        caption = f"The {name}, with {100 * self.level:g}% intervals"
+        return Report(f"Forecast from {self._name}", [Table(shown, caption)], self.notes)
+
+
+def forecast(posterior: Posterior, horizon: int, drift: bool, level: float, name: str) -> Forecast:
+    """Forecast every age and group in the periods that follow the last at the median gap."""
+    horizon = arguments.whole_number(horizon, "horizon", MAX_HORIZON)
+    drift = arguments.flag(drift, "drift")
+    data, terms = posterior.problem.data, posterior.problem.terms
+    grid, past = data.grid, data.grid.periods
+    gap = past.gap if len(past) > 1 else grid.ages.commonest_width
+    gap = float(np.ceil(gap)) if not (past.lower % 1).any() else gap  # whole years stay whole
+    periods = Classes.of_width(past.lower[-1] + gap * np.arange(1, horizon + 1), past.widths[-1])
+
+    # Each age and group that has data is forecast, with the covariates of its latest cell.
+    kinds = grid.group * len(grid.ages) + grid.age
+    latest = len(grid) - 1 - np.unique(kinds[::-1], return_index=True)[1]
+    fixed = np.column_stack([data.by_cell(column) for column in posterior.problem.fixed.matrix.T])
+    repeated = np.tile(latest, horizon)
+    cells = replace(
+        grid.take(repeated), periods=periods, period=np.repeat(np.arange(horizon), len(latest))
+    )
+    eta, se = predict(posterior, cells, fixed[repeated], drift)
+
+    notes = [_ASSUMPTIONS[terms.prior, drift]]
+    if terms.covariates:
+        notes.append("Covariates stay at their means in the latest cell of each age.")
+    return Forecast(level, tuple(notes), name, data, posterior.cell_means, cells, eta, se)
+
+
+_ASSUMPTIONS = {
+    ("bapc", False): "New periods and cohorts equal the last. drift=True continues trends.",
+    ("bapc", True): "Periods and cohorts go on at their average slope so far.",
+    ("hapc", False): "New periods and cohorts return to the mean. drift=True continues trends.",
+    ("hapc", True): "New periods and cohorts scatter about the line through the past ones.",
+}
+
+
+def continuation(classes: Classes, future: Array, walk: bool, drift: bool) -> tuple[Array, Array]:
+    """How effects go on to the midpoints ``future``.
+
+    Returns the matrix that takes past effects to the expected past and future ones, and the
+    covariance of what is still to come, in units of the term's variance.
+    """
+    known, past = len(classes), classes.midpoints
+    carried = np.eye(known + len(future), known)
+    unknown = np.zeros((len(carried), len(carried)))
+    if walk:
+        ahead = (future - past[-1]) / classes.gap
+        carried[known:, -1] = 1
+        unknown[known:, known:] = np.minimum.outer(ahead, ahead)
+        if drift and known > 1:  # the mean step is (last - first) / span, with variance 1 / span
+            span = classes.steps.sum()
+            carried[known:, -1] += ahead / span
+            carried[known:, 0] -= ahead / span
+            unknown[known:, known:] += np.outer(ahead, ahead) / span
+    else:
+        if drift:
+            carried[known:] = 1 / known + np.outer(future - past.mean(), slope_weights(past))
+        unknown[known:, known:] = np.eye(len(future)) + carried[known:] @ carried[known:].T
+    return carried, unknown
+
+
+@one_thread()
+def predict(posterior: Posterior, cells: Grid, fixed: Array, drift: bool) -> tuple[Array, Array]:
+    """Eta and its standard error in cells whose periods all follow those of the fit."""
+    model = posterior.problem.model
+    eta, variance = np.empty(len(cells)), np.empty(len(cells))
+    for block in posterior.in_blocks(len(cells)):
+        weights = np.zeros((len(block), model.gamma.stop))
+        weights[:, model.gamma] = fixed[block]
+        to_come = np.full(len(block), posterior.variances.get(OVERDISPERSION, 0.0))
+        for name in posterior.problem.terms.random:
+            by_class, unknown = _continued(posterior, name, cells.take(block), drift)
+            weights += posterior.loadings(name, by_class)
+            to_come += posterior.variances[name] * unknown
+        eta[block], variance[block] = posterior.apart(weights)
+        variance[block] += to_come
+    return eta, np.sqrt(variance)
+
+
+def _continued(posterior: Posterior, name: str, cells: Grid, drift: bool) -> tuple[Array, Array]:
+    """For one term: each cell's weights on the past effects, and its variance still to come."""
+    grid, walk = posterior.problem.data.grid, posterior.problem.terms.prior == "bapc"
+    if name == INTERACTION:  # a walk over periods, whose steps are each a walk over ages
+        by_period, unknown = _factor(grid, "period", cells, True, drift)
+        by_age = (walk_basis(grid.ages) ** 2).sum(axis=1)[cells.age]
+        return _row_kron(by_period, np.eye(len(grid.ages))[cells.age]), unknown * by_age
+    by_class, unknown = _factor(grid, name.removeprefix(GROUP), cells, walk, drift)
+    if name.startswith(GROUP):
+        count = len(grid.groups)
+        return _row_kron(np.eye(count)[cells.group], by_class), unknown * (1 - 1 / count)
+    return by_class, unknown
+
+
+def _factor(grid: Grid, factor: str, cells: Grid, walk: bool, drift: bool) -> tuple[Array, Array]:
+    past = grid.classes(factor)
+    if factor == "age":
+        return cells.incidence("age").dense(), np.zeros(len(cells))
+    if factor == "period":
+        future = cells.periods.midpoints
+        x = np.eye(len(past) + len(future))[len(past) + cells.period]
+    else:
+        last = max(cells.births[1].max(), past.upper[-1])
+        cohorts = cohort_classes(past.lower[0], last, past.widths[0])
+        future = cohorts.midpoints[len(past) :]
+        x = cohort_shares(*cells.births, cohorts).dense()
+    carried, unknown = continuation(past, future, walk, drift)
+    return x @ carried, ((x @ unknown) * x).sum(axis=1)
+
+
+def _row_kron(left: Array, right: Array) -> Array:
+    return (left[:, :, None] * right[:, None, :]).reshape(len(left), -1)

@@ -1,0 +1,210 @@
+"""The result of fitting one cohort model."""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import count
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cohortnb.apc.cells.classes import FACTORS, Array
+from cohortnb.apc.cells.grid import check_factor
+from cohortnb.apc.engine.estimates import Effect, intervals
+from cohortnb.apc.engine.laplace import find_mode
+from cohortnb.apc.engine.posterior import Posterior
+from cohortnb.apc.engine.problem import Problem
+from cohortnb.apc.engine.search import Search
+from cohortnb.apc.engine.terms import GROUP, INTERACTION
+from cohortnb.apc.plots import effect_plots, table_plots
+from cohortnb.apc.results import summary
+from cohortnb.apc.results.effects import ThreeEffects
+from cohortnb.apc.results.forecasts import Forecast, forecast
+from cohortnb.apc.table import CohortTable
+from cohortnb.common.progress import progress
+from cohortnb.common.report import Report
+from cohortnb.common.threads import one_thread
+from cohortnb.errors import ConvergenceWarning, InputError
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Fit(ThreeEffects):
+    """A fitted cohort model. A factor that is not in the model has effects of zero.
+
+    Standard errors and intervals take the variances as given.
+    """
+
+    table: CohortTable
+    level: float
+    converged: bool
+    _posterior: Posterior
+    _held: tuple[str, ...]
+
+    @property
+    def model(self) -> str:
+        """Which of the eight models this is, or extends: "G", "A", ... "APC"."""
+        return self._posterior.problem.terms.letters
+
+    @property
+    def prior(self) -> str:
+        """The prior: "bapc" or "hapc"."""
+        return self._posterior.problem.terms.prior
+
+    @property
+    def name(self) -> str:
+        """The model with its extra terms and its prior, such as "AP + interaction (BAPC)"."""
+        terms = self._posterior.problem.terms
+        words = [self.model, *terms.extras, *filter(None, [terms.covariates])]
+        return f"{' + '.join(words)} ({self.prior.upper()})"
+
+    @property
+    def log_likelihood(self) -> float:
+        """The log marginal likelihood."""
+        return -self._posterior.criterion / 2
+
+    @property
+    def h(self) -> int:
+        """The number of variances and fixed effects. A variance counts even if it was fixed."""
+        return len(self._posterior.variances) + self._posterior.problem.fixed.matrix.shape[1]
+
+    @property
+    def abic(self) -> float:
+        """-2 log L + 2 h. The smaller, the better."""
+        return -2 * self.log_likelihood + 2 * self.h
+
+    @property
+    def deviance(self) -> float:
+        """The deviance at the mode; for a Gaussian outcome, a weighted sum of squares."""
+        return float(self._posterior.problem.data.family.deviances(self._posterior.eta).sum())
+
+    @property
+    def variances(self) -> dict[str, float]:
+        """The variance of each term by name, and the "residual" of a Gaussian outcome."""
+        return dict(self._posterior.variances)
+
+    @property
+    def fixed(self) -> pd.DataFrame:
+        """The intercept, the groups' effects (which sum to zero) and the covariates'."""
+        fixed = self._posterior.problem.fixed
+        values, covariance = self._posterior.fixed_effects(fixed.reported)
+        names = pd.Index(fixed.names, name="term")
+        return intervals(values, covariance.diagonal(), names, self.level)
+
+    @property
+    def grand_mean(self) -> float:
+        """The intercept, on the scale of the link."""
+        return float(self.fixed["estimate"].iloc[0])
+
+    @cached_property
+    def _effects(self) -> dict[str, Effect]:
+        grid = self._posterior.problem.data.grid
+        return {f: Effect.penalised(f, grid.classes(f), *self._posterior.term(f)) for f in FACTORS}
+
+    @property
+    def interaction(self) -> pd.DataFrame:
+        """The age × period effects, whose rows and columns sum to zero: ``unstack`` one column."""
+        index = pd.MultiIndex.from_product(
+            [self.table.periods, self.table.ages], names=["period", "age"]
+        )
+        return self._extra(INTERACTION, index, "interaction=True").swaplevel()
+
+    def departures(self, factor: str) -> pd.DataFrame:
+        """How each group's effects of a factor depart from the common ones."""
+        labels = self._effect(check_factor(factor)).classes.labels
+        index = pd.MultiIndex.from_product([self.table.groups, labels], names=["group", factor])
+        return self._extra(GROUP + factor, index, f"by_group={factor[0].upper()!r}")
+
+    def _extra(self, name: str, index: pd.Index, option: str) -> pd.DataFrame:
+        if name not in self.variances:
+            raise InputError(f"This fit has no term {name!r}. Fit with {option}.")
+        values, variances = self._posterior.large_term(name)
+        return intervals(values, variances, index, self.level)
+
+    @property
+    def fitted(self) -> pd.DataFrame:
+        """Each cell's observed and fitted rate, proportion or mean; and, for counts, its events
+        and the number expected."""
+        data, mean = self._posterior.problem.data, self._posterior.cell_means
+        cells = data.cell_family
+        columns = {"observed": cells.observed, "fitted": mean}
+        if not cells.has_dispersion:
+            columns |= {"events": cells.total.round(9), "expected": mean * cells.size}
+        return pd.DataFrame(columns, data.grid.labels())
+
+    @property
+    def residuals(self) -> pd.DataFrame:
+        """Each cell's deviance and Pearson residuals, in standard deviations."""
+        labels = self._posterior.problem.data.grid.labels()
+        return pd.DataFrame(self._posterior.residuals(), labels)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What the reader should know, about the table and about the fit."""
+        return (*self.table.notes, *summary.notes(self._posterior, self._held, self.converged))
+
+    def with_variances(self, variances: dict[str, float]) -> Fit:
+        """Refit with these variances changed and the others as they are. It takes no search."""
+        posterior = self._posterior
+        held = self.variances | posterior.problem.held(variances)
+        with one_thread():
+            return solve(self.table, posterior.problem, held, self.level, posterior.theta)
+
+    def forecast(self, horizon: int = 1, *, drift: bool = False) -> Forecast:
+        """Forecast ``horizon`` further periods, at the usual gap, by continuing the walks.
+
+        A walk forecasts no trend. With ``drift``, each goes on at its average slope so far.
+        """
+        return forecast(self._posterior, horizon, drift, self.level, self.name)
+
+    def plot_residuals(self, ax: Any = None) -> Any:
+        """Draw the deviance residuals on the Lexis diagram, where a missed cohort is a stripe."""
+        data = self._posterior.problem.data
+        return table_plots.residuals(data.grid, self._posterior.residuals()["deviance"], ax)
+
+    def plot_groups(self, ax: Any = None) -> Any:
+        """Draw each group's three effects: the common ones plus its departures."""
+        if len(self.table.groups) < 2:
+            raise InputError("This table has no groups. Make it with group=.")
+        scale = self._posterior.problem.data.family.scale
+        for g, group in enumerate(self.table.groups):
+            effects = {
+                f: Effect.penalised(f, e.classes, *self._posterior.group_effects(f, g))
+                for f, e in self._effects.items()
+            }
+            ax = effect_plots.effects(effects, self.level, scale, ax, group)
+        return ax
+
+    def _report(self) -> Report:
+        return summary.report(self)
+
+
+def solve(
+    table: CohortTable,
+    problem: Problem,
+    held: dict[str, float],
+    level: float,
+    start: Array | None = None,
+) -> Fit:
+    """Search for the variances that are not held, or with a ``start`` only find the mode."""
+    model = problem.model
+    try:
+        if start is None:
+            steps = iter(progress(count(), f"Fitting {problem.terms.letters}"))
+            mode, converged = Search(model, held, steps.__next__).run(problem.seesaws())
+        else:
+            variances = np.array([held[name] for name in model.names])
+            start = np.where(model.membership @ (variances[: len(model.sizes)] == 0), 0.0, start)
+            mode = find_mode(model, variances, start)
+            converged = mode.converged
+    except np.linalg.LinAlgError:
+        mend = "Fix smaller variances." if held else "Look for wild values, or rescale the data."
+        raise InputError(
+            f"The model {problem.terms.letters} is numerically singular on this table. {mend}"
+        ) from None
+    if not converged:
+        message = f"The fit of {problem.terms.letters} {summary.NOT_CONVERGED}"
+        warnings.warn(message, ConvergenceWarning, stacklevel=3)
+    return Fit(table, level, bool(converged), Posterior.at(problem, mode), tuple(held))

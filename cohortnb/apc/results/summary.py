@@ -1,0 +1,83 @@
+"""A fit in words."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from cohortnb.apc.cells.classes import FACTORS
+from cohortnb.apc.engine.model import RESIDUAL
+from cohortnb.apc.engine.posterior import Posterior
+from cohortnb.common.report import Report, Table, listing, number
+
+if TYPE_CHECKING:
+    from cohortnb.apc.results.result import Fit
+
+NOT_CONVERGED = (
+    "did not converge. The likely cause is a model with enough effects to fit every cell exactly: "
+    "try a smaller model, fix a variance, or give a table of means its size= and sd=."
+)
+FROM_THE_PRIOR = (
+    "The split of the linear trend between age, period and cohort comes from the prior, not the "
+    "data. The data fix only the curved parts and the sums of slopes age + period and period + "
+    "cohort; the intervals hold only if the prior does."
+)
+
+
+def variance_text(value: float) -> str:
+    """A variance to three significant figures."""
+    return f"{value:.3g}" if value < 999.5 else f"{value:,.0f}"
+
+
+def notes(posterior: Posterior, held: tuple[str, ...], converged: bool) -> list[str]:
+    """What the reader of a fit must be told."""
+    problem, found = posterior.problem, []
+    if not converged:
+        found.append(f"The fit {NOT_CONVERGED}")
+    if held:
+        found.append(f"The variance of {listing(held, 9)} was fixed, and still counts in h.")
+    if zero := [n for n, v in posterior.variances.items() if v == 0 and n not in held]:
+        found.append(
+            f"The variance of {listing(zero, 9)} went to zero: the fit is that of a smaller "
+            "model, and ABIC is 2 higher for each such variance."
+        )
+    family = problem.data.family
+    if family.has_dispersion and RESIDUAL not in held:
+        if posterior.variances[RESIDUAL] < 1e-5 * family.observed.var():
+            found.append("The residual variance is close to zero: the model fits every cell.")
+    elif problem.terms.covariates:
+        rows = problem.fixed.matrix
+        covariance = posterior.fixed_effects(np.eye(rows.shape[1]))[1]
+        spread = ((rows @ covariance) * rows).sum(axis=1)
+        if spread.max() > 1e6:
+            found.append(
+                "A covariate separates the outcomes (one of its levels may have no events), so "
+                "its coefficient is really infinite. Merge that level with another."
+            )
+    if len(problem.terms.factors) == 3:
+        found.append(FROM_THE_PRIOR)
+    return found
+
+
+def report(fit: Fit) -> Report:
+    """ABIC, the variances, the slopes and the fixed effects."""
+    family = fit._posterior.problem.data.family
+    parts: list[str | Table] = [
+        f"ABIC {number(fit.abic)} = {number(-2 * fit.log_likelihood)} + 2 × {fit.h}, for a "
+        f"{family.name} outcome in {fit.table.shape[0]} ages × {fit.table.shape[1]} periods."
+    ]
+    if fit.variances:
+        terms = pd.DataFrame({"variance": pd.Series(fit.variances).map(variance_text)})
+        factors = [factor for factor in FACTORS if factor in fit.variances]
+        terms["slope per year"] = fit.slopes["estimate"][factors]
+        terms["range"] = pd.Series({f: np.ptp(fit._effect(f).values) for f in factors}, dtype=float)
+        caption = f"Terms, on the scale of the {family.scale}"
+        parts.append(Table(terms, caption, {"slope per year": 4}))
+    if len(fixed := fit.fixed) > 1:
+        places = np.clip(1 - np.floor(np.log10(fixed["se"].min())), 3, 8)  # two figures of each se
+        parts.append(Table(fixed.rename_axis(None), "Fixed effects", int(places)))
+    else:
+        parts.append(f"The grand mean is {number(fit.grand_mean)}.")
+    return Report(f"Cohort model {fit.name}", parts, fit.notes)
