@@ -1,5 +1,7 @@
 """Asymmetry models ASk[f] for square tables with ordered categories.
 
+Counts or paired observations enter as a ``SquareTable``, and immutable fits and tests leave.
+
 >>> from cohortnb import askf, datasets
 >>> round(askf.fit(datasets.load("vision"), f="(1-t)^2", k=1).g2, 3)
 7.271
@@ -7,7 +9,7 @@
 
 from cohortnb.askf.bootstrap import Bootstrap
 from cohortnb.askf.comparison import Comparison, compare, conditional_test
-from cohortnb.askf.divergences import Divergence, cressie_read, divergence
+from cohortnb.askf.divergences.functions import Divergence, cressie_read, divergence
 from cohortnb.askf.moments import MomentFit, Separation, moment_equality, separate
 from cohortnb.askf.plots import plot_links
 from cohortnb.askf.results import ASkfFit, fit

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from cohortnb.askf.divergences import divergence
+from cohortnb.askf.divergences.functions import divergence
 from cohortnb.askf.goodness import upper_tail, with_written_p, written_test
 from cohortnb.askf.options import checked_k, checked_level, checked_scores
 from cohortnb.askf.plots import plot_comparison

@@ -16,14 +16,14 @@ import pandas as pd
 
 from cohortnb.askf import summaries
 from cohortnb.askf.bootstrap import Bootstrap, resample
-from cohortnb.askf.divergences import divergence
+from cohortnb.askf.divergences.functions import divergence
+from cohortnb.askf.engine.identification import pinned
+from cohortnb.askf.engine.likelihood import Likelihood, Summit
+from cohortnb.askf.engine.pairs import Pairs
+from cohortnb.askf.engine.polynomials import orthonormal
 from cohortnb.askf.goodness import TableFit, with_written_p
-from cohortnb.askf.identification import pinned
-from cohortnb.askf.likelihood import Likelihood, Summit
 from cohortnb.askf.options import checked_k, checked_scores
-from cohortnb.askf.pairs import Pairs
 from cohortnb.askf.plots import plot_margins, plot_separation
-from cohortnb.askf.polynomials import orthonormal
 from cohortnb.askf.results import ASkfFit, fit
 from cohortnb.askf.tables import SquareTable, as_table
 from cohortnb.common.report import Report, Reported, number

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cohortnb.askf.categories import key, quoted
+from cohortnb.askf.inputs.categories import key, quoted
 from cohortnb.askf.tables import SquareTable
 from cohortnb.common.frames.labels import fold
 from cohortnb.errors import InputError

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from cohortnb.askf.divergences import NAMED, divergence
+from cohortnb.askf.divergences.functions import NAMED, divergence
 from cohortnb.common.plotting import DIVERGING, GREY, MARKERS, PALETTE, finish, panels, plain
 
 if TYPE_CHECKING:

@@ -14,12 +14,12 @@ import pandas as pd
 from cohortnb.askf import plots, summaries
 from cohortnb.askf.bootstrap import Bootstrap, resample
 from cohortnb.askf.constraints import PaperRoute, paper_route
-from cohortnb.askf.divergences import Divergence, divergence
-from cohortnb.askf.estimation import Estimate, estimate
+from cohortnb.askf.divergences.functions import Divergence, divergence
+from cohortnb.askf.engine.estimation import Estimate, estimate
+from cohortnb.askf.engine.pairs import Pairs
+from cohortnb.askf.engine.profiles import profile_limits
 from cohortnb.askf.goodness import TableFit
 from cohortnb.askf.options import checked_k, checked_level, checked_scores
-from cohortnb.askf.pairs import Pairs
-from cohortnb.askf.profiles import profile_limits
 from cohortnb.askf.tables import SquareTable, as_table
 from cohortnb.common.report import Report
 from cohortnb.common.threads import one_thread

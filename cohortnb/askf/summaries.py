@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from cohortnb.askf.categories import are_numbers, key, quoted
-from cohortnb.askf.divergences import written
+from cohortnb.askf.divergences.functions import written
 from cohortnb.askf.goodness import TableFit, upper_tail, written_test
+from cohortnb.askf.inputs.categories import are_numbers, key, quoted
 from cohortnb.common.report import Report, Table, listing, number
 
 if TYPE_CHECKING:

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cohortnb.askf.categories import chosen_order, key, merged, quoted, tidy
-from cohortnb.askf.layouts import (
+from cohortnb.askf.inputs.categories import chosen_order, key, merged, quoted, tidy
+from cohortnb.askf.inputs.layouts import (
     MOST_CATEGORIES,
     NOT_SQUARE,
     adds_up,
@@ -18,7 +18,7 @@ from cohortnb.askf.layouts import (
     read_grid,
     too_large,
 )
-from cohortnb.askf.observations import cross_tabulate
+from cohortnb.askf.inputs.observations import cross_tabulate
 from cohortnb.askf.plots import plot_table
 from cohortnb.common.report import Report, Reported, Table, size
 from cohortnb.errors import InputError

@@ -9,9 +9,9 @@ import pandas as pd
 
 from cohortnb import askf, datasets
 from cohortnb.askf import plots, summaries
-from cohortnb.askf.categories import tidy
-from cohortnb.askf.divergences import NAMED, written
+from cohortnb.askf.divergences.functions import NAMED, written
 from cohortnb.askf.goodness import written_test
+from cohortnb.askf.inputs.categories import tidy
 from cohortnb.askf.tables import as_table
 from cohortnb.common.report import Report, Table, escape, p_value
 from cohortnb.widgets import controls

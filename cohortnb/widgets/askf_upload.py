@@ -9,7 +9,7 @@ import ipywidgets as w
 import pandas as pd
 
 from cohortnb.askf import SquareTable
-from cohortnb.askf.categories import key
+from cohortnb.askf.inputs.categories import key
 from cohortnb.common.frames.columns import counts_up, guess_column
 from cohortnb.errors import InputError
 from cohortnb.widgets import controls

@@ -8,7 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cohortnb.askf.categories import are_numbers, check_distinct, key, quoted, without_prefixes
+from cohortnb.askf.inputs.categories import (
+    are_numbers,
+    check_distinct,
+    key,
+    quoted,
+    without_prefixes,
+)
 from cohortnb.common.frames.columns import counts_up, notes_of
 from cohortnb.common.frames.labels import is_total
 from cohortnb.common.frames.roles import fit_to_role

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cohortnb.askf.links import Link
-from cohortnb.askf.pairs import Pairs
+from cohortnb.askf.divergences.links import Link
+from cohortnb.askf.engine.pairs import Pairs
 
 MOST_STEPS = 300
 MOST_IDLE_STEPS = 12  # steps that gain nothing measurable

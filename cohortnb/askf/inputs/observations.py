@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cohortnb.askf.categories import key, natural_order, quoted
-from cohortnb.askf.layouts import Grid
+from cohortnb.askf.inputs.categories import key, natural_order, quoted
+from cohortnb.askf.inputs.layouts import Grid
 from cohortnb.common.frames.columns import find_column, notes_of, numeric_column
 from cohortnb.common.frames.labels import is_total
 from cohortnb.errors import InputError

@@ -9,8 +9,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from cohortnb.askf.pairs import Pairs
-from cohortnb.askf.polynomials import coefficients, orthonormal
+from cohortnb.askf.engine.pairs import Pairs
+from cohortnb.askf.engine.polynomials import coefficients, orthonormal
 
 PRIME = 2**31 - 1
 

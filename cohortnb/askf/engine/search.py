@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from cohortnb.askf.likelihood import Likelihood, Point, Summit, inverse_root
+from cohortnb.askf.engine.likelihood import Likelihood, Point, Summit, inverse_root
 
 MOST_STARTS = 64
 BUDGET = 40_000  # starts × pairs × parameters: a large table gets fewer starts

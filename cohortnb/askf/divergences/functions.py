@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cohortnb.askf.links import Curve, Link, Logit, TabulatedLink
+from cohortnb.askf.divergences.links import Curve, Link, Logit, TabulatedLink
 from cohortnb.common.frames.labels import fold
 from cohortnb.common.report import Report, Reported
 from cohortnb.errors import InputError
@@ -42,7 +42,7 @@ class Divergence(Reported):
     _curves: tuple[Curve, Curve] = field(init=False)
 
     def __post_init__(self) -> None:
-        from cohortnb.askf.convexity import checked_derivatives
+        from cohortnb.askf.divergences.convexity import checked_derivatives
 
         object.__setattr__(self, "_curves", checked_derivatives(self.f))
 
@@ -153,7 +153,7 @@ def cressie_read(lam: float = 2 / 3) -> Divergence:
 def _cressie_read(lam: float) -> Divergence:
     import sympy as sp
 
-    from cohortnb.askf.expressions import t
+    from cohortnb.askf.divergences.expressions import t
 
     power = sp.Rational(lam).limit_denominator(10**6)
     limits = {0: t * sp.log(t), -1: -sp.log(t)}
@@ -163,7 +163,7 @@ def _cressie_read(lam: float) -> Divergence:
 
 @lru_cache(maxsize=128)
 def _from_text(text: str) -> Divergence:
-    from cohortnb.askf.expressions import from_text
+    from cohortnb.askf.divergences.expressions import from_text
 
     if match := CRESSIE_READ.fullmatch(fold(text[:100])):
         return cressie_read(_lambda(match[1]))
@@ -180,7 +180,7 @@ def _from_text(text: str) -> Divergence:
 
 @lru_cache(maxsize=128)
 def _from_sympy(expression: "sp.Expr") -> Divergence:
-    from cohortnb.askf.expressions import from_sympy
+    from cohortnb.askf.divergences.expressions import from_sympy
 
     f = from_sympy(expression)
     return _compiled(written(f), f)

@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cohortnb.askf.identification import limits, pinned, separated
-from cohortnb.askf.likelihood import Likelihood, Summit, inverse_root
-from cohortnb.askf.links import Link
-from cohortnb.askf.pairs import Pairs
-from cohortnb.askf.polynomials import coefficients, orthonormal
-from cohortnb.askf.search import maximise
+from cohortnb.askf.divergences.links import Link
+from cohortnb.askf.engine.identification import limits, pinned, separated
+from cohortnb.askf.engine.likelihood import Likelihood, Summit, inverse_root
+from cohortnb.askf.engine.pairs import Pairs
+from cohortnb.askf.engine.polynomials import coefficients, orthonormal
+from cohortnb.askf.engine.search import maximise
 
 
 class Design(NamedTuple):

@@ -3,8 +3,8 @@
 import numpy as np
 import sympy as sp
 
-from cohortnb.askf.expressions import bounded_work, t
-from cohortnb.askf.links import Curve
+from cohortnb.askf.divergences.expressions import bounded_work, t
+from cohortnb.askf.divergences.links import Curve
 from cohortnb.errors import InputError
 
 MEND = "Try t*log(t), (1-t)^2 or a name such as hellinger."

@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from cohortnb.askf.estimation import Estimate, design_of
-from cohortnb.askf.identification import pinned, separated
-from cohortnb.askf.likelihood import Likelihood
-from cohortnb.askf.links import Link
-from cohortnb.askf.polynomials import coefficients
-from cohortnb.askf.search import maximise
+from cohortnb.askf.divergences.links import Link
+from cohortnb.askf.engine.estimation import Estimate, design_of
+from cohortnb.askf.engine.identification import pinned, separated
+from cohortnb.askf.engine.likelihood import Likelihood
+from cohortnb.askf.engine.polynomials import coefficients
+from cohortnb.askf.engine.search import maximise
 from cohortnb.common.progress import progress
 from cohortnb.common.threads import one_thread
 
