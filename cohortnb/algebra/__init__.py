@@ -1,20 +1,20 @@
 """The papers' matrices with symbolic sizes, a prover for identities between them, and the ledger.
 
+An identity enters, as text or in SymPy, and a ``Verdict`` leaves.
+
 >>> from cohortnb import algebra
 >>> algebra.check("X_A * n(I) - X_P * n(J) + X_C * n(K) == I * ones(I * J)").for_all_sizes
 True
 """
 
-from cohortnb.algebra.bands import D, E, E_check, F, N, O, U, e, matrix, n, ones, vector
 from cohortnb.algebra.checking import check
-from cohortnb.algebra.derived import X_A, X_C, X_P, D_minus, D_plus, G, R, X, Z, n_star
+from cohortnb.algebra.claims.ledgers import equations, ledger
+from cohortnb.algebra.claims.rank import rank_proof
 from cohortnb.algebra.designs import Design, design, null_vectors
-from cohortnb.algebra.expression import Expression
-from cohortnb.algebra.ledgers import equations, ledger
-from cohortnb.algebra.plots import plot_matrices
-from cohortnb.algebra.rank import rank_proof
-from cohortnb.algebra.seesaws import Seesaw, seesaw
-from cohortnb.algebra.structures import (
+from cohortnb.algebra.notation.bands import D, E, E_check, F, N, O, U, e, matrix, n, ones, vector
+from cohortnb.algebra.notation.derived import X_A, X_C, X_P, D_minus, D_plus, G, R, X, Z, n_star
+from cohortnb.algebra.notation.expression import Expression
+from cohortnb.algebra.notation.structures import (
     blocks,
     diag,
     direct_sum,
@@ -25,6 +25,8 @@ from cohortnb.algebra.structures import (
     vec,
     vstack,
 )
+from cohortnb.algebra.plots import plot_matrices
+from cohortnb.algebra.seesaws import Seesaw, seesaw
 from cohortnb.algebra.verdict import Verdict
 
 __all__ = [

@@ -7,14 +7,22 @@ from typing import Any
 
 import sympy
 
-from cohortnb.algebra import grid, text
-from cohortnb.algebra.bands import E, Named, O
-from cohortnb.algebra.explicit import Writer
-from cohortnb.algebra.expression import Expression, Power, Scalar, matrix_of, misfit, same_shape
-from cohortnb.algebra.limits import GRID_STEPS, OutOfReachError
-from cohortnb.algebra.proof import Witness, refute
-from cohortnb.algebra.ranges import Range, range_of
-from cohortnb.algebra.solver import Solver
+from cohortnb.algebra.notation import parsing
+from cohortnb.algebra.notation.bands import E, Named, O
+from cohortnb.algebra.notation.explicit import Writer
+from cohortnb.algebra.notation.expression import (
+    Expression,
+    Power,
+    Scalar,
+    matrix_of,
+    misfit,
+    same_shape,
+)
+from cohortnb.algebra.notation.limits import GRID_STEPS, OutOfReachError
+from cohortnb.algebra.prover import grid
+from cohortnb.algebra.prover.proof import Witness, refute
+from cohortnb.algebra.prover.ranges import Range, range_of
+from cohortnb.algebra.prover.solver import Solver
 from cohortnb.algebra.verdict import Verdict
 from cohortnb.errors import InputError
 
@@ -47,14 +55,14 @@ def check(lhs: Any, rhs: Any = None, *more: Any, assuming: Any = ()) -> Verdict:
     return replace(verdict, notes=notes, _assumed=tuple(read.conditions))
 
 
-def _gather(given: list[Any], assuming: Any) -> text.Reading:
+def _gather(given: list[Any], assuming: Any) -> parsing.Reading:
     """The sides, the assumptions and any notes on how text was read."""
     if len(given) == 1 and isinstance(given[0], sympy.Equality):
         given = list(given[0].args)
     if any(isinstance(side, bool | sympy.logic.boolalg.BooleanAtom) for side in given):
         raise InputError("Python's == has compared the sides already. Write check(lhs, rhs).")
     assumed = list(assuming) if isinstance(assuming, list | tuple) else [assuming]
-    return text.read(given, assumed)
+    return parsing.read(given, assumed)
 
 
 def _fitted(given: Sequence[Any]) -> tuple[Expression, ...]:

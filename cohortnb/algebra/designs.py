@@ -10,10 +10,10 @@ import pandas as pd
 import sympy
 from sympy.polys.matrices import DomainMatrix
 
-from cohortnb.algebra import derived
-from cohortnb.algebra.bands import ones
-from cohortnb.algebra.expression import Expression
-from cohortnb.algebra.structures import blocks
+from cohortnb.algebra.notation import derived
+from cohortnb.algebra.notation.bands import ones
+from cohortnb.algebra.notation.expression import Expression
+from cohortnb.algebra.notation.structures import blocks
 from cohortnb.common.report import Report, Reported, Table
 from cohortnb.errors import InputError
 

@@ -7,16 +7,23 @@ import numpy as np
 import pandas as pd
 import sympy
 
-from cohortnb.algebra.bands import Named
 from cohortnb.algebra.designs import Design
-from cohortnb.algebra.explicit import Sparse, Writer
-from cohortnb.algebra.expression import Add, Expression, Power, Product, Transposed, matrix_of
-from cohortnb.algebra.grid import corner, differing
-from cohortnb.algebra.limits import GRID_STEPS
-from cohortnb.algebra.polynomial import Poly
-from cohortnb.algebra.ranges import range_of
+from cohortnb.algebra.notation.bands import Named
+from cohortnb.algebra.notation.explicit import Sparse, Writer
+from cohortnb.algebra.notation.expression import (
+    Add,
+    Expression,
+    Power,
+    Product,
+    Transposed,
+    matrix_of,
+)
+from cohortnb.algebra.notation.limits import GRID_STEPS
+from cohortnb.algebra.notation.polynomial import Poly
+from cohortnb.algebra.notation.structures import kron
+from cohortnb.algebra.prover.grid import corner, differing
+from cohortnb.algebra.prover.ranges import range_of
 from cohortnb.algebra.seesaws import FACTORS, Seesaw
-from cohortnb.algebra.structures import kron
 from cohortnb.algebra.verdict import Verdict, sizes_text
 from cohortnb.common.plotting import AGE, COHORT, GREY, PERIOD, finish, panels, plain
 from cohortnb.errors import InputError

@@ -6,8 +6,8 @@ from typing import Any, Literal
 
 import sympy
 
-from cohortnb.algebra.expression import Expression
-from cohortnb.algebra.printing import LINE, chain_latex, entry_latex, width
+from cohortnb.algebra.notation.expression import Expression
+from cohortnb.algebra.notation.printing import LINE, chain_latex, entry_latex, width
 from cohortnb.common.report import escape, listing
 
 _SHOWN = 12  # the most rows or columns of a counterexample that is printed whole

@@ -7,10 +7,10 @@ from typing import Any
 
 import sympy
 
-from cohortnb.algebra.bands import O, e, matrix, ones, vector
 from cohortnb.algebra.claims.claim import Claim, definition, exact, proved
-from cohortnb.algebra.expression import Scalar
-from cohortnb.algebra.structures import Alias, blocks, hstack, sum_over
+from cohortnb.algebra.notation.bands import O, e, matrix, ones, vector
+from cohortnb.algebra.notation.expression import Scalar
+from cohortnb.algebra.notation.structures import Alias, blocks, hstack, sum_over
 
 h, i, j, k, r, t = sympy.symbols("h i j k r t")
 SCORES = sympy.symbols("u1:9")

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from cohortnb.algebra.checking import check, decide
-from cohortnb.algebra.expression import matrix_of, shape_text
-from cohortnb.algebra.limits import ShapeError
-from cohortnb.algebra.ranges import range_of
-from cohortnb.algebra.structures import hstack
+from cohortnb.algebra.notation.expression import matrix_of, shape_text
+from cohortnb.algebra.notation.limits import ShapeError
+from cohortnb.algebra.notation.structures import hstack
+from cohortnb.algebra.prover.ranges import range_of
 from cohortnb.algebra.verdict import Verdict
 from cohortnb.common.report import escape
 

@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 import sympy
 
-from cohortnb.algebra import derived, rank
-from cohortnb.algebra.bands import E, E_check, F, N, O, e, matrix, n, ones, vector
+from cohortnb.algebra.claims import rank
 from cohortnb.algebra.claims.claim import Claim, false, proved
 from cohortnb.algebra.claims.solution import FIRST, LAST, G, R, over
-from cohortnb.algebra.structures import (
+from cohortnb.algebra.notation import derived
+from cohortnb.algebra.notation.bands import E, E_check, F, N, O, e, matrix, n, ones, vector
+from cohortnb.algebra.notation.structures import (
     Alias,
     blocks,
     direct_sum,

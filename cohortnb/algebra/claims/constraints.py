@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import sympy
 
-from cohortnb.algebra.bands import D, E, E_check, F, N, O, e, matrix, ones, vector
 from cohortnb.algebra.claims.claim import Claim, definition, false, proved
-from cohortnb.algebra.derived import X_A, X_C, X_P, D_minus, R
-from cohortnb.algebra.structures import (
+from cohortnb.algebra.notation.bands import D, E, E_check, F, N, O, e, matrix, ones, vector
+from cohortnb.algebra.notation.derived import X_A, X_C, X_P, D_minus, R
+from cohortnb.algebra.notation.structures import (
     Alias,
     blocks,
     diag,

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 import sympy
 
-from cohortnb.algebra.bands import D, E, E_check, N, O, U, e, matrix, n, ones, vector
 from cohortnb.algebra.claims import stacking
 from cohortnb.algebra.claims.claim import Claim, definition, false, proved
 from cohortnb.algebra.claims.cohort_design import X_A, X_C, X_P, row_sums
 from cohortnb.algebra.claims.constraints import EFFECTS, in_cells
-from cohortnb.algebra.derived import D_minus, n_star
-from cohortnb.algebra.expression import Expression
-from cohortnb.algebra.structures import (
+from cohortnb.algebra.notation.bands import D, E, E_check, N, O, U, e, matrix, n, ones, vector
+from cohortnb.algebra.notation.derived import D_minus, n_star
+from cohortnb.algebra.notation.expression import Expression
+from cohortnb.algebra.notation.structures import (
     Alias,
     blocks,
     diag,

@@ -9,10 +9,10 @@ from typing import Any
 
 import sympy
 
-from cohortnb.algebra.bands import D, E, N, e, matrix, ones
 from cohortnb.algebra.claims.claim import Claim, definition, false, proved
-from cohortnb.algebra.expression import Expression, Scalar
-from cohortnb.algebra.structures import Alias, sum_over
+from cohortnb.algebra.notation.bands import D, E, N, e, matrix, ones
+from cohortnb.algebra.notation.expression import Expression, Scalar
+from cohortnb.algebra.notation.structures import Alias, sum_over
 
 f, g, h, j, l, n, p = sympy.symbols("f g h j l n p")
 CENTRE = Alias(r"\mathbf{C}", E(n) - ones(n) * ones(n).T / n)

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import sympy
 
-from cohortnb.algebra.bands import D, E, O, e, matrix, ones, vector
 from cohortnb.algebra.claims.claim import Claim, definition, exact, false, proved
 from cohortnb.algebra.claims.cohort_design import X_A
 from cohortnb.algebra.claims.identification import squares
-from cohortnb.algebra.derived import D_minus, n_star
-from cohortnb.algebra.expression import Expression
-from cohortnb.algebra.structures import Alias, blocks, diag, hstack, vstack
+from cohortnb.algebra.notation.bands import D, E, O, e, matrix, ones, vector
+from cohortnb.algebra.notation.derived import D_minus, n_star
+from cohortnb.algebra.notation.expression import Expression
+from cohortnb.algebra.notation.structures import Alias, blocks, diag, hstack, vstack
 
 I, J, a, m, p, q, s = sympy.symbols("I J a m p q s")
 K = I + J - 1

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import sympy
 
-from cohortnb.algebra import derived
-from cohortnb.algebra.bands import E, F, N, O, e
 from cohortnb.algebra.claims.claim import Claim, false, proved
-from cohortnb.algebra.expression import Expression
-from cohortnb.algebra.structures import diag, hstack, kron, sum_over
+from cohortnb.algebra.notation import derived
+from cohortnb.algebra.notation.bands import E, F, N, O, e
+from cohortnb.algebra.notation.expression import Expression
+from cohortnb.algebra.notation.structures import diag, hstack, kron, sum_over
 
 I, J, j, l = sympy.symbols("I J j l")
 R, G = derived.R(I, J), derived.G(I, J)

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import sympy
 
-from cohortnb.algebra.bands import E, matrix, ones, vector
 from cohortnb.algebra.claims.claim import Claim, proved
-from cohortnb.algebra.expression import Expression
-from cohortnb.algebra.structures import direct_sum, kron, stack, vec
+from cohortnb.algebra.notation.bands import E, matrix, ones, vector
+from cohortnb.algebra.notation.expression import Expression
+from cohortnb.algebra.notation.structures import direct_sum, kron, stack, vec
 
 a, b, c, d, f, g, j = sympy.symbols("a b c d f g j")
 X_j, Y_j, Z = matrix("X", a, c, j), matrix("Y", c, f, j), matrix("Z", a, c)

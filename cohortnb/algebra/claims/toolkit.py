@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import sympy
 
-from cohortnb.algebra.bands import D, E, E_check, F, N, O, U, e, ones, vector
 from cohortnb.algebra.claims.claim import Claim, false, proved
-from cohortnb.algebra.derived import D_minus
-from cohortnb.algebra.structures import blocks, diag, hstack, sum_over, vstack
+from cohortnb.algebra.notation.bands import D, E, E_check, F, N, O, U, e, ones, vector
+from cohortnb.algebra.notation.derived import D_minus
+from cohortnb.algebra.notation.structures import blocks, diag, hstack, sum_over, vstack
 
 a, b, i, j, l, m = sympy.symbols("a b i j l m")
 BLANKS = "The transcription has lost blank blocks; they are restored here so that the shapes fit."

@@ -8,8 +8,8 @@ from typing import Any
 
 import sympy
 
-from cohortnb.algebra.limits import OutOfReachError
-from cohortnb.algebra.polynomial import Poly, polynomial
+from cohortnb.algebra.notation.limits import OutOfReachError
+from cohortnb.algebra.notation.polynomial import Poly, polynomial
 from cohortnb.errors import InputError
 
 _HIGHEST_DEGREE = 6  # of a size: a Kronecker product of six factors

@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 
 import sympy
 
-from cohortnb.algebra import bands, derived, structures
-from cohortnb.algebra.expression import Expression, matrix_of
-from cohortnb.algebra.limits import DEGREE, DIGITS
-from cohortnb.algebra.scalars import is_matrix, scalar
+from cohortnb.algebra.notation import bands, derived, structures
+from cohortnb.algebra.notation.expression import Expression, matrix_of
+from cohortnb.algebra.notation.limits import DEGREE, DIGITS
+from cohortnb.algebra.notation.scalars import is_matrix, scalar
 from cohortnb.common.syntax import parse
 from cohortnb.errors import InputError
 

@@ -10,10 +10,8 @@ from itertools import count, permutations, product
 from math import factorial, prod
 from typing import NamedTuple
 
-from cohortnb.algebra import regions
-from cohortnb.algebra.axes import axes, finest, is_identity, plain_axis
-from cohortnb.algebra.bands import Banded, Generic, N, O, ones
-from cohortnb.algebra.expression import (
+from cohortnb.algebra.notation.bands import Banded, Generic, N, O, ones
+from cohortnb.algebra.notation.expression import (
     Add,
     Expression,
     Literal,
@@ -23,10 +21,12 @@ from cohortnb.algebra.expression import (
     Scaled,
     Transposed,
 )
-from cohortnb.algebra.limits import PROOF_STEPS, Budget, OutOfReachError
-from cohortnb.algebra.polynomial import Poly, name_of, polynomial
-from cohortnb.algebra.regions import Region, Term, collect, where
-from cohortnb.algebra.structures import Blocks, Defined, kron, sum_over
+from cohortnb.algebra.notation.limits import PROOF_STEPS, Budget, OutOfReachError
+from cohortnb.algebra.notation.polynomial import Poly, name_of, polynomial
+from cohortnb.algebra.notation.structures import Blocks, Defined, kron, sum_over
+from cohortnb.algebra.prover import regions
+from cohortnb.algebra.prover.axes import axes, finest, is_identity, plain_axis
+from cohortnb.algebra.prover.regions import Region, Term, collect, where
 
 _FEW = 12  # a range this short is gone through value by value when nothing else works
 _CROWD = 8  # more terms than this are worth asking Z3 which of them can never apply

@@ -6,7 +6,8 @@ import pytest
 import sympy
 
 from cohortnb import InputError, algebra, cli
-from cohortnb.algebra import E, N, O, ledgers
+from cohortnb.algebra import E, N, O
+from cohortnb.algebra.claims import ledgers
 from cohortnb.algebra.claims.claim import exact, false, proved
 from tests.algebra.oracle import RANDOM_ENTRIES, evaluate
 

@@ -4,9 +4,9 @@ from typing import Any
 
 import sympy
 
-from cohortnb.algebra.bands import E, E_check, F, N, Named, U, e, n, ones
-from cohortnb.algebra.expression import Expression, Shape
-from cohortnb.algebra.structures import Defined, direct_sum, hstack, kron, sum_over
+from cohortnb.algebra.notation.bands import E, E_check, F, N, Named, U, e, n, ones
+from cohortnb.algebra.notation.expression import Expression, Shape
+from cohortnb.algebra.notation.structures import Defined, direct_sum, hstack, kron, sum_over
 
 
 class _Formula(Named, Defined):

@@ -12,10 +12,10 @@ from math import inf, lcm
 
 import z3
 
-from cohortnb.algebra import limits
-from cohortnb.algebra.limits import Budget, OutOfReachError
-from cohortnb.algebra.polynomial import Monomial, Poly
-from cohortnb.algebra.regions import Region, Term, as_poly, contains
+from cohortnb.algebra.notation import limits
+from cohortnb.algebra.notation.limits import Budget, OutOfReachError
+from cohortnb.algebra.notation.polynomial import Monomial, Poly
+from cohortnb.algebra.prover.regions import Region, Term, as_poly, contains
 
 Point = dict[str, int]
 _shared: ContextVar[z3.Context | None] = ContextVar("z3_context", default=None)

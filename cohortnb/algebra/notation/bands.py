@@ -9,8 +9,8 @@ from typing import Any, ClassVar, NamedTuple
 import sympy
 from sympy.core.symbol import Str
 
-from cohortnb.algebra.expression import Expression, Shape
-from cohortnb.algebra.scalars import whole
+from cohortnb.algebra.notation.expression import Expression, Shape
+from cohortnb.algebra.notation.scalars import whole
 from cohortnb.errors import InputError
 
 

@@ -11,14 +11,21 @@ from typing import Any
 
 import sympy
 
-from cohortnb.algebra.axes import factors
-from cohortnb.algebra.bands import Generic, Named
-from cohortnb.algebra.expression import Expression, Literal, Power, Scalar, Scaled, same_shape
-from cohortnb.algebra.limits import OutOfReachError, ShapeError, UndefinedError
-from cohortnb.algebra.polynomial import Poly, name_of, polynomial
-from cohortnb.algebra.scalars import expand, whole
-from cohortnb.algebra.solver import Solver
-from cohortnb.algebra.structures import Blocks, Defined, sum_over
+from cohortnb.algebra.notation.bands import Generic, Named
+from cohortnb.algebra.notation.expression import (
+    Expression,
+    Literal,
+    Power,
+    Scalar,
+    Scaled,
+    same_shape,
+)
+from cohortnb.algebra.notation.limits import OutOfReachError, ShapeError, UndefinedError
+from cohortnb.algebra.notation.polynomial import Poly, name_of, polynomial
+from cohortnb.algebra.notation.scalars import expand, whole
+from cohortnb.algebra.notation.structures import Blocks, Defined, sum_over
+from cohortnb.algebra.prover.axes import factors
+from cohortnb.algebra.prover.solver import Solver
 from cohortnb.errors import InputError
 
 _GAPS = {">=": (1, 0), ">": (1, 1), "<=": (-1, 0), "<": (-1, 1)}  # sign and margin of lhs - rhs

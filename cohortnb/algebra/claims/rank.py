@@ -9,13 +9,13 @@ from collections.abc import Iterator
 
 import sympy
 
-from cohortnb.algebra import derived
-from cohortnb.algebra.bands import D, E, E_check, O, e, n, ones, vector
 from cohortnb.algebra.claims.claim import Claim, Equations, proved
-from cohortnb.algebra.derived import D_minus
 from cohortnb.algebra.designs import null_vectors
-from cohortnb.algebra.expression import Expression
-from cohortnb.algebra.structures import Alias, blocks, kron, sum_over, vstack
+from cohortnb.algebra.notation import derived
+from cohortnb.algebra.notation.bands import D, E, E_check, O, e, n, ones, vector
+from cohortnb.algebra.notation.derived import D_minus
+from cohortnb.algebra.notation.expression import Expression
+from cohortnb.algebra.notation.structures import Alias, blocks, kron, sum_over, vstack
 
 I, J, i, j = sympy.symbols("I J i j")
 K = I + J - 1

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import sympy
 
-from cohortnb.algebra.explicit import Sparse, Writer
-from cohortnb.algebra.expression import Expression
-from cohortnb.algebra.limits import GRID_STEPS, OutOfReachError, UndefinedError
-from cohortnb.algebra.proof import Witness, least
-from cohortnb.algebra.ranges import Range
-from cohortnb.algebra.solver import Point, Solver
+from cohortnb.algebra.notation.explicit import Sparse, Writer
+from cohortnb.algebra.notation.expression import Expression
+from cohortnb.algebra.notation.limits import GRID_STEPS, OutOfReachError, UndefinedError
+from cohortnb.algebra.prover.proof import Witness, least
+from cohortnb.algebra.prover.ranges import Range
+from cohortnb.algebra.prover.solver import Point, Solver
 from cohortnb.errors import InputError
 
 _WIDEST = 10  # values of each size

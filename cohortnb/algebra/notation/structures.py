@@ -8,11 +8,11 @@ from typing import Any
 import sympy
 from sympy.core.symbol import Str
 
-from cohortnb.algebra.bands import O, e
-from cohortnb.algebra.expression import Expression, Shape, described, matrix_of, misfit
-from cohortnb.algebra.limits import ShapeError
-from cohortnb.algebra.polynomial import name_of
-from cohortnb.algebra.scalars import expand, is_matrix, whole
+from cohortnb.algebra.notation.bands import O, e
+from cohortnb.algebra.notation.expression import Expression, Shape, described, matrix_of, misfit
+from cohortnb.algebra.notation.limits import ShapeError
+from cohortnb.algebra.notation.polynomial import name_of
+from cohortnb.algebra.notation.scalars import expand, is_matrix, whole
 from cohortnb.errors import InputError
 
 

@@ -5,13 +5,13 @@ from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
-from cohortnb.algebra.axes import axes, finest, plain_axis
-from cohortnb.algebra.entries import Entries, Place, in_range, position
-from cohortnb.algebra.expression import Expression
-from cohortnb.algebra.limits import OutOfReachError
-from cohortnb.algebra.ranges import Range
-from cohortnb.algebra.regions import where
-from cohortnb.algebra.solver import Equation, Point, Solver
+from cohortnb.algebra.notation.expression import Expression
+from cohortnb.algebra.notation.limits import OutOfReachError
+from cohortnb.algebra.prover.axes import axes, finest, plain_axis
+from cohortnb.algebra.prover.entries import Entries, Place, in_range, position
+from cohortnb.algebra.prover.ranges import Range
+from cohortnb.algebra.prover.regions import where
+from cohortnb.algebra.prover.solver import Equation, Point, Solver
 
 
 class Witness(NamedTuple):

@@ -14,8 +14,8 @@ from typing import Any, ClassVar
 import sympy
 from sympy.printing.pretty.stringpict import prettyForm
 
-from cohortnb.algebra.limits import ShapeError
-from cohortnb.algebra.scalars import expand, is_matrix, scalar, whole
+from cohortnb.algebra.notation.limits import ShapeError
+from cohortnb.algebra.notation.scalars import expand, is_matrix, scalar, whole
 from cohortnb.errors import InputError
 
 Shape = tuple[sympy.Expr, sympy.Expr]
@@ -59,7 +59,7 @@ class Expression(sympy.MatrixExpr):
         >>> algebra.D(sympy.Symbol("a")).at(a=3).tolist()
         [[1, -1, 0], [0, 1, -1]]
         """
-        from cohortnb.algebra.explicit import written_out
+        from cohortnb.algebra.notation.explicit import written_out
 
         return written_out(self, sizes)
 
@@ -117,12 +117,12 @@ class Expression(sympy.MatrixExpr):
         return Power(self, -1)
 
     def _latex(self, _printer: Any) -> str:
-        from cohortnb.algebra.printing import latex
+        from cohortnb.algebra.notation.printing import latex
 
         return latex(self)
 
     def _sympystr(self, _printer: Any) -> str:
-        from cohortnb.algebra.printing import text
+        from cohortnb.algebra.notation.printing import text
 
         return text(self)
 
@@ -221,7 +221,7 @@ def matrix_of(value: Any) -> Expression:
     """Any SymPy matrix or scalar as an `Expression`."""
     if isinstance(value, Expression):
         return value
-    from cohortnb.algebra.foreign import adopt
+    from cohortnb.algebra.notation.foreign import adopt
 
     return adopt(value)
 

@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 
 import sympy
 
-from cohortnb.algebra.bands import Generic, Named, O, n, ones
-from cohortnb.algebra.derived import OfTable
-from cohortnb.algebra.expression import (
+from cohortnb.algebra.notation.bands import Generic, Named, O, n, ones
+from cohortnb.algebra.notation.derived import OfTable
+from cohortnb.algebra.notation.expression import (
     Add,
     Expression,
     Literal,
@@ -17,7 +17,7 @@ from cohortnb.algebra.expression import (
     Scaled,
     Transposed,
 )
-from cohortnb.algebra.structures import Alias, Blocks, Indexed, kron, stack, sum_over, vec
+from cohortnb.algebra.notation.structures import Alias, Blocks, Indexed, kron, stack, sum_over, vec
 
 I, J = sympy.symbols("I J")
 _SUM, _KRON, _PRODUCT, _POWER, _ATOM = range(5)  # how tightly each kind of formula binds

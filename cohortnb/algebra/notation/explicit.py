@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 
 import sympy
 
-from cohortnb.algebra.bands import Banded, Generic, O
-from cohortnb.algebra.expression import (
+from cohortnb.algebra.notation.bands import Banded, Generic, O
+from cohortnb.algebra.notation.expression import (
     Add,
     Expression,
     Literal,
@@ -24,7 +24,7 @@ from cohortnb.algebra.expression import (
     Scaled,
     Transposed,
 )
-from cohortnb.algebra.limits import (
+from cohortnb.algebra.notation.limits import (
     DEGREE,
     DIGITS,
     MATRIX_STEPS,
@@ -32,8 +32,8 @@ from cohortnb.algebra.limits import (
     OutOfReachError,
     UndefinedError,
 )
-from cohortnb.algebra.polynomial import Poly, bits, name_of
-from cohortnb.algebra.structures import Blocks, Defined, kron, sum_over
+from cohortnb.algebra.notation.polynomial import Poly, bits, name_of
+from cohortnb.algebra.notation.structures import Blocks, Defined, kron, sum_over
 from cohortnb.errors import InputError
 
 Values = Mapping[str, int]

@@ -7,9 +7,10 @@ from itertools import product
 import pytest
 
 from cohortnb import InputError, algebra
-from cohortnb.algebra import limits, regions
-from cohortnb.algebra.polynomial import Poly
-from cohortnb.algebra.solver import Equation, Solver
+from cohortnb.algebra.notation import limits
+from cohortnb.algebra.notation.polynomial import Poly
+from cohortnb.algebra.prover import regions
+from cohortnb.algebra.prover.solver import Equation, Solver
 from tests.algebra.identities import audit, identity
 from tests.algebra.oracle import evaluate
 
@@ -109,7 +110,7 @@ def test_an_answer_of_unknown_from_z3_is_never_a_proof(text, monkeypatch):
 
 
 def test_a_proof_with_too_many_cases_falls_back_on_the_grid(monkeypatch):
-    monkeypatch.setattr("cohortnb.algebra.entries.PROOF_STEPS", 10)
+    monkeypatch.setattr("cohortnb.algebra.prover.entries.PROOF_STEPS", 10)
     verdict = algebra.check("N(a)**40 == N(a)**39 * N(a)")
     assert verdict.holds and not verdict.for_all_sizes
     assert "too many cases" in verdict.notes[0]

@@ -12,7 +12,7 @@ from math import prod
 
 import sympy
 
-from cohortnb.algebra.limits import DEGREE, DIGITS, OutOfReachError
+from cohortnb.algebra.notation.limits import DEGREE, DIGITS, OutOfReachError
 
 Number = int | Fraction
 Monomial = tuple[str, ...]  # sorted names, repeated for powers: a*b**2 is ("a", "b", "b")

@@ -11,8 +11,8 @@ from functools import cache
 from math import comb, gcd, inf
 from typing import Any, NamedTuple
 
-from cohortnb.algebra.limits import OutOfReachError
-from cohortnb.algebra.polynomial import Poly
+from cohortnb.algebra.notation.limits import OutOfReachError
+from cohortnb.algebra.notation.polynomial import Poly
 
 Form = tuple[tuple[str, int], ...]  # Σ coefficient × variable: sorted, coprime, the first positive
 Region = dict[Form, tuple[Any, Any]]  # each form lies between two integers, or ±inf

@@ -9,11 +9,11 @@ from functools import lru_cache
 
 import sympy
 
-from cohortnb.algebra.bands import E
-from cohortnb.algebra.expression import Add, Expression, Power, Product, Scaled, Transposed
-from cohortnb.algebra.polynomial import Poly, polynomial
-from cohortnb.algebra.scalars import expand
-from cohortnb.algebra.structures import Blocks, Defined, kron, sum_over
+from cohortnb.algebra.notation.bands import E
+from cohortnb.algebra.notation.expression import Add, Expression, Power, Product, Scaled, Transposed
+from cohortnb.algebra.notation.polynomial import Poly, polynomial
+from cohortnb.algebra.notation.scalars import expand
+from cohortnb.algebra.notation.structures import Blocks, Defined, kron, sum_over
 
 Axis = tuple[Poly, ...]  # empty when the formula has no division of its own
 

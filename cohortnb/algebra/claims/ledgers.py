@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from cohortnb.algebra.claims.claim import Claim, Entry, Equations
-from cohortnb.algebra.solver import one_context
+from cohortnb.algebra.prover.solver import one_context
 from cohortnb.algebra.verdict import sizes_text
 from cohortnb.common.progress import progress
 from cohortnb.common.report import listing

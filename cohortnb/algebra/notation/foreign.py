@@ -5,10 +5,17 @@ from typing import Any
 import sympy
 from sympy.matrices.expressions import BlockDiagMatrix, BlockMatrix, KroneckerProduct, OneMatrix
 
-from cohortnb.algebra.bands import E, Generic, O, ones
-from cohortnb.algebra.expression import Add, Expression, Literal, Product, Scalar, matrix_of
-from cohortnb.algebra.scalars import is_matrix
-from cohortnb.algebra.structures import blocks, diag, kron, sum_over
+from cohortnb.algebra.notation.bands import E, Generic, O, ones
+from cohortnb.algebra.notation.expression import (
+    Add,
+    Expression,
+    Literal,
+    Product,
+    Scalar,
+    matrix_of,
+)
+from cohortnb.algebra.notation.scalars import is_matrix
+from cohortnb.algebra.notation.structures import blocks, diag, kron, sum_over
 from cohortnb.errors import InputError
 
 
