@@ -1,19 +1,20 @@
 """Explorers: the book's methods under a reader's hand.
 
-Each has a ``result``, the object that the package itself returns for the current settings.
+Settings and uploads enter; a picture leaves, with a ``result``: the object that the package
+itself returns for those settings.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from cohortnb.widgets.apc import APCExplorer
-    from cohortnb.widgets.askf import ASkfExplorer
-    from cohortnb.widgets.design import DesignExplorer
-    from cohortnb.widgets.keystage import KeyStageExplorer
-    from cohortnb.widgets.patterns import PatternExplorer
-    from cohortnb.widgets.proof_pad import ProofPad
-    from cohortnb.widgets.seesaw import SeesawExplorer
+    from cohortnb.widgets.algebra.design import DesignExplorer
+    from cohortnb.widgets.algebra.proof_pad import ProofPad
+    from cohortnb.widgets.algebra.seesaw import SeesawExplorer
+    from cohortnb.widgets.apc.explorer import APCExplorer
+    from cohortnb.widgets.askf.explorer import ASkfExplorer
+    from cohortnb.widgets.keystage.explorer import KeyStageExplorer
+    from cohortnb.widgets.keystage.patterns import PatternExplorer
 
 __all__ = [
     "APCExplorer",
@@ -26,13 +27,13 @@ __all__ = [
 ]
 
 _MODULES = {
-    "APCExplorer": "apc",
-    "ASkfExplorer": "askf",
-    "DesignExplorer": "design",
-    "KeyStageExplorer": "keystage",
-    "PatternExplorer": "patterns",
-    "ProofPad": "proof_pad",
-    "SeesawExplorer": "seesaw",
+    "APCExplorer": "apc.explorer",
+    "ASkfExplorer": "askf.explorer",
+    "DesignExplorer": "algebra.design",
+    "KeyStageExplorer": "keystage.explorer",
+    "PatternExplorer": "keystage.patterns",
+    "ProofPad": "algebra.proof_pad",
+    "SeesawExplorer": "algebra.seesaw",
 }
 
 

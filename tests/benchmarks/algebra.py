@@ -6,7 +6,7 @@ import numpy as np
 
 from cohortnb import algebra, widgets
 from cohortnb.algebra.plots import DESIGN_WIDTHS
-from cohortnb.widgets.proof_pad import EXAMPLES
+from cohortnb.widgets.algebra.proof_pad import EXAMPLES
 from tests.benchmarks.harness import Comparison, Measurement, measured, new_figure, timed
 from tests.widgets.uploading import control
 

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from cohortnb import InputError, askf, datasets
 from cohortnb.widgets import ASkfExplorer
-from cohortnb.widgets.askf import BUNDLED
+from cohortnb.widgets.askf.explorer import BUNDLED
 from tests.askf.independent import banded_table
 from tests.reading.layouts import square_with_totals
 from tests.reference import reference

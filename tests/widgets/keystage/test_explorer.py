@@ -6,8 +6,8 @@ from numpy.testing import assert_allclose
 
 from cohortnb import InputError, keystage
 from cohortnb.widgets import KeyStageExplorer
-from cohortnb.widgets.keystage_roles import guess_layout
-from cohortnb.widgets.keystage_sources import BUNDLED
+from cohortnb.widgets.keystage.roles import guess_layout
+from cohortnb.widgets.keystage.sources import BUNDLED
 from tests.keystage.trials import HOURS, MONTHS, VISITS, asthma, depression, respiratory
 from tests.reference import reference
 from tests.widgets.uploading import control, downloads, run_code, shown, upload
@@ -17,7 +17,7 @@ from tests.widgets.uploading import control, downloads, run_code, shown, upload
 def few_resamples_and_no_stray_figures(monkeypatch):
     import matplotlib.pyplot as plt
 
-    monkeypatch.setattr("cohortnb.widgets.keystage.RESAMPLES", 10)
+    monkeypatch.setattr("cohortnb.widgets.keystage.explorer.RESAMPLES", 10)
     yield
     plt.close("all")
 

@@ -2,7 +2,7 @@ import pytest
 
 from cohortnb import InputError, algebra
 from cohortnb.widgets import ProofPad
-from cohortnb.widgets.proof_pad import EXAMPLES, OWN
+from cohortnb.widgets.algebra.proof_pad import EXAMPLES, OWN
 from tests.widgets.uploading import control, downloads, run_code, shown
 
 TYPED = "Identity (press Enter)"

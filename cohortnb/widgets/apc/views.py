@@ -7,7 +7,7 @@ import numpy as np
 from cohortnb import apc
 from cohortnb.apc.cells.classes import FACTORS
 from cohortnb.apc.plots.effect_plots import band_corners
-from cohortnb.widgets.picture import Picture
+from cohortnb.widgets.base.picture import Picture
 
 EFFECTS, RANKING, FORECAST, GROUPS = "Effects", "ABIC ranking", "Forecast", "Effects by group"
 ROOM = 0.3  # of an axis's height

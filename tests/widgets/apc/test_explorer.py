@@ -9,8 +9,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from cohortnb import InputError, apc, widgets
-from cohortnb.widgets.apc_sources import bundled
-from cohortnb.widgets.apc_views import VIEWS
+from cohortnb.widgets.apc.sources import bundled
+from cohortnb.widgets.apc.views import VIEWS
 from tests.apc import tables
 from tests.apc.tables import BLADDER_ABIC, bladder_frame, wide
 from tests.reading import layouts
@@ -45,8 +45,8 @@ def assert_code_gives_the_result(explorer):
 @pytest.fixture
 def unpainted(monkeypatch):
     """Make every plot but paint none, which is most of the time of a long sweep."""
-    monkeypatch.setattr("cohortnb.widgets.picture.Picture.show", lambda *_, **__: None)
-    monkeypatch.setattr("cohortnb.widgets.picture.Picture.redraw", lambda *_: None)
+    monkeypatch.setattr("cohortnb.widgets.base.picture.Picture.show", lambda *_, **__: None)
+    monkeypatch.setattr("cohortnb.widgets.base.picture.Picture.redraw", lambda *_: None)
 
 
 @pytest.mark.parametrize("data", DATA)

@@ -8,9 +8,9 @@ import pandas as pd
 from cohortnb import algebra
 from cohortnb.common.report import Table
 from cohortnb.errors import InputError
-from cohortnb.widgets import controls
-from cohortnb.widgets.explorer import Explorer
-from cohortnb.widgets.picture import Picture
+from cohortnb.widgets.base import controls
+from cohortnb.widgets.base.explorer import Explorer
+from cohortnb.widgets.base.picture import Picture
 
 OWN = "Your own"
 EXAMPLES = {

@@ -5,10 +5,10 @@ from typing import Any
 import ipywidgets as w
 
 from cohortnb.errors import InputError
-from cohortnb.widgets import controls
-from cohortnb.widgets.keystage_roles import guess_layout, in_time_order
-from cohortnb.widgets.keystage_sources import Source, as_term
-from cohortnb.widgets.upload import Upload
+from cohortnb.widgets.base import controls
+from cohortnb.widgets.base.upload import Upload
+from cohortnb.widgets.keystage.roles import guess_layout, in_time_order
+from cohortnb.widgets.keystage.sources import Source, as_term
 
 LAYOUTS = [("wide: a row an individual", "wide"), ("long: a row a measurement", "long")]
 SCALES: dict[str, dict[str, Any]] = {

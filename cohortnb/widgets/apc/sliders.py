@@ -5,7 +5,7 @@ import math
 import ipywidgets as w
 
 from cohortnb.apc.results.summary import variance_text
-from cohortnb.widgets import controls
+from cohortnb.widgets.base import controls
 
 DECADES, NOTCHES = 7, 20  # the slider's length, and its notches in each decade
 

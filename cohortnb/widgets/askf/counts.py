@@ -9,7 +9,7 @@ import numpy as np
 
 from cohortnb.askf import SquareTable
 from cohortnb.errors import InputError
-from cohortnb.widgets import controls
+from cohortnb.widgets.base import controls
 
 MOST_BOXES = 8  # a larger table is edited as text
 WIDTH = 290

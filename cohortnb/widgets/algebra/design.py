@@ -8,9 +8,9 @@ import pandas as pd
 from cohortnb import algebra
 from cohortnb.algebra.designs import count
 from cohortnb.algebra.plots import DESIGN_WIDTHS
-from cohortnb.widgets import controls
-from cohortnb.widgets.explorer import Explorer
-from cohortnb.widgets.picture import Picture
+from cohortnb.widgets.base import controls
+from cohortnb.widgets.base.explorer import Explorer
+from cohortnb.widgets.base.picture import Picture
 
 MOST = 12
 CELL, COHORT, NOTHING = "a cell", "a cohort", "nothing"

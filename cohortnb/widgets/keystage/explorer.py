@@ -17,13 +17,13 @@ from cohortnb.keystage.options import Options
 from cohortnb.keystage.panel import Stages, require_frame
 from cohortnb.keystage.plots import MOST_GROUPS
 from cohortnb.keystage.preparation import WAYS_ON
-from cohortnb.widgets import controls
-from cohortnb.widgets.explorer import Explorer
-from cohortnb.widgets.keystage_roles import guess_layout
-from cohortnb.widgets.keystage_sources import BUNDLED, Source, as_term, bundled
-from cohortnb.widgets.keystage_upload import RolesForm
-from cohortnb.widgets.picture import Picture
-from cohortnb.widgets.upload import Upload, UploadPanel
+from cohortnb.widgets.base import controls
+from cohortnb.widgets.base.explorer import Explorer
+from cohortnb.widgets.base.picture import Picture
+from cohortnb.widgets.base.upload import Upload, UploadPanel
+from cohortnb.widgets.keystage.roles import guess_layout
+from cohortnb.widgets.keystage.sources import BUNDLED, Source, as_term, bundled
+from cohortnb.widgets.keystage.upload import RolesForm
 
 OWN = "your data"
 RESAMPLES = 500

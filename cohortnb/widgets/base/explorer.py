@@ -15,8 +15,8 @@ from PIL import Image
 from cohortnb.common.progress import reporting_to
 from cohortnb.common.report import escape
 from cohortnb.errors import CohortnbError
-from cohortnb.widgets import controls, downloads
-from cohortnb.widgets.picture import Picture
+from cohortnb.widgets.base import controls, downloads
+from cohortnb.widgets.base.picture import Picture
 
 DETAILS, YOUR_DATA, DOWNLOAD, CODE = "Details", "Your data", "Download", "Show code"
 

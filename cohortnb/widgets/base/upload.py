@@ -13,8 +13,8 @@ from cohortnb.errors import InputError
 from cohortnb.reading import read_table
 from cohortnb.reading.sources import MOST_BYTES
 from cohortnb.reading.workbooks import sheet_names
-from cohortnb.widgets import controls
-from cohortnb.widgets.explorer import explain
+from cohortnb.widgets.base import controls
+from cohortnb.widgets.base.explorer import explain
 
 PREVIEW_ROWS = 5
 SIZE_ADVICE = (

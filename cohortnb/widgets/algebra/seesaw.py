@@ -12,9 +12,9 @@ from cohortnb import algebra
 from cohortnb.algebra.plots import room_for, seesaw_curves
 from cohortnb.algebra.seesaws import bladder_log_rates
 from cohortnb.common.report import number
-from cohortnb.widgets import controls
-from cohortnb.widgets.explorer import Explorer
-from cohortnb.widgets.picture import Picture
+from cohortnb.widgets.base import controls
+from cohortnb.widgets.base.explorer import Explorer
+from cohortnb.widgets.base.picture import Picture
 
 BLADDER = """frame = datasets.load("bladder_cancer")
 frame["log_rate"] = np.log(frame.deaths / frame.person_years)

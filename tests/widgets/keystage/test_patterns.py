@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 from cohortnb import InputError, keystage
 from cohortnb.keystage.simulation import DIFFERENCES, EFFECTS
 from cohortnb.widgets import PatternExplorer
-from cohortnb.widgets.patterns import CUSTOM, STAGES
+from cohortnb.widgets.keystage.patterns import CUSTOM, STAGES
 from tests.widgets.uploading import control, descendants, downloads, run_code
 
 

@@ -12,11 +12,11 @@ import pytest
 from matplotlib.artist import Artist
 
 from cohortnb import InputError
-from cohortnb.widgets import controls
-from cohortnb.widgets.downloads import to_csv
-from cohortnb.widgets.explorer import Explorer
-from cohortnb.widgets.picture import Picture
-from cohortnb.widgets.upload import UploadPanel
+from cohortnb.widgets.base import controls
+from cohortnb.widgets.base.downloads import to_csv
+from cohortnb.widgets.base.explorer import Explorer
+from cohortnb.widgets.base.picture import Picture
+from cohortnb.widgets.base.upload import UploadPanel
 from tests.reading.layouts import workbook
 from tests.widgets.uploading import control, downloads, run_code, shown, upload
 

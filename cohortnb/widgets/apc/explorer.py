@@ -12,14 +12,15 @@ from cohortnb.apc.cells.classes import FACTORS
 from cohortnb.apc.table import observations
 from cohortnb.common.report import Report, Table, number
 from cohortnb.errors import InputError
-from cohortnb.widgets import apc_sources, apc_views, controls
-from cohortnb.widgets.apc_sliders import VarianceSlider
-from cohortnb.widgets.apc_sources import Source, call
-from cohortnb.widgets.apc_upload import RoleForm
-from cohortnb.widgets.apc_views import EFFECTS, FORECAST, GROUPS, RANKING, VIEWS
-from cohortnb.widgets.explorer import Explorer
-from cohortnb.widgets.picture import Picture
-from cohortnb.widgets.upload import Upload, UploadPanel
+from cohortnb.widgets.apc import views
+from cohortnb.widgets.apc.sliders import VarianceSlider
+from cohortnb.widgets.apc.sources import Source, bundled, call, given
+from cohortnb.widgets.apc.upload import RoleForm
+from cohortnb.widgets.apc.views import EFFECTS, FORECAST, GROUPS, RANKING, VIEWS
+from cohortnb.widgets.base import controls
+from cohortnb.widgets.base.explorer import Explorer
+from cohortnb.widgets.base.picture import Picture
+from cohortnb.widgets.base.upload import Upload, UploadPanel
 
 BEST = "Best by ABIC"
 
@@ -68,10 +69,10 @@ class APCExplorer(Explorer):
         beside: bool = False,
         common_scale: bool = True,
     ) -> None:
-        sources = apc_sources.bundled()
+        sources = bundled()
         if table is not None and not isinstance(table, str):
             observations(table)
-            sources.insert(0, apc_sources.given(table))
+            sources.insert(0, given(table))
         names, models = [source.name for source in sources], [BEST, *apc.MODELS]
         model, prior = model if model == BEST else str(model).upper(), str(prior).lower()
         start = table if isinstance(table, str) else names[0]
@@ -99,7 +100,7 @@ class APCExplorer(Explorer):
         self._panel = UploadPanel(files, self._form, self._form.guess, self._on_upload)
         self._canvas = Picture(8.4, 2.9)
         self._analysis = self._shown = self._wanted()
-        self._effects: apc_views.EffectsView | None = None
+        self._effects: views.EffectsView | None = None
 
         rows = [
             controls.row(
@@ -176,11 +177,11 @@ class APCExplorer(Explorer):
         if view == EFFECTS:
             beside = analysis.other_prior if self._beside.value else None
             common, dragged = self._common.value, bool(analysis.moved)
-            self._effects = apc_views.EffectsView(self._canvas, result, beside, common, dragged)
+            self._effects = views.EffectsView(self._canvas, result, beside, common, dragged)
         else:
             subject: Any = analysis.ranking if view == RANKING else None
             subject = self._forecast(result) if view == FORECAST else subject
-            apc_views.draw(self._canvas, view, result, subject)
+            views.draw(self._canvas, view, result, subject)
         self._shown = analysis
         self._extras["by_group"].disabled = len(result.table.groups) < 2
         self._show_variances(result.variances)

@@ -14,11 +14,11 @@ from cohortnb.askf.goodness import written_test
 from cohortnb.askf.inputs.categories import tidy
 from cohortnb.askf.tables import as_table
 from cohortnb.common.report import Report, Table, escape, p_value
-from cohortnb.widgets import controls
-from cohortnb.widgets.askf_counts import WIDTH, CountsEditor
-from cohortnb.widgets.askf_upload import Source, SquareUpload
-from cohortnb.widgets.explorer import Explorer
-from cohortnb.widgets.picture import Picture
+from cohortnb.widgets.askf.counts import WIDTH, CountsEditor
+from cohortnb.widgets.askf.upload import Source, SquareUpload
+from cohortnb.widgets.base import controls
+from cohortnb.widgets.base.explorer import Explorer
+from cohortnb.widgets.base.picture import Picture
 
 BUNDLED = ("vision", "occupational_status", "multiple_sclerosis")
 YOURS, UPLOADED = "your table", "uploaded"

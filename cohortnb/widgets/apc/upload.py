@@ -18,9 +18,9 @@ from cohortnb.apc.inputs.guessing import (
     guess_roles,
 )
 from cohortnb.errors import InputError
-from cohortnb.widgets import controls
-from cohortnb.widgets.apc_sources import Source, call
-from cohortnb.widgets.upload import Upload
+from cohortnb.widgets.apc.sources import Source, call
+from cohortnb.widgets.base import controls
+from cohortnb.widgets.base.upload import Upload
 
 KINDS = [
     ("events in exposure", RATES),

@@ -12,8 +12,8 @@ from cohortnb.askf import SquareTable
 from cohortnb.askf.inputs.categories import key
 from cohortnb.common.frames.columns import counts_up, guess_column
 from cohortnb.errors import InputError
-from cohortnb.widgets import controls
-from cohortnb.widgets.upload import Upload, UploadPanel
+from cohortnb.widgets.base import controls
+from cohortnb.widgets.base.upload import Upload, UploadPanel
 
 SQUARE, PAIRS = "a square table", "paired observations"
 SAMPLE = 5000  # rows that are enough to guess from

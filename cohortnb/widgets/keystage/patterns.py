@@ -9,9 +9,9 @@ from cohortnb import keystage
 from cohortnb.common.report import number
 from cohortnb.keystage.options import require_choice
 from cohortnb.keystage.simulation import DIFFERENCES, EFFECTS
-from cohortnb.widgets import controls
-from cohortnb.widgets.explorer import Explorer
-from cohortnb.widgets.picture import Picture
+from cohortnb.widgets.base import controls
+from cohortnb.widgets.base.explorer import Explorer
+from cohortnb.widgets.base.picture import Picture
 
 CUSTOM = "custom"
 STAGES = [f"t{stage}" for stage in range(7)]

@@ -11,7 +11,7 @@ from cohortnb.common.frames.columns import guess_column
 from cohortnb.common.frames.labels import fold, is_total, natural_key
 from cohortnb.common.frames.roles import fit_to_role
 from cohortnb.keystage.long import BASELINE, numeric_order
-from cohortnb.widgets.keystage_sources import MANY, is_a_category
+from cohortnb.widgets.keystage.sources import MANY, is_a_category
 
 MOST_LEVELS = 12
 
