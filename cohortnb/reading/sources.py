@@ -12,14 +12,14 @@ MOST_CELLS = 50_000_000
 MOST_COLUMNS = 20_000
 
 
-class Source(NamedTuple):
+class FileContent(NamedTuple):
     """A file's name, for messages, and its content: text only if it came already decoded."""
 
     name: str
     content: bytes | str
 
 
-def load(source: Any) -> Source:
+def load(source: Any) -> FileContent:
     """Take the content out of whatever ``read_table`` was given."""
     if hasattr(source, "comm") and hasattr(source, "value"):  # a FileUpload widget
         source = source.value
@@ -40,7 +40,7 @@ def load(source: Any) -> Source:
             f"read_table takes a path, an open file or an upload, not a {type(source).__name__}."
         )
     _check_bytes(name, len(content))
-    return Source(name, content if isinstance(content, str) else bytes(content))
+    return FileContent(name, content if isinstance(content, str) else bytes(content))
 
 
 def _from_buffer(buffer: Any) -> tuple[str, bytes | str]:
@@ -54,7 +54,7 @@ def _from_buffer(buffer: Any) -> tuple[str, bytes | str]:
         ) from None
 
 
-def _from_path(text: str) -> Source:
+def _from_path(text: str) -> FileContent:
     if "\n" in text or "://" in text:
         raise InputError(
             "read_table takes the path of a file. Download an address first, and wrap the text "

@@ -11,7 +11,7 @@ from typing import Any
 from cohortnb.common.frames.labels import fold
 from cohortnb.common.report import listing
 from cohortnb.errors import InputError
-from cohortnb.reading.cells.grid import Grid, as_text
+from cohortnb.reading.cells.grid import RawTable, as_text
 from cohortnb.reading.cells.numbers import is_number
 from cohortnb.reading.sources import check_extent, load
 
@@ -32,7 +32,7 @@ def sheet_names(source: Any) -> list[str]:
     return _open(content).sheet_names if is_workbook(content) else []
 
 
-def read_sheet(content: bytes, sheet: str | int | None, notes: list[str]) -> Grid:
+def read_sheet(content: bytes, sheet: str | int | None, notes: list[str]) -> RawTable:
     """Read the chosen sheet, or else the first visible one that holds a table."""
     from python_calamine import CalamineError, SheetVisibleEnum
 
@@ -55,7 +55,7 @@ def read_sheet(content: bytes, sheet: str | int | None, notes: list[str]) -> Gri
         notes.append(f"Read the sheet {chosen.name!r}; sheet= chooses another: {others}.")
     if filled := _fill_merged(rows, chosen.merged_cell_ranges or [], (chosen.start or (0, 0))[1]):
         notes.append(f"{filled} label(s) merged over several rows were given to each row.")
-    return Grid(rows, list(range(1, len(rows) + 1)))
+    return RawTable(rows, list(range(1, len(rows) + 1)))
 
 
 def _first_table(sheets: Iterable[Any]) -> Any:

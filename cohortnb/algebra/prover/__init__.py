@@ -1,4 +1,4 @@
-"""The prover. Two formulas enter; a proof for all sizes, a counterexample or a grid's finding leaves.
+"""The prover. Two formulas enter; a proof, a counterexample or a grid's finding leaves.
 
 ``axes``, ``entries`` and ``regions`` write an entry as terms under linear conditions, ``ranges``
 says where the formulas exist, ``solver`` asks Z3, and ``proof`` joins them. ``grid`` is the

@@ -19,7 +19,7 @@ _WIDEST = 10  # values of each size
 _MOST_POINTS = 2_000
 
 
-class Grid(NamedTuple):
+class GridFinding(NamedTuple):
     """What was found, on how many points, and the first and last value of each symbol."""
 
     witness: Witness | None
@@ -80,7 +80,7 @@ def _probe(sides: Sequence[Expression], sizes: Range, start: Point) -> Witness |
     return None
 
 
-def search(sides: Sequence[Expression], sizes: Range) -> Grid:
+def search(sides: Sequence[Expression], sizes: Range) -> GridFinding:
     """Grow the grid one step at a time, and report the largest that was finished."""
     start, writer = corner(sizes), Writer(GRID_STEPS)
     seen, passed, finished = set[tuple[int, ...]](), list[Point](), 0
@@ -98,7 +98,7 @@ def search(sides: Sequence[Expression], sizes: Range) -> Grid:
                 try:
                     if sizes.holds_at(point):
                         if witness := _compare(sides, point, writer):
-                            return Grid(witness, len(passed), box)
+                            return GridFinding(witness, len(passed), box)
                         passed.append(point)
                 except UndefinedError:
                     continue
@@ -109,6 +109,6 @@ def search(sides: Sequence[Expression], sizes: Range) -> Grid:
     if not finished:
         raise InputError(f"This cannot be proved, nor checked on a grid: {reason}. Simplify it.")
     if witness := _probe(sides, sizes, start):
-        return Grid(witness, finished, box)
+        return GridFinding(witness, finished, box)
     tried = {name: [point[name] for point in passed[:finished]] for name in start}
-    return Grid(None, finished, {name: (min(x), max(x)) for name, x in tried.items()})
+    return GridFinding(None, finished, {name: (min(x), max(x)) for name, x in tried.items()})

@@ -25,7 +25,7 @@ LIMITS = {"age": 150, "period": 400, "group": 50}
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class LexisGrid:
     """The classes, and for each cell the positions of its age, period and group."""
 
     ages: Classes
@@ -72,7 +72,7 @@ class Grid:
             return self.shares
         return Incidence.of(getattr(self, factor), len(self.classes(factor)))
 
-    def take(self, cells: Array) -> Grid:
+    def take(self, cells: Array) -> LexisGrid:
         """These cells, with the same classes of age and period."""
         return replace(
             self, age=self.age[cells], period=self.period[cells], group=self.group[cells]
@@ -115,7 +115,7 @@ class Grid:
 class Observations:
     """Rows of data, sorted by cell. With covariates, a cell has a row for each pattern."""
 
-    grid: Grid
+    grid: LexisGrid
     cell: Array
     family: Family
     outcome: str
@@ -124,7 +124,7 @@ class Observations:
     formula: str | None = None
 
     @cached_property
-    def rows(self) -> Grid:
+    def rows(self) -> LexisGrid:
         """The grid with an entry for each row."""
         return self.grid.take(self.cell)
 

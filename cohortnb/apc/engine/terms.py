@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cohortnb.apc.cells.classes import Array, Classes, Incidence
-from cohortnb.apc.cells.grid import Grid
+from cohortnb.apc.cells.grid import LexisGrid
 
 INTERACTION = "interaction"
 GROUP = "group:"  # "group:age" holds the groups' departures from the age effects
@@ -84,7 +84,7 @@ def contrasts(count: int) -> Array:
     return ((rows < k) - k * (rows == k)) / np.sqrt(k * (k + 1))
 
 
-def build_term(grid: Grid, name: str, prior: str) -> Term:
+def build_term(grid: LexisGrid, name: str, prior: str) -> Term:
     """The term with this name: a factor, the interaction, or the groups' departures."""
     if name == INTERACTION:
         cells = grid.incidence("period").paired(grid.incidence("age"))
@@ -101,7 +101,7 @@ def build_term(grid: Grid, name: str, prior: str) -> Term:
     return Term(name, crossed, np.kron(contrasts(groups), each))
 
 
-def class_count(grid: Grid, name: str) -> int:
+def class_count(grid: LexisGrid, name: str) -> int:
     """The number of effects in a term, without building it."""
     if name == INTERACTION:
         return len(grid.ages) * len(grid.periods)

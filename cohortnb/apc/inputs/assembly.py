@@ -10,7 +10,7 @@ import pandas as pd
 
 from cohortnb.apc.cells.classes import Array
 from cohortnb.apc.cells.families import Binomial, Family, Gaussian, Poisson
-from cohortnb.apc.cells.grid import Grid, Observations
+from cohortnb.apc.cells.grid import LexisGrid, Observations
 from cohortnb.apc.inputs.blocks import A_YEAR
 from cohortnb.apc.inputs.labelling import counted
 from cohortnb.common import arguments
@@ -39,7 +39,9 @@ def value_roles(given: Collection[str]) -> list[str]:
     return roles
 
 
-def checked_family(rows: Grid, values: dict[str, Array], notes: list[str]) -> tuple[Array, Family]:
+def checked_family(
+    rows: LexisGrid, values: dict[str, Array], notes: list[str]
+) -> tuple[Array, Family]:
     """Which rows have data, and their likelihood. Impossible numbers are refused."""
     values = dict(values)
     if "sd" in values:  # one individual has no standard deviation, and needs none
@@ -76,7 +78,7 @@ def checked_family(rows: Grid, values: dict[str, Array], notes: list[str]) -> tu
     return kept, Gaussian(top, size, within)
 
 
-def _refuse(rows: Grid, wrong: Array, fault: str) -> None:
+def _refuse(rows: LexisGrid, wrong: Array, fault: str) -> None:
     if wrong.any():
         raise InputError(
             f"{fault} in {rows.named(wrong)}. Correct the number, or leave the cell blank."
@@ -96,7 +98,7 @@ def patterns_of(covariates: pd.DataFrame) -> Array:
 
 
 def assemble(
-    rows: Grid,
+    rows: LexisGrid,
     family: Family,
     covariates: pd.DataFrame | None,
     cohort_width: float | None,
@@ -123,7 +125,7 @@ def assemble(
     return data
 
 
-def _without_empty_classes(rows: Grid, notes: list[str]) -> Grid:
+def _without_empty_classes(rows: LexisGrid, notes: list[str]) -> LexisGrid:
     used_ages, age = np.unique(rows.age, return_inverse=True)
     used_periods, period = np.unique(rows.period, return_inverse=True)
     used_groups, group = np.unique(rows.group, return_inverse=True)
@@ -135,6 +137,6 @@ def _without_empty_classes(rows: Grid, notes: list[str]) -> Grid:
         if unused := [labels[i] for i in np.setdiff1d(np.arange(len(labels)), used)]:
             notes.append(f"Left out the {what} {listing(unused)}, for want of data.")
     groups = tuple(rows.groups[i] for i in used_groups) if rows.groups else ()
-    return Grid(
+    return LexisGrid(
         rows.ages.take(used_ages), rows.periods.take(used_periods), groups, age, period, group
     )

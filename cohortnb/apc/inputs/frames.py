@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from cohortnb.apc.cells.classes import Array, Classes
-from cohortnb.apc.cells.grid import Grid, Observations
+from cohortnb.apc.cells.grid import LexisGrid, Observations
 from cohortnb.apc.engine.fixed import covariate_columns
 from cohortnb.apc.inputs.assembly import assemble, checked_family, patterns_of, value_roles
 from cohortnb.apc.inputs.blocks import stacked
@@ -20,7 +20,7 @@ from cohortnb.common.frames.columns import notes_of, numeric_column
 from cohortnb.common.report import listing
 from cohortnb.errors import InputError
 
-Located = tuple[Grid, Array]  # where each value of one frame belongs, and the values
+Located = tuple[LexisGrid, Array]  # where each value of one frame belongs, and the values
 
 
 def read_long(
@@ -66,7 +66,7 @@ def _cells_of(
     return cell_rows(frame, columns, notes), columns
 
 
-def _refuse_repeats(rows: Grid, key: Array, others: pd.DataFrame) -> None:
+def _refuse_repeats(rows: LexisGrid, key: Array, others: pd.DataFrame) -> None:
     """Refuse two rows for one cell, and name the column that tells them apart."""
     counts = pd.Series(key).groupby(key).cumcount().to_numpy()
     if not counts.any():
@@ -110,7 +110,7 @@ def join(parts: dict[str, Located], cohort_width: float | None, notes: list[str]
     return replace(assemble(rows.take(kept), family, None, cohort_width, notes), outcome=first_role)
 
 
-def _refuse_other_labels(one: Grid, other: Grid, role: str, other_role: str) -> None:
+def _refuse_other_labels(one: LexisGrid, other: LexisGrid, role: str, other_role: str) -> None:
     def by_interval(classes: Classes) -> dict[Any, str]:
         return dict(
             zip(zip(classes.lower, classes.upper, strict=True), classes.labels, strict=True)

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from cohortnb.apc.cells.classes import Array, Classes
-from cohortnb.apc.cells.grid import LIMITS, Grid, check_count
+from cohortnb.apc.cells.grid import LIMITS, LexisGrid, check_count
 from cohortnb.common.frames.columns import find_column
 from cohortnb.common.frames.labels import fold, is_total, natural_key, parse_classes
 from cohortnb.common.report import listing
@@ -127,11 +127,11 @@ def read_groups(labels: pd.Series) -> tuple[Array, tuple[str, ...]]:
     return np.array([*(groups.index(n) if n else -1 for n in names), -1])[codes], groups
 
 
-def locate(frame: pd.DataFrame, columns: dict[str, Any], notes: list[str]) -> Grid:
+def locate(frame: pd.DataFrame, columns: dict[str, Any], notes: list[str]) -> LexisGrid:
     """A grid with an entry for each row of the frame."""
     age, ages = read_classes(frame[columns["age"]], "age", notes)
     period, periods = read_classes(frame[columns["period"]], "period", notes)
     if "group" not in columns:
-        return Grid(ages, periods, (), age, period, np.zeros_like(age))
+        return LexisGrid(ages, periods, (), age, period, np.zeros_like(age))
     group, groups = read_groups(frame[columns["group"]])
-    return Grid(ages, periods, groups, age, period, group)
+    return LexisGrid(ages, periods, groups, age, period, group)

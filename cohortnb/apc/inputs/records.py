@@ -11,7 +11,7 @@ import pandas as pd
 
 from cohortnb.apc.cells.classes import Array
 from cohortnb.apc.cells.families import Binomial, Family, Gaussian, Poisson
-from cohortnb.apc.cells.grid import Grid, Observations
+from cohortnb.apc.cells.grid import LexisGrid, Observations
 from cohortnb.apc.engine.fixed import covariate_columns
 from cohortnb.apc.inputs.assembly import assemble, patterns_of
 from cohortnb.apc.inputs.binning import Binning, classify
@@ -53,7 +53,7 @@ def read_records(
     age, ages = classify(frame, columns["age"], binnings[0], notes)
     period, periods = classify(frame, columns["period"], binnings[1], notes)
     groups: tuple[str, ...] = ()
-    key = period  # becomes Grid.key() in place, to spare a pass over many records
+    key = period  # becomes LexisGrid.key() in place, to spare a pass over many records
     if "group" in columns:
         group, groups = read_groups(frame[columns["group"]])
         key *= len(groups)
@@ -74,7 +74,7 @@ def read_records(
     used, likelihood = _collapse(kind, row, y, weights, exposure)
 
     rest, age = np.divmod(used if covariates is None else key[first], len(ages))
-    rows = Grid(ages, periods, groups, age, *np.divmod(rest, max(len(groups), 1)))
+    rows = LexisGrid(ages, periods, groups, age, *np.divmod(rest, max(len(groups), 1)))
     data = assemble(rows, likelihood, covariates, cohort_width, notes)
     outcome, group_name = str(columns["outcome"]), str(columns.get("group", "group"))
     return replace(data, outcome=outcome, group_name=group_name, formula=formula)

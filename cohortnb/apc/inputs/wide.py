@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cohortnb.apc.cells.grid import Grid
+from cohortnb.apc.cells.grid import LexisGrid
 from cohortnb.apc.inputs.blocks import A_YEAR, VALUE, split_heading, start_of
 from cohortnb.apc.inputs.frames import Located
 from cohortnb.apc.inputs.labelling import is_blank, is_unknown, read_classes
@@ -57,7 +57,7 @@ def locate_wide(frame: Any, role: str, notes: list[str]) -> Located:
             )
     values = np.concatenate([numeric_column(frame, column) for column in frame.columns])
     age, period = np.tile(age, len(period)), np.repeat(period, len(age))
-    return Grid(ages, periods, (), age, period, np.zeros_like(age)), values
+    return LexisGrid(ages, periods, (), age, period, np.zeros_like(age)), values
 
 
 def _starts_with_row_numbers(frame: pd.DataFrame) -> bool:

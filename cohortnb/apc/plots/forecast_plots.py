@@ -9,7 +9,7 @@ import pandas as pd
 
 from cohortnb.apc.cells.classes import Array
 from cohortnb.apc.cells.families import Family, Poisson
-from cohortnb.apc.cells.grid import Grid, Observations
+from cohortnb.apc.cells.grid import LexisGrid, Observations
 from cohortnb.apc.plots.effect_plots import year_axis
 from cohortnb.apc.plots.table_plots import log_axis, spaced, unit
 from cohortnb.common.plotting import MARKERS, PALETTE, finish, panels, plain
@@ -20,7 +20,7 @@ from cohortnb.errors import InputError
 def forecast(
     data: Observations,
     fitted: Array,
-    cells: Grid,
+    cells: LexisGrid,
     table: pd.DataFrame,
     ax: Any,
     ages: Any,

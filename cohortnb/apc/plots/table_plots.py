@@ -8,7 +8,7 @@ import numpy as np
 
 from cohortnb.apc.cells.classes import Array, Classes
 from cohortnb.apc.cells.families import Family, Poisson
-from cohortnb.apc.cells.grid import Grid, Observations
+from cohortnb.apc.cells.grid import LexisGrid, Observations
 from cohortnb.apc.plots.effect_plots import year_axis
 from cohortnb.common.plotting import DIVERGING, SEQUENTIAL, finish, panels, plain
 
@@ -51,7 +51,7 @@ def lexis(data: Observations, ax: Any) -> Any:
     return ax
 
 
-def residuals(grid: Grid, values: Array, ax: Any) -> Any:
+def residuals(grid: LexisGrid, values: Array, ax: Any) -> Any:
     """Residuals by year and age. Those of a cell's groups are pooled on the same scale."""
     counts = np.bincount(at := grid.age * len(grid.periods) + grid.period)[at]
     pooled = grid.spread(values * np.sqrt(counts), np.ones(len(grid)))
@@ -68,7 +68,7 @@ def _edges(classes: Classes) -> Array:
 
 
 def _heat_map(
-    grid: Grid, values: Array, ax: Any, name: str, lines: str = "white", **options: Any
+    grid: LexisGrid, values: Array, ax: Any, name: str, lines: str = "white", **options: Any
 ) -> tuple[Any, Any]:
     from matplotlib.ticker import MaxNLocator
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from cohortnb.apc.cells.classes import Array, Classes, cohort_classes, cohort_shares
-from cohortnb.apc.cells.grid import Grid, Observations
+from cohortnb.apc.cells.grid import LexisGrid, Observations
 from cohortnb.apc.engine.estimates import quantile, slope_weights
 from cohortnb.apc.engine.model import OVERDISPERSION
 from cohortnb.apc.engine.posterior import Posterior
@@ -36,7 +36,7 @@ class Forecast(Reported):
     _name: str
     _data: Observations
     _fitted: Array
-    _cells: Grid
+    _cells: LexisGrid
     _eta: Array
     _se: Array
 
@@ -125,7 +125,9 @@ def continuation(classes: Classes, future: Array, walk: bool, drift: bool) -> tu
 
 
 @one_thread()
-def predict(posterior: Posterior, cells: Grid, fixed: Array, drift: bool) -> tuple[Array, Array]:
+def predict(
+    posterior: Posterior, cells: LexisGrid, fixed: Array, drift: bool
+) -> tuple[Array, Array]:
     """Eta and its standard error in cells whose periods all follow those of the fit."""
     model = posterior.problem.model
     eta, variance = np.empty(len(cells)), np.empty(len(cells))
@@ -142,7 +144,9 @@ def predict(posterior: Posterior, cells: Grid, fixed: Array, drift: bool) -> tup
     return eta, np.sqrt(variance)
 
 
-def _continued(posterior: Posterior, name: str, cells: Grid, drift: bool) -> tuple[Array, Array]:
+def _continued(
+    posterior: Posterior, name: str, cells: LexisGrid, drift: bool
+) -> tuple[Array, Array]:
     """For one term: each cell's weights on the past effects, and its variance still to come."""
     grid, walk = posterior.problem.data.grid, posterior.problem.terms.prior == "bapc"
     if name == INTERACTION:  # a walk over periods, whose steps are each a walk over ages
@@ -156,7 +160,9 @@ def _continued(posterior: Posterior, name: str, cells: Grid, drift: bool) -> tup
     return by_class, unknown
 
 
-def _factor(grid: Grid, factor: str, cells: Grid, walk: bool, drift: bool) -> tuple[Array, Array]:
+def _factor(
+    grid: LexisGrid, factor: str, cells: LexisGrid, walk: bool, drift: bool
+) -> tuple[Array, Array]:
     past = grid.classes(factor)
     if factor == "age":
         return cells.incidence("age").dense(), np.zeros(len(cells))

@@ -31,7 +31,7 @@ _is_total = lru_cache(maxsize=4096)(is_total)
 
 
 @dataclass
-class Grid:
+class LabelledCounts:
     """Cells and their labels, while they are being read. A side with no labels has None."""
 
     cells: np.ndarray
@@ -41,12 +41,14 @@ class Grid:
     notes: list[str] = field(default_factory=list)
 
 
-def read_grid(frame: pd.DataFrame, by_position: bool) -> Grid:
+def read_grid(frame: pd.DataFrame, by_position: bool) -> LabelledCounts:
     """Take the labels out of a frame, and leave out its totals. Both sides end up labelled."""
     if max(frame.shape) > (MOST_CATEGORIES**2 if 1 in frame.shape else MOST_LINES):
         raise too_large(max(frame.shape))
     (rows, row_name), (columns, column_name) = _labels(frame.index), _labels(frame.columns)
-    grid = Grid(frame.to_numpy(), rows, columns, [row_name, column_name], [*notes_of(frame)])
+    grid = LabelledCounts(
+        frame.to_numpy(), rows, columns, [row_name, column_name], [*notes_of(frame)]
+    )
     if frame.index.dtype.kind in "iu" and row_name is None:
         _take_label_column(grid, by_position)
     _drop_remarks(grid)
@@ -80,7 +82,7 @@ def _labels(index: pd.Index) -> tuple[list[Any] | None, Any]:
     return labels if any(label is not None for label in labels) else None, index.name
 
 
-def _take_label_column(grid: Grid, by_position: bool) -> None:
+def _take_label_column(grid: LabelledCounts, by_position: bool) -> None:
     """The row labels may be in the first column, or after a side heading or row numbers."""
     if grid.cells.shape[1] < 2:
         return
@@ -100,7 +102,7 @@ def _take_label_column(grid: Grid, by_position: bool) -> None:
         grid.names = [*map(str.strip, halves)] if len(halves) == 2 else [corner, grid.names[1]]
 
 
-def _bring_labels_forward(grid: Grid) -> None:
+def _bring_labels_forward(grid: LabelledCounts) -> None:
     """Labels may also follow counts, if they are words that head the other columns."""
     if grid.cells.dtype.kind != "O" or not grid.columns:
         return
@@ -121,7 +123,7 @@ def _has_row_numbers(cells: np.ndarray, headings: list[Any]) -> bool:
     )
 
 
-def _fold_flat_list(grid: Grid) -> None:
+def _fold_flat_list(grid: LabelledCounts) -> None:
     """The r² counts in one unlabelled row or column, as the paper's function takes them."""
     (height, width), r = grid.cells.shape, math.isqrt(grid.cells.size)
     counted = not grid.columns or (width == 1 and fit_to_role(grid.columns[0], "count"))
@@ -131,7 +133,7 @@ def _fold_flat_list(grid: Grid) -> None:
         grid.notes.append(f"The list of {r * r} counts was read as a {r} × {r} table, row by row.")
 
 
-def _take_numbered_header(grid: Grid) -> None:
+def _take_numbered_header(grid: LabelledCounts) -> None:
     """A header of 1, 2, 3, … over bare counts reads as one row too many."""
     height, width = grid.cells.shape
     if not grid.rows and not grid.columns and height == width + 1 and counts_up(grid.cells[0]):
@@ -160,7 +162,7 @@ def _are_labels(first: list[Any], headings: list[Any], by_position: bool) -> boo
     return False
 
 
-def _drop_remarks(grid: Grid) -> None:
+def _drop_remarks(grid: LabelledCounts) -> None:
     """Leave out a column of words that stands beside a whole square of counts."""
     if grid.cells.dtype.kind != "O" or not grid.rows or not grid.columns:
         return
@@ -198,7 +200,7 @@ def cell_name(i: int, j: int, rows: Any, columns: Any) -> str:
     return f"row {quoted([row])}, column {quoted([column])}"
 
 
-def _drop_totals(grid: Grid) -> None:
+def _drop_totals(grid: LabelledCounts) -> None:
     rows = _totals(grid.cells, grid.rows, grid.columns, "row", grid.notes)
     columns = _totals(grid.cells.T, grid.columns, grid.rows, "column", grid.notes)
     if rows or columns:
@@ -243,7 +245,7 @@ def adds_up(lines: np.ndarray, n: int) -> bool:
     return bool(len(lines) > 2 and not wrong.any() and (~agrees).sum() < 2 and line[agrees].any())
 
 
-def _pair_sides(grid: Grid, by_position: bool) -> None:
+def _pair_sides(grid: LabelledCounts, by_position: bool) -> None:
     """Give both sides labels that can be matched."""
     height, width = grid.cells.shape
     for labels, side in ((grid.rows, "row"), (grid.columns, "column")):

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cohortnb.askf.inputs.categories import key, natural_order, quoted
-from cohortnb.askf.inputs.layouts import Grid
+from cohortnb.askf.inputs.layouts import LabelledCounts
 from cohortnb.common.frames.columns import find_column, notes_of, numeric_column
 from cohortnb.common.frames.labels import is_total
 from cohortnb.errors import InputError
@@ -20,7 +20,7 @@ def cross_tabulate(
     count: Hashable | None,
     order: Any,
     most: int,
-) -> Grid:
+) -> LabelledCounts:
     """Count each combination of two columns, on the categories that either of them holds."""
     names = [find_column(frame, row, "row"), find_column(frame, column, "column")]
     count = None if count is None else find_column(frame, count, "count")
@@ -55,7 +55,7 @@ def cross_tabulate(
     cells = np.bincount(i * r + j, weights[keep], r * r).reshape(r, r)
     _check_shared(cells, labels, names, order)
     notes += [guess] if guess and order is None else []
-    return Grid(cells, labels, labels, names, notes + _spellings(coded))
+    return LabelledCounts(cells, labels, labels, names, notes + _spellings(coded))
 
 
 def _coded(values: pd.Series, most: int) -> tuple[np.ndarray, list[Any]]:

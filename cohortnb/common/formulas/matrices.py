@@ -107,11 +107,11 @@ def design(frame: pd.DataFrame, formula: Formula) -> Design:
     parsed = parse_formula(frame, formula)
     evaluate = Evaluator(frame, parsed.columns)
     terms: dict[Block, Term] = {}
-    for sources in parsed.terms:
-        if len(sources) > 8:
+    for operands in parsed.terms:
+        if len(operands) > 8:
             raise InputError("An interaction may have at most 8 variables.")
-        variables = tuple(dict.fromkeys(map(evaluate, sources)))
-        label = ":".join(source.label for source in sources)
+        variables = tuple(dict.fromkeys(map(evaluate, operands)))
+        label = ":".join(operand.label for operand in operands)
         terms.setdefault(frozenset(variables), Term(label, variables))
     result = Design(tuple(terms.values()), parsed.intercept, len(frame))
     if result.width - 1 > MAX_COLUMNS:

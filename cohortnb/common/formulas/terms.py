@@ -28,7 +28,7 @@ _GRAMMAR = "Join columns with +, : or *, as in 'C(clinic) + treatment * sex + I(
 
 
 @dataclass(frozen=True)
-class Source:
+class Operand:
     """A column or a function call: ``code`` spells the formula's i-th column ``vi``."""
 
     label: str
@@ -37,15 +37,15 @@ class Source:
 
 @dataclass(frozen=True)
 class ParsedFormula:
-    """The terms of a formula, each a product of sources, and the columns that it names."""
+    """The terms of a formula, each a product of operands, and the columns that it names."""
 
-    terms: tuple[tuple[Source, ...], ...]
+    terms: tuple[tuple[Operand, ...], ...]
     intercept: bool
     columns: tuple[Hashable, ...]
 
     def spelled(self) -> list[str]:
         """Each term as text that parses back to it, whatever its columns are called."""
-        codes = (":".join(source.code for source in term) for term in self.terms)
+        codes = (":".join(operand.code for operand in term) for term in self.terms)
         return [_PLACEHOLDER.sub(lambda v: quote(self.columns[int(v[1])]), code) for code in codes]
 
 
@@ -61,7 +61,7 @@ def parse_formula(frame: pd.DataFrame, formula: str | Sequence[str] | None) -> P
     """Parse the right-hand side of a formula, or a list of terms, against a frame's columns."""
     text = _as_text(frame, formula)
     shielded, columns = _shield_columns(frame, text)
-    operators, sources = _shield_calls(shielded, columns, text)
+    operators, operands = _shield_calls(shielded, columns, text)
     if "~" in operators:
         raise InputError(f"The formula {text!r} has a left-hand side: give only what follows ~.")
     if not re.fullmatch(r"[-+*/:^()\s\df]*", operators):
@@ -70,7 +70,7 @@ def parse_formula(frame: pd.DataFrame, formula: str | Sequence[str] | None) -> P
         raise InputError(f"A formula may have at most {MAX_OPERATORS} operators.")
     products = _products(operators, text)
     return ParsedFormula(
-        terms=tuple(tuple(sources[i] for i in product) for product in products if product),
+        terms=tuple(tuple(operands[i] for i in product) for product in products if product),
         intercept=() in products,
         columns=columns,
     )
@@ -120,7 +120,7 @@ def _shield_columns(frame: pd.DataFrame, text: str) -> tuple[str, tuple[Hashable
 
 def _shield_calls(
     shielded: str, columns: tuple[Hashable, ...], text: str
-) -> tuple[str, list[Source]]:
+) -> tuple[str, list[Operand]]:
     """Replace each column or whole function call by f0, f1, ..., leaving only operators."""
     codes: list[str] = []
     operators, rest = "", shielded
@@ -131,11 +131,11 @@ def _shield_calls(
             codes.append(code)
         operators += f"{rest[: match.start()]} f{codes.index(code)} "
         rest = rest[end:]
-    sources = [
-        Source(_PLACEHOLDER.sub(lambda v: _name(columns, int(v[1]), text), code), code)
+    operands = [
+        Operand(_PLACEHOLDER.sub(lambda v: _name(columns, int(v[1]), text), code), code)
         for code in codes
     ]
-    return (operators + rest).replace(",", "+").replace("**", "^"), sources
+    return (operators + rest).replace(",", "+").replace("**", "^"), operands
 
 
 def _name(columns: tuple[Hashable, ...], position: int, text: str) -> str:
@@ -153,7 +153,7 @@ def _closing(shielded: str, start: int, text: str) -> int:
     raise InputError(f"The formula {text!r} has a bracket that is never closed.")
 
 
-Product = tuple[int, ...]  # positions of sources; the empty product is the intercept
+Product = tuple[int, ...]  # positions of operands; the empty product is the intercept
 
 
 def _products(operators: str, text: str) -> list[Product]:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cohortnb.common.formulas.terms import Source
+from cohortnb.common.formulas.terms import Operand
 from cohortnb.common.frames.columns import factorise, numeric_column
 from cohortnb.common.frames.labels import natural_key
 from cohortnb.common.syntax import parse
@@ -58,21 +58,21 @@ class Variable:
 
 
 class Evaluator:
-    """Evaluates sources on a frame. ``x`` and ``C(x)`` of a text column are one variable."""
+    """Evaluates operands on a frame. ``x`` and ``C(x)`` of a text column are one variable."""
 
     def __init__(self, frame: pd.DataFrame, columns: tuple[Hashable, ...]) -> None:
         self._frame = frame
         self._columns = {f"v{i}": column for i, column in enumerate(columns)}
         self._known: dict[tuple[str, bool], Variable] = {}
 
-    def __call__(self, source: Source) -> Variable:
+    def __call__(self, operand: Operand) -> Variable:
         """The variable that a column or function call stands for."""
-        wrapped = _AS_CATEGORY.fullmatch(source.code)
-        code = wrapped[1].strip() if wrapped else source.code
+        wrapped = _AS_CATEGORY.fullmatch(operand.code)
+        code = wrapped[1].strip() if wrapped else operand.code
         is_text = code in self._columns and not _is_numeric(self._frame[self._columns[code]])
         key = (code, bool(wrapped) or is_text)
         if key not in self._known:
-            self._known[key] = self._evaluate(source.label, *key, declared=bool(wrapped))
+            self._known[key] = self._evaluate(operand.label, *key, declared=bool(wrapped))
         return self._known[key]
 
     def _evaluate(self, label: str, code: str, categorical: bool, declared: bool) -> Variable:

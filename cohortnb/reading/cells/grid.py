@@ -6,7 +6,7 @@ from typing import Any
 
 
 @dataclass
-class Grid:
+class RawTable:
     """Rows of cells: text, or in a workbook also numbers. Rows may differ in length.
 
     ``lines`` holds each row's line in the file, for messages. ``separator`` is " " for aligned

@@ -10,7 +10,7 @@ import numpy as np
 from cohortnb.common.frames.labels import fold, is_class, is_total
 from cohortnb.common.report import listing
 from cohortnb.errors import InputError
-from cohortnb.reading.cells.grid import Grid, as_text
+from cohortnb.reading.cells.grid import RawTable, as_text
 from cohortnb.reading.cells.headers import (
     column_names,
     continues_header,
@@ -43,7 +43,7 @@ class Layout:
 class _Rows:
     """The rows that are not empty, with what is needed to tell their kinds apart."""
 
-    def __init__(self, grid: Grid) -> None:
+    def __init__(self, grid: RawTable) -> None:
         kept = [i for i, row in enumerate(grid.rows) if any(map(as_text, row))]
         self.cells = [grid.rows[i] for i in kept]
         self.lines = [grid.lines[i] for i in kept]
@@ -86,7 +86,7 @@ class _Rows:
         return listing((repr(text if len(text) < 60 else f"{text[:57]}…") for text in texts), 3)
 
 
-def find_table(grid: Grid, layout: Layout, notes: list[str]) -> tuple[list[str], np.ndarray]:
+def find_table(grid: RawTable, layout: Layout, notes: list[str]) -> tuple[list[str], np.ndarray]:
     """Return the column names and the rectangle of data cells; note all that is left out."""
     rows = _Rows(grid)
     count = len(rows.cells)

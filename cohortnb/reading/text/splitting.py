@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from cohortnb.errors import InputError
-from cohortnb.reading.cells.grid import Grid
+from cohortnb.reading.cells.grid import RawTable
 from cohortnb.reading.cells.numbers import is_number
 from cohortnb.reading.sources import check_extent
 from cohortnb.reading.text.aligned import split_aligned
@@ -17,7 +17,7 @@ SAMPLE_LINES = 300
 FOREIGN = re.compile(r"[\t;|,]|\S {2,}\S")
 
 
-def split(text: str, separator: str | None, skip_rows: int) -> Grid:
+def split(text: str, separator: str | None, skip_rows: int) -> RawTable:
     """Split text into cells. The first ``skip_rows`` lines are left whole, as titles."""
     text = text.lstrip("\ufeff").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if re.match(r'\s*(?:<(?:!doctype|html|\?xml|table)|\{\s*"|\[\s*[{\[])', text[:99].lower()):
@@ -26,7 +26,7 @@ def split(text: str, separator: str | None, skip_rows: int) -> Grid:
         separator, text = separator or declared[1], text[declared.end() :]
     *titles, body = text.split("\n", skip_rows)
     separator = separator or _guess(body)
-    grid = Grid([[title] for title in titles], list(range(1, len(titles) + 1)), separator)
+    grid = RawTable([[title] for title in titles], list(range(1, len(titles) + 1)), separator)
     widest = 0
     for line, row in _rows(body, separator, len(titles), strict=True):
         grid.rows.append(row)

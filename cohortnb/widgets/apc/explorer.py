@@ -14,7 +14,7 @@ from cohortnb.common.report import Report, Table, number
 from cohortnb.errors import InputError
 from cohortnb.widgets.apc import views
 from cohortnb.widgets.apc.sliders import VarianceSlider
-from cohortnb.widgets.apc.sources import Source, bundled, call, given
+from cohortnb.widgets.apc.sources import CohortSource, bundled, call, given
 from cohortnb.widgets.apc.upload import RoleForm
 from cohortnb.widgets.apc.views import EFFECTS, FORECAST, GROUPS, RANKING, VIEWS
 from cohortnb.widgets.base import controls
@@ -29,7 +29,7 @@ BEST = "Best by ABIC"
 class _Analysis:
     """One table, model and set of options. What they give is computed once, when it is needed."""
 
-    source: Source
+    source: CohortSource
     model: str
     options: dict[str, Any]
     moved: dict[str, float] = field(default_factory=dict, compare=False)

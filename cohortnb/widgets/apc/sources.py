@@ -9,7 +9,7 @@ from cohortnb import apc, datasets
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
+class CohortSource:
     """``code`` assigns to ``table`` what ``make`` returns. ``imports`` are from cohortnb."""
 
     name: str
@@ -34,15 +34,17 @@ def call(function: str, *arguments: str, **options: Any) -> str:
     )
 
 
-def given(table: apc.CohortTable) -> Source:
+def given(table: apc.CohortTable) -> CohortSource:
     """A table that the caller made."""
-    return Source("Your table", lambda: table, "# `table` is the table given to the explorer.")
+    return CohortSource(
+        "Your table", lambda: table, "# `table` is the table given to the explorer."
+    )
 
 
-def _rates(name: str, data_set: str, events: str) -> Source:
+def _rates(name: str, data_set: str, events: str) -> CohortSource:
     roles: dict[str, Any] = {"events": events, "exposure": "person_years"}
     code = call("table = apc.CohortTable.from_frame", "frame", **roles)
-    return Source(
+    return CohortSource(
         name,
         lambda: apc.CohortTable.from_frame(datasets.load(data_set), **roles),
         f"frame = datasets.load({data_set!r})\n{code}",
@@ -50,7 +52,9 @@ def _rates(name: str, data_set: str, events: str) -> Source:
     )
 
 
-def _survey(name: str, who: str, outcome: str, more: Mapping[str, Any] | None = None) -> Source:
+def _survey(
+    name: str, who: str, outcome: str, more: Mapping[str, Any] | None = None
+) -> CohortSource:
     roles: dict[str, Any] = {"period": "year", "outcome": outcome, "age_width": 5, **(more or {})}
     lines = [f"people = datasets.load('gss_vocabulary').query({who!r})"]
     if outcome == "degree":
@@ -61,10 +65,10 @@ def _survey(name: str, who: str, outcome: str, more: Mapping[str, Any] | None = 
         return apc.CohortTable.from_records(people.assign(degree=people.education >= 16), **roles)
 
     lines.append(call("table = apc.CohortTable.from_records", "people", **roles))
-    return Source(name, make, "\n".join(lines), ("datasets",))
+    return CohortSource(name, make, "\n".join(lines), ("datasets",))
 
 
-def bundled() -> list[Source]:
+def bundled() -> list[CohortSource]:
     """The book's data. Each explorer gets its own list, so that none shares state."""
     adults = "25 <= age <= 74 and education >= 0"
     return [

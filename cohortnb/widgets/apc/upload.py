@@ -18,7 +18,7 @@ from cohortnb.apc.inputs.guessing import (
     guess_roles,
 )
 from cohortnb.errors import InputError
-from cohortnb.widgets.apc.sources import Source, call
+from cohortnb.widgets.apc.sources import CohortSource, call
 from cohortnb.widgets.base import controls
 from cohortnb.widgets.base.upload import Upload
 
@@ -84,7 +84,7 @@ class RoleForm(w.VBox):
                 "5" if ages.dtype.kind in "if" and ages.nunique() > 20 else ""
             )
 
-    def source(self, uploads: list[Upload]) -> Source:
+    def source(self, uploads: list[Upload]) -> CohortSource:
         """The table that the form describes, with the code that makes it."""
         layout = self.layout_choice.value
         uploads = uploads[:1] if layout in (LONG, RECORDS) else uploads
@@ -104,7 +104,7 @@ class RoleForm(w.VBox):
         else:
             make = partial(constructor, *frames, **options)
         lines.append(call(f"table = apc.CohortTable.{CONSTRUCTORS[layout]}", *names, **options))
-        return Source(uploads[0].name, make, "\n".join(lines), ("read_table",))
+        return CohortSource(uploads[0].name, make, "\n".join(lines), ("read_table",))
 
     def _options(self, layout: str) -> dict[str, Any]:
         chosen = {role: control.value for role, control in self.columns.items()}

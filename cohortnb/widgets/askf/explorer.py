@@ -15,7 +15,7 @@ from cohortnb.askf.inputs.categories import tidy
 from cohortnb.askf.tables import as_table
 from cohortnb.common.report import Report, Table, escape, p_value
 from cohortnb.widgets.askf.counts import WIDTH, CountsEditor
-from cohortnb.widgets.askf.upload import Source, SquareUpload
+from cohortnb.widgets.askf.upload import SquareSource, SquareUpload
 from cohortnb.widgets.base import controls
 from cohortnb.widgets.base.explorer import Explorer
 from cohortnb.widgets.base.picture import Picture
@@ -59,7 +59,7 @@ class ASkfExplorer(Explorer):
         self._sources = {name: _bundled(name) for name in BUNDLED}
         if square is not None or order is not None:
             table = as_table(self._sources["vision"].table if square is None else square, order)
-            self._sources[YOURS] = Source(YOURS, table, _spelled_out(table))
+            self._sources[YOURS] = SquareSource(YOURS, table, _spelled_out(table))
         name = YOURS if YOURS in self._sources else "vision"
         first = askf.fit(self._sources[name].table, f, k, scores, level=level)
         rows = self._make_controls(name, first)
@@ -122,7 +122,7 @@ class ASkfExplorer(Explorer):
         self._f.value = TYPED
         self._on_listed_f()
 
-    def _on_upload(self, read: Callable[[], Source]) -> None:
+    def _on_upload(self, read: Callable[[], SquareSource]) -> None:
         def load() -> None:
             self._sources[UPLOADED] = read()
             names = [(source.name, key) for key, source in self._sources.items()]
@@ -213,9 +213,9 @@ class ASkfExplorer(Explorer):
         }
 
 
-def _bundled(name: str) -> Source:
+def _bundled(name: str) -> SquareSource:
     table = askf.SquareTable.from_frame(datasets.load(name))
-    return Source(name, table, f"datasets.load({name!r})")
+    return SquareSource(name, table, f"datasets.load({name!r})")
 
 
 def _spelled_out(table: askf.SquareTable) -> str:

@@ -19,7 +19,7 @@ SQUARE, PAIRS = "a square table", "paired observations"
 SAMPLE = 5000  # rows that are enough to guess from
 
 
-class Source(NamedTuple):
+class SquareSource(NamedTuple):
     """A table, its name in the list of tables, and a Python expression that makes it."""
 
     name: str
@@ -30,7 +30,7 @@ class Source(NamedTuple):
 class SquareUpload(UploadPanel):
     """``analyse`` is given a function that reads the table as the form describes it."""
 
-    def __init__(self, analyse: Callable[[Callable[[], Source]], object]) -> None:
+    def __init__(self, analyse: Callable[[Callable[[], SquareSource]], object]) -> None:
         self._kind = controls.dropdown("The file holds", [SQUARE, PAIRS], width=160)
         self._roles = {
             name: controls.dropdown(label, [], width=130)
@@ -74,7 +74,7 @@ class SquareUpload(UploadPanel):
         except InputError as error:
             self.report(str(error))
 
-    def _source(self) -> Source:
+    def _source(self) -> SquareSource:
         upload = self.uploads[0]
         options: dict[str, Any] = {"by_position": True} if self._by_position.value else {}
         make: Any = SquareTable.from_frame
@@ -87,7 +87,7 @@ class SquareUpload(UploadPanel):
             options["order"] = order
         arguments = "".join(f", {name}={value!r}" for name, value in options.items())
         code = f"askf.SquareTable.{make.__name__}({upload.code}{arguments})"
-        return Source(upload.name, make(upload.frame, **options), code)
+        return SquareSource(upload.name, make(upload.frame, **options), code)
 
 
 def _one_line(label: Any) -> str:

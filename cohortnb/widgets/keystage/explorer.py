@@ -22,7 +22,7 @@ from cohortnb.widgets.base.explorer import Explorer
 from cohortnb.widgets.base.picture import Picture
 from cohortnb.widgets.base.upload import Upload, UploadPanel
 from cohortnb.widgets.keystage.roles import guess_layout
-from cohortnb.widgets.keystage.sources import BUNDLED, Source, as_term, bundled
+from cohortnb.widgets.keystage.sources import BUNDLED, PanelSource, as_term, bundled
 from cohortnb.widgets.keystage.upload import RolesForm
 
 OWN = "your data"
@@ -96,7 +96,7 @@ class KeyStageExplorer(Explorer):
 
     # Changes of data and of terms.
 
-    def _use(self, source: Source) -> None:
+    def _use(self, source: PanelSource) -> None:
         """Set every control that depends on the data."""
         self._source = self._sources[source.name] = source
         self._candidates = source.candidates()
@@ -228,7 +228,7 @@ def _source_of(
     factors: Formula,
     roles: dict[str, Any],
     options: dict[str, Any],
-) -> Source:
+) -> PanelSource:
     """The caller's arguments, with what they leave out taken from the data set or guessed."""
     given = [role for role, column in roles.items() if column is not None]
     if 0 < len(given) < len(roles):
@@ -239,7 +239,7 @@ def _source_of(
         stages = known.stages if stages is None else stages
         factors = known.factors if factors is None else factors
         options = {**known.options, **options}
-        return Source.checked(frame, known.frame, known.loading, stages, factors, {}, options)
+        return PanelSource.checked(frame, known.frame, known.loading, stages, factors, {}, options)
     require_frame(frame)
     if stages is None and not roles:
         guess = guess_layout(frame)
@@ -247,4 +247,4 @@ def _source_of(
         factors = [as_term(frame[c]) for c in guess.factors] if factors is None else factors
         options = {"changes": guess.changes, **options}
     loading = "from cohortnb import keystage\n\n# frame is the DataFrame that you gave the explorer"
-    return Source.checked(OWN, frame.copy(), loading, stages, factors, roles, options)
+    return PanelSource.checked(OWN, frame.copy(), loading, stages, factors, roles, options)

@@ -26,7 +26,7 @@ MANY = 50  # text with more values than this is not offered as a factor
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
+class PanelSource:
     """A frame and its columns' roles. ``roles`` is empty for wide data."""
 
     name: str
@@ -47,7 +47,7 @@ class Source:
         factors: Formula,
         roles: Mapping[str, Any],
         options: Mapping[str, Any],
-    ) -> "Source":
+    ) -> "PanelSource":
         """Find the columns meant, and put long data's stages in order."""
         if roles:
             panel = from_long(frame, roles["subject"], roles["stage"], roles["value"], None, stages)
@@ -80,19 +80,19 @@ class Source:
         return f"{self.loading}\nresult = keystage.{function}(\n    frame,\n{lines})"
 
 
-def bundled(name: str) -> Source:
+def bundled(name: str) -> PanelSource:
     """One of the book's data sets, with the factors that its chapter uses."""
     if name == LIFE_TABLE:
         frame = keystage.simulate_life_table()
         loading = "from cohortnb import keystage\n\nframe = keystage.simulate_life_table()"
-        return Source(name, frame, loading, list(frame)[3:], "habitat + rain", {}, {"log": 10})
+        return PanelSource(name, frame, loading, list(frame)[3:], "habitat + rain", {}, {"log": 10})
     if name not in TRIALS:
         raise InputError(f"No trial is named {name!r}. There are {listing(map(repr, BUNDLED))}.")
     frame, (prefix, factors) = datasets.load(name), TRIALS[name]
     loading = f"from cohortnb import datasets, keystage\n\nframe = datasets.load({name!r})"
     stages = [column for column in frame if column.startswith(prefix)]
     options = {"missing": "impute"} if frame.isna().any(axis=None) else {}
-    return Source(name, frame, loading, stages, factors, {}, options)
+    return PanelSource(name, frame, loading, stages, factors, {}, options)
 
 
 def is_a_name(column: pd.Series) -> bool:

@@ -8,7 +8,7 @@ from cohortnb.errors import InputError
 from cohortnb.widgets.base import controls
 from cohortnb.widgets.base.upload import Upload
 from cohortnb.widgets.keystage.roles import guess_layout, in_time_order
-from cohortnb.widgets.keystage.sources import Source, as_term
+from cohortnb.widgets.keystage.sources import PanelSource, as_term
 
 LAYOUTS = [("wide: a row an individual", "wide"), ("long: a row a measurement", "long")]
 SCALES: dict[str, dict[str, Any]] = {
@@ -54,7 +54,7 @@ class RolesForm(w.VBox):
         controls.offer(self.stage, columns, guess.roles.get("stage"))
         controls.offer(self.value, columns, guess.roles.get("value"))
 
-    def source(self, upload: Upload) -> Source:
+    def source(self, upload: Upload) -> PanelSource:
         """The file with the roles now chosen."""
         frame, stages, roles = upload.frame, self.order.value.strip() or None, {}
         if self.shape.value == "long":
@@ -70,4 +70,4 @@ class RolesForm(w.VBox):
         factors = " + ".join(as_term(frame[c]) for c in frame if c in self.factors.value)
         loading = f"from cohortnb import keystage, read_table\n\nframe = {upload.code}"
         options = SCALES[self.scale.value]
-        return Source.checked(upload.name, frame, loading, stages, factors, roles, options)
+        return PanelSource.checked(upload.name, frame, loading, stages, factors, roles, options)
