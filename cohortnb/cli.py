@@ -11,7 +11,7 @@ from cohortnb import __version__
 from cohortnb.chapters import chapters, copy_chapters
 
 DEFAULT_FOLDER = "cohortnb-book"
-LARGEST_MESSAGE = 2**29  # an upload is one message, and Jupyter's own limit is 10 MiB
+MAX_MESSAGE = 2**29  # an upload is one message, and Jupyter's own limit is 10 MiB
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -62,7 +62,7 @@ def lab_command(folder: Path, options: Sequence[str]) -> list[str]:
         "--ServerApp.root_dir": str(folder.resolve()),
         "--LabApp.default_url": f"/lab/tree/{quote(chapters()[0].name)}",
         "--ServerApp.kernel_spec_manager_class": "cohortnb.kernel.BookKernels",
-        "--ServerApp.tornado_settings": {"websocket_max_message_size": LARGEST_MESSAGE},
+        "--ServerApp.tornado_settings": {"websocket_max_message_size": MAX_MESSAGE},
     }
     given = {option.partition("=")[0] for option in options}
     if "--notebook-dir" in given:

@@ -18,7 +18,7 @@ from cohortnb.algebra.notation.expression import (
     misfit,
     same_shape,
 )
-from cohortnb.algebra.notation.limits import GRID_STEPS, OutOfReachError
+from cohortnb.algebra.notation.limits import MAX_GRID_STEPS, OutOfReachError
 from cohortnb.algebra.prover import grid
 from cohortnb.algebra.prover.proof import Witness, refute
 from cohortnb.algebra.prover.ranges import Range, range_of
@@ -26,7 +26,7 @@ from cohortnb.algebra.prover.solver import Solver
 from cohortnb.algebra.verdict import Verdict
 from cohortnb.errors import InputError
 
-_MOST_CELLS = 250_000  # of a counterexample that is kept as a SymPy matrix
+_MAX_CELLS = 250_000  # of a counterexample that is kept as a SymPy matrix
 
 
 def check(lhs: Any, rhs: Any = None, *more: Any, assuming: Any = ()) -> Verdict:
@@ -142,7 +142,7 @@ def _refuted(
     if len(sides) > 2:
         notes += (f"It is equality {witness.link + 1} of the chain that fails.",)
     verdict = Verdict("false", sides, sizes.words(), witness.values, None, (witness.place,), notes)
-    writer = Writer(GRID_STEPS)
+    writer = Writer(MAX_GRID_STEPS)
     try:
         left, right = (writer.matrix(sides[witness.link + k], witness.values) for k in (0, 1))
     except OutOfReachError:
@@ -151,6 +151,6 @@ def _refuted(
     if witness.place not in places:
         raise RuntimeError(f"The prover and the explicit matrices disagree on {verdict.statement}")
     verdict = replace(verdict, differences=tuple(places))
-    if left.rows * left.columns > _MOST_CELLS:
+    if left.rows * left.columns > _MAX_CELLS:
         return verdict
     return replace(verdict, matrices=(left.as_sympy(), right.as_sympy()))

@@ -17,8 +17,8 @@ from cohortnb.algebra.notation.structures import blocks
 from cohortnb.common.report import Report, Reported, Table
 from cohortnb.errors import InputError
 
-MOST_CLASSES = 120
-MOST_CELLS = 6_000
+MAX_CLASSES = 120
+MAX_CELLS = 6_000
 
 
 def null_vectors(I: Any, J: Any) -> Expression:
@@ -143,10 +143,10 @@ def design(I: int, J: int) -> Design:
     >>> d.X_C[0, :]
     Matrix([[0, 0, 0, 1, 0, 0]])
     """
-    I, J = count(I, "I", MOST_CLASSES), count(J, "J", MOST_CLASSES)
-    if I * J > MOST_CELLS:
+    I, J = count(I, "I", MAX_CLASSES), count(J, "J", MAX_CLASSES)
+    if I * J > MAX_CELLS:
         raise InputError(
-            f"A table of {I * J:,} cells is past the limit of {MOST_CELLS:,}. "
+            f"A table of {I * J:,} cells is past the limit of {MAX_CELLS:,}. "
             "For any size, use X_A(I, J), X_P(I, J) and X_C(I, J) with symbols."
         )
     return Design(I, J)

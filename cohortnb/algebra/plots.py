@@ -18,7 +18,7 @@ from cohortnb.algebra.notation.expression import (
     Transposed,
     matrix_of,
 )
-from cohortnb.algebra.notation.limits import GRID_STEPS
+from cohortnb.algebra.notation.limits import MAX_GRID_STEPS
 from cohortnb.algebra.notation.polynomial import Poly
 from cohortnb.algebra.notation.structures import kron
 from cohortnb.algebra.prover.grid import corner, differing
@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 
 DESIGN_WIDTHS = (1.1, 2.2, 0.9)
 _EMPTY, _LIT, _POSITIVE, _NEGATIVE = "#F1F1F1", "#FBE9A6", "#3B4A5A", "#CC79A7"
-_LARGEST = 400  # rows or columns of a matrix that is drawn
+_MAX_DRAWN = 400  # rows or columns of a matrix that is drawn
 
 
 def _rgb(colour: str, strength: float = 1.0) -> np.ndarray:
@@ -54,7 +54,7 @@ def _tiles(ax: "Axes", colours: np.ndarray, title: str) -> None:
 
 def _entries(ax: "Axes", matrix: Sparse, title: str, most: int = 12) -> None:
     """Dark for a positive entry, pink for a negative one, and the number if there is room."""
-    if max(matrix.rows, matrix.columns) > _LARGEST or not matrix.rows * matrix.columns:
+    if max(matrix.rows, matrix.columns) > _MAX_DRAWN or not matrix.rows * matrix.columns:
         raise InputError(f"A {matrix.rows} × {matrix.columns} matrix cannot be drawn.")
     colours = np.tile(_rgb(_EMPTY), (matrix.rows, matrix.columns, 1))
     for (r, c), value in matrix.cells.items():
@@ -76,7 +76,7 @@ def plot_matrices(
     titles = [_title(formula) for formula in formulas] if titles is None else titles
     if len(titles) != len(formulas):
         raise InputError(f"titles has {len(titles)} items, for {len(formulas)} matrices.")
-    written = [Writer(GRID_STEPS).matrix(formula, {}) for formula in formulas]
+    written = [Writer(MAX_GRID_STEPS).matrix(formula, {}) for formula in formulas]
     tall = max(matrix.rows for matrix in written) > 8
     axes = panels(
         ax, len(written), (min(8.4, len(written) * (3.2 if tall else 2)), 3.2 if tall else 1.9)
@@ -110,7 +110,7 @@ def plot_verdict(verdict: Verdict, ax: Any) -> np.ndarray:
     """Two sides of an identity, with a ring round each entry that differs."""
     axes = panels(ax, 2, (5.2, 2.6))
     try:
-        values, writer = _example(verdict), Writer(GRID_STEPS // 5)
+        values, writer = _example(verdict), Writer(MAX_GRID_STEPS // 5)
         sides = [writer.matrix(side, values) for side in verdict.sides]
         link = next((k for k in range(len(sides) - 1) if differing(*sides[k : k + 2])), 0)
         where = f"\n{sizes_text(values)}" if 0 < len(values) <= 3 else ""

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from cohortnb import datasets
-from cohortnb.algebra.designs import MOST_CELLS, MOST_CLASSES
+from cohortnb.algebra.designs import MAX_CELLS, MAX_CLASSES
 from cohortnb.common.frames.labels import is_total, parse_classes
 from cohortnb.common.report import Report, Reported, Table, listing, number
 from cohortnb.common.threads import one_thread
@@ -137,10 +137,10 @@ def _values(table: Any) -> pd.DataFrame:
             "table must have a row for each age and a column for each period."
         ) from None
     I, J = frame.shape
-    if min(I, J) < 2 or max(I, J) > MOST_CLASSES or I * J > MOST_CELLS:
+    if min(I, J) < 2 or max(I, J) > MAX_CLASSES or I * J > MAX_CELLS:
         raise InputError(
-            f"table is {I} × {J}. It needs 2 to {MOST_CLASSES} ages (rows) and periods (columns), "
-            f"and at most {MOST_CELLS:,} cells."
+            f"table is {I} × {J}. It needs 2 to {MAX_CLASSES} ages (rows) and periods (columns), "
+            f"and at most {MAX_CELLS:,} cells."
         )
     values = frame.apply(pd.to_numeric, errors="coerce").astype(float)
     for i, j in np.argwhere(~np.isfinite(values.to_numpy())):

@@ -10,7 +10,7 @@ from cohortnb.algebra.notation.expression import Expression
 from cohortnb.algebra.notation.printing import LINE, chain_latex, entry_latex, width
 from cohortnb.common.report import escape, listing
 
-_SHOWN = 12  # the most rows or columns of a counterexample that is printed whole
+_MAX_SHOWN = 12  # the most rows or columns of a counterexample that is printed whole
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -76,7 +76,7 @@ class Verdict:
 
     def _marked(self, plain: Any, mark: str) -> list[list[list[str]]]:
         """Both sides as rows of text, with the differing entries marked; none if large."""
-        if self.matrices is None or max(self.matrices[0].shape) > _SHOWN:
+        if self.matrices is None or max(self.matrices[0].shape) > _MAX_SHOWN:
             return []
         return [
             [

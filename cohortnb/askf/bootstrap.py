@@ -16,7 +16,7 @@ from cohortnb.common.report import Report, Reported, number, p_value
 from cohortnb.common.threads import one_thread
 from cohortnb.errors import ConvergenceWarning
 
-MOST_REPLICATES = 1_000_000
+MAX_REPLICATES = 1_000_000
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -72,7 +72,7 @@ def resample(
     fit: TableFit, refit: Callable[[np.ndarray], Any], replicates: int, seed: int
 ) -> Bootstrap:
     """Draw multinomial tables of the observed size from a fit, and refit each one."""
-    replicates = checked_whole(replicates, "replicates", 1, MOST_REPLICATES)
+    replicates = checked_whole(replicates, "replicates", 1, MAX_REPLICATES)
     seed = checked_whole(seed, "seed", 0, 2**64)
     rng, fitted = np.random.default_rng(seed), fit._fitted
     # The diagonal is drawn as one cell, and the counts are rounded: a change in the last digit

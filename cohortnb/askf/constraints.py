@@ -18,7 +18,7 @@ from cohortnb.errors import InputError
 if TYPE_CHECKING:
     from cohortnb.askf.results import ASkfFit
 
-MOST_CATEGORIES = 20  # Σ has r⁴ entries, and equation (2) loses digits as k grows
+MAX_CATEGORIES = 20  # Σ has r⁴ entries, and equation (2) loses digits as k grows
 STEP = 1e-5
 
 
@@ -57,8 +57,8 @@ class PaperRoute(Reported):
 def paper_route(fit: "ASkfFit") -> PaperRoute:
     """Compute h(π), Σ and AΣA', differentiating numerically."""
     r, k, u, n = fit.table.r, fit.k, fit.scores, fit.table.n
-    if r > MOST_CATEGORIES:
-        raise InputError(f"The paper's route is limited to {MOST_CATEGORIES} categories, not {r}.")
+    if r > MAX_CATEGORIES:
+        raise InputError(f"The paper's route is limited to {MAX_CATEGORIES} categories, not {r}.")
     off = ~np.eye(r, dtype=bool)
     if not (fit._fitted[off] > 0).all():
         raise InputError(

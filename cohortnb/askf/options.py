@@ -13,7 +13,7 @@ from cohortnb.askf.tables import SquareTable
 from cohortnb.common.frames.labels import fold
 from cohortnb.errors import InputError
 
-SMALLEST_GAP = 1e-9  # as a share of the range of the scores
+MIN_GAP = 1e-9  # as a share of the range of the scores
 
 
 def checked_scores(scores: Any, table: SquareTable) -> np.ndarray:
@@ -39,7 +39,7 @@ def checked_scores(scores: Any, table: SquareTable) -> np.ndarray:
     if not (abs(u) < 1e100).all():
         raise InputError("scores must be finite numbers below 1e100, with none missing.")
     gaps = np.diff(u)
-    if gaps.min() <= max(SMALLEST_GAP * np.ptp(u), 1e-100):
+    if gaps.min() <= max(MIN_GAP * np.ptp(u), 1e-100):
         n = int(gaps.argmin())
         cause = "must increase" if gaps[n] <= 0 else "are too close to tell apart"
         raise InputError(

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from cohortnb.askf.results import ASkfFit
     from cohortnb.askf.tables import SquareTable
 
-MOST_NUMBERED = 10  # larger tables are shaded without their counts
+MAX_NUMBERED = 10  # larger tables are shaded without their counts
 BLUE, ORANGE = PALETTE[:2]
 
 
@@ -41,7 +41,7 @@ def plot_table(table: "SquareTable", ax: Any = None) -> "Axes":
     edges = np.arange(r + 1) - 0.5
     ax.pcolormesh(edges, edges, share, cmap=DIVERGING, vmin=0.5 - reach, vmax=0.5 + reach)
     ax.set_facecolor("0.82")
-    if r <= MOST_NUMBERED:
+    if r <= MAX_NUMBERED:
         width = ax.get_position().width * ax.figure.bbox.width * 72 / ax.figure.dpi / r
         size = min(10, 1.35 * width / len(f"{n.max():.0f}"), width / 2)
         for (i, j), count in np.ndenumerate(n):
@@ -59,7 +59,7 @@ def plot_table(table: "SquareTable", ax: Any = None) -> "Axes":
 
 
 def _category_ticks(table: "SquareTable") -> tuple[range, list[str]]:
-    ticks = range(0, table.r, -(-table.r // MOST_NUMBERED))
+    ticks = range(0, table.r, -(-table.r // MAX_NUMBERED))
     texts = [str(table.categories[n]) for n in ticks]
     return ticks, [plain(text if len(text) <= 16 else f"{text[:15]}…") for text in texts]
 
@@ -104,7 +104,7 @@ def plot_alpha(alpha: pd.DataFrame, level: float, ax: Any = None) -> "Axes":
         where = {"transform": ax.get_xaxis_transform(), "ha": "center", "va": "center"}
         ax.text(place, height, words, rotation=90 * np.isnan(odd), size=9, **where)
     ax.set(xlim=(0.5, max(len(h), 1) + 0.5), ylim=(low, high), xlabel="h", ylabel="α*")
-    ax.set_xticks(h[:: -(-len(h) // MOST_NUMBERED) or 1])
+    ax.set_xticks(h[:: -(-len(h) // MAX_NUMBERED) or 1])
     ax.locator_params(axis="y", nbins=4)
     title = "No Wald intervals" if np.isnan(lower).all() else f"{100 * level:g}% intervals"
     ax.set_title(title if len(h) else "Symmetry has no α*", size=9)

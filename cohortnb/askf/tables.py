@@ -10,7 +10,7 @@ import pandas as pd
 
 from cohortnb.askf.inputs.categories import chosen_order, key, merged, quoted, tidy
 from cohortnb.askf.inputs.layouts import (
-    MOST_CATEGORIES,
+    MAX_CATEGORIES,
     NOT_SQUARE,
     adds_up,
     as_counts,
@@ -23,7 +23,7 @@ from cohortnb.askf.plots import plot_table
 from cohortnb.common.report import Report, Reported, Table, size
 from cohortnb.errors import InputError
 
-MOST_OBSERVATIONS = 1e12
+MAX_OBSERVATIONS = 1e12
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -105,7 +105,7 @@ class SquareTable(Reported):
         >>> SquareTable.from_pairs(pairs, "before", "after", order=["low", "mid", "high"]).counts[0]
         array([1., 1., 0.])
         """
-        grid = cross_tabulate(frame, row, column, count, order, MOST_CATEGORIES)
+        grid = cross_tabulate(frame, row, column, count, order, MAX_CATEGORIES)
         labels = grid.rows or []
         return _assembled(grid.cells, labels, labels, order, grid.names, grid.notes)
 
@@ -172,7 +172,7 @@ def _square(counts: Any) -> np.ndarray:
         raise InputError(NOT_SQUARE.format(size(*cells.shape)))
     if r * r != cells.size:
         raise InputError(f"{cells.size} counts do not fill a square table. Give r², row by row.")
-    if r > MOST_CATEGORIES:
+    if r > MAX_CATEGORIES:
         raise too_large(r)
     return cells.reshape(r, r)
 
@@ -185,7 +185,7 @@ def _assembled(
     labels = rows if rows == columns else merged(rows, columns)
     if order is not None:
         labels = chosen_order(order, labels)
-    if len(labels) > MOST_CATEGORIES:
+    if len(labels) > MAX_CATEGORIES:
         raise too_large(len(labels))
     if len(labels) < 2:
         raise InputError("The table has only one category; it needs at least two.")
@@ -223,8 +223,8 @@ def _checked(cells: np.ndarray, rows: list[Any], columns: list[Any]) -> list[str
     total = cells.sum()
     if total == 0:
         raise InputError("The table is empty: it holds no count above 0.")
-    if total > MOST_OBSERVATIONS:
-        raise InputError(f"The counts add up to {total:.3g}; the limit is {MOST_OBSERVATIONS:g}.")
+    if total > MAX_OBSERVATIONS:
+        raise InputError(f"The counts add up to {total:.3g}; the limit is {MAX_OBSERVATIONS:g}.")
     notes = []
     if (cells % 1).any():
         _refuse_proportions(cells)

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-MOST_ROWS = 60
-MOST_COLUMNS = 24
+MAX_ROWS = 60
+MAX_COLUMNS = 24
 GAP = "…"
 
 
@@ -75,11 +75,11 @@ class Table:
     def rows(self) -> list[list[str]]:
         """The header and the rows as text, with the middle of a large table cut out."""
         frame = self.frame
-        columns = _ends(frame.shape[1], MOST_COLUMNS)
+        columns = _ends(frame.shape[1], MAX_COLUMNS)
         corner = " / ".join(str(name) for name in frame.index.names if name is not None)
         rows = [[corner, *(GAP if j is None else _label(frame.columns[j]) for j in columns)]]
         values = [None if j is None else frame.iloc[:, j].array for j in columns]
-        for i in _ends(len(frame), MOST_ROWS):
+        for i in _ends(len(frame), MAX_ROWS):
             cells = (
                 GAP if i is None or column is None else self._cell(column[i], frame.columns[j])
                 for j, column in zip(columns, values, strict=True)

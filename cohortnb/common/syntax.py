@@ -7,17 +7,17 @@ import warnings
 
 from cohortnb.errors import InputError
 
-MOST_CHARACTERS = 2000
-MOST_DEPTH = 60
+MAX_CHARACTERS = 2000
+MAX_DEPTH = 60
 SUPERSCRIPTS = re.compile("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 SIGNS = str.maketrans({"−": "-", "–": "-", "×": "*", "·": "*", "^": "**"})
 
 
 def parse(text: str, what: str) -> ast.expr:
     """Parse one expression, in which ``^`` is a power. ``what`` names it in messages."""
-    if len(text) > MOST_CHARACTERS:
+    if len(text) > MAX_CHARACTERS:
         raise InputError(
-            f"{what} is {len(text):,} characters long; the limit is {MOST_CHARACTERS:,}."
+            f"{what} is {len(text):,} characters long; the limit is {MAX_CHARACTERS:,}."
         )
     source = SUPERSCRIPTS.sub(r"^(\g<0>)", text)  # before folding, which makes t² into t2
     source = " ".join(unicodedata.normalize("NFKC", source).translate(SIGNS).split())
@@ -34,8 +34,8 @@ def parse(text: str, what: str) -> ast.expr:
             "Check the brackets, and write every product with *."
         ) from None
     level: list[ast.AST] = [tree]
-    for _ in range(MOST_DEPTH):
+    for _ in range(MAX_DEPTH):
         level = [child for node in level for child in ast.iter_child_nodes(node)]
     if level:
-        raise InputError(f"{what} is nested too deeply; the limit is {MOST_DEPTH} levels.")
+        raise InputError(f"{what} is nested too deeply; the limit is {MAX_DEPTH} levels.")
     return tree

@@ -14,9 +14,9 @@ import numpy as np
 from cohortnb.errors import InputError
 from cohortnb.keystage.means import Mean
 
-ROUNDS = 100
+MAX_ROUNDS = 100
 TOLERANCE = 1e-7  # in -2 log L
-MOST_LOG_RATIO, MOST_ATANH_PHI = 30.0, 8.0  # a search that ends here has found no maximum
+MAX_LOG_RATIO, MAX_ATANH_PHI = 30.0, 8.0  # a search that ends here has found no maximum
 
 Whitener = Callable[[np.ndarray], np.ndarray]
 
@@ -83,7 +83,7 @@ class Maximum:
 def maximise(y: np.ndarray, mean: Mean, schedule: Schedule) -> Maximum:
     """Alternate between the mean's parameters and the errors', until -2 log L stops falling."""
     b, ratio, phi, deviance = mean.start, 0.0, 0.0, np.inf
-    for done in range(ROUNDS):
+    for done in range(MAX_ROUNDS):
         whiten, log_determinant = schedule.whitener(ratio, phi)
         b, solved = _least_squares(y, mean, b, whiten)
         residuals, slopes = y - mean.values(b), mean.slopes(b)
@@ -91,15 +91,13 @@ def maximise(y: np.ndarray, mean: Mean, schedule: Schedule) -> Maximum:
         squares = float(np.sum(whiten(residuals[:, None]) ** 2))
         previous, deviance = deviance, _deviance(squares, log_determinant, len(y))
         settled = abs(previous - deviance) < TOLERANCE + 1e-13 * abs(deviance)
-        if settled or not solved or done == ROUNDS - 1:
+        if settled or not solved or done == MAX_ROUNDS - 1:
             break
         ratio, phi = _error_parameters(residuals, slopes, schedule, (ratio, phi))
     inverse = np.linalg.inv(np.linalg.qr(whiten(slopes), mode="r"))
     variance = squares / len(y)
     covariance = variance * inverse @ inverse.T
-    inside = (
-        np.log1p(ratio) < MOST_LOG_RATIO - 1e-3 and abs(np.arctanh(phi)) < MOST_ATANH_PHI - 1e-3
-    )
+    inside = np.log1p(ratio) < MAX_LOG_RATIO - 1e-3 and abs(np.arctanh(phi)) < MAX_ATANH_PHI - 1e-3
     return Maximum(
         b, covariance, variance, ratio, phi, deviance, bool(settled and solved and inside)
     )
@@ -146,12 +144,12 @@ def _error_parameters(
         return _deviance(squares, log_determinant, len(residuals))
 
     # A large intercept and a phi near one look alike, so the first search starts at both.
-    lowest = -MOST_ATANH_PHI if schedule.is_discrete else 0.0
+    lowest = -MAX_ATANH_PHI if schedule.is_discrete else 0.0
     starts = [np.array([np.log1p(current[0]), np.arctanh(current[1])])]
     if current == (0.0, 0.0):
         grid = map(np.array, product([0.3, 1.0, 2.5, 5.0], [max(lowest, -0.6), 0.1, 0.6, 1.5]))
         starts = [min(grid, key=profile), np.array([0.0, 1.5])]
-    bounds = [(0.0, MOST_LOG_RATIO), (lowest, MOST_ATANH_PHI)]
+    bounds = [(0.0, MAX_LOG_RATIO), (lowest, MAX_ATANH_PHI)]
     options = {"ftol": 1e-14, "gtol": 1e-6}
     searches = [minimize(profile, s, jac="3-point", bounds=bounds, options=options) for s in starts]
     best = min(searches, key=lambda search: search.fun).x

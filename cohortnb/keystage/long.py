@@ -20,7 +20,7 @@ from cohortnb.keystage.panel import Panel, Stages, names_in, require_frame, requ
 
 Subject = Hashable | Sequence[Hashable]
 
-SPARSEST = 20  # cells of the wide table for each measurement
+MAX_SPARSITY = 20  # cells of the wide table for each measurement
 BASELINE = re.compile(
     r"base ?line|bl|pre(-?(treatment|dose|test))?|before|ベースライン|(投与|治療)前"
 )
@@ -56,7 +56,7 @@ def from_long(
         notes += how
     else:
         order = _chosen(labels, stages)
-    if len(subjects) * len(order) > SPARSEST * len(frame):
+    if len(subjects) * len(order) > MAX_SPARSITY * len(frame):
         raise InputError(
             f"The {len(subjects):,} subjects share few of the {len(order):,} values of {stage!r}. "
             "Group the times into stages that all subjects have."

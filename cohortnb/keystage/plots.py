@@ -15,9 +15,9 @@ from cohortnb.keystage.panel import Stages, from_wide
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-MOST_GROUPS = 8
-MOST_LINES = 60  # trajectories of a group
-MOST_TICKS = 12
+MAX_GROUPS = 8
+MAX_LINES = 60  # trajectories of a group
+MAX_TICKS = 12
 
 
 def plot_graph(
@@ -86,7 +86,7 @@ def _draw_row(
 
 def _label_stages(ax: "Axes", stages: pd.Index, legend_inches: float = 0) -> None:
     """Label at most a dozen stages, at a slant if they would otherwise touch."""
-    shown = range(0, len(stages), -(-len(stages) // MOST_TICKS))
+    shown = range(0, len(stages), -(-len(stages) // MAX_TICKS))
     labels = [plain(stage) for stage in stages[shown].astype(str)]
     grid = ax.get_gridspec()
     inches = (ax.figure.bbox.width / ax.figure.dpi - legend_inches) / (grid.ncols if grid else 1)
@@ -131,7 +131,7 @@ def plot_series(values: pd.DataFrame, groups: pd.Series | None, ax: Any) -> Any:
 
 def _draw_group(ax: "Axes", values: pd.DataFrame, name: Any, colour: str) -> None:
     x, size = np.arange(values.shape[1]), len(values)
-    shown = np.linspace(0, size - 1, min(size, MOST_LINES)).astype(int)
+    shown = np.linspace(0, size - 1, min(size, MAX_LINES)).astype(int)
     # One line, broken by a NaN after each individual, draws much faster than many.
     broken = np.column_stack([values.to_numpy()[shown], np.full(len(shown), np.nan)])
     across = np.tile(np.append(x, np.nan), len(shown))
@@ -146,10 +146,10 @@ def _members(groups: pd.Series | None, individuals: int) -> dict[Any, np.ndarray
         return {"All individuals": np.arange(individuals)}
     (variable,) = design(groups.to_frame(), f"C({quote(groups.name)})").variables
     assert variable.levels is not None
-    if len(variable.levels) > MOST_GROUPS:
+    if len(variable.levels) > MAX_GROUPS:
         raise InputError(
             f"{groups.name!r} has {len(variable.levels)} levels, and there is room for "
-            f"{MOST_GROUPS} panels. Group the individuals by another column."
+            f"{MAX_GROUPS} panels. Group the individuals by another column."
         )
     return {
         level if isinstance(level, str) else f"{groups.name} = {level}": np.flatnonzero(

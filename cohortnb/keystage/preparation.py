@@ -12,7 +12,7 @@ from cohortnb.keystage.imputation import DONORS
 from cohortnb.keystage.options import Options
 from cohortnb.keystage.panel import Panel
 
-HUGE = 1e100  # larger values would overflow when multiplied
+MAX_VALUE = 1e100  # larger values would overflow when multiplied
 WAYS_ON = (
     'Pass missing="drop" to analyse the complete cases, or missing="impute" for multiple '
     "imputation."
@@ -22,9 +22,9 @@ WAYS_ON = (
 def prepare(panel: Panel, options: Options) -> Panel:
     """Check the values and put them on the scale analysed. NaN is left only for imputation."""
     least, most = panel.values.min(initial=0), panel.values.max(initial=0)  # NaN if any value is
-    if not -HUGE < least <= most < HUGE:
-        huge = np.abs(panel.values) >= HUGE
-        panel.refuse_cells(huge, f"is infinite or beyond {HUGE:g}", "Correct those values.")
+    if not -MAX_VALUE < least <= most < MAX_VALUE:
+        huge = np.abs(panel.values) >= MAX_VALUE
+        panel.refuse_cells(huge, f"is infinite or beyond {MAX_VALUE:g}", "Correct those values.")
     if np.isnan(least) or _lacks_a_factor(panel).any():
         panel = _settle_missing(panel, options)
     if len(panel.values) < 2:

@@ -16,7 +16,7 @@ EFFECTS = {"fades": 0.7, "persists": 1.0, "accelerates": 1.5}
 # The sizes of the random steps, and what the differences are multiplied by, after the second.
 DIFFERENCES = {"settle": (0.0, 1.0), "accumulate": (1.0, 1.0), "accelerate": (0.0, 1.4)}
 ONSET = 2
-MOST_VALUES = 50_000_000
+MAX_VALUES = 50_000_000
 
 
 def simulate_trial(
@@ -58,7 +58,7 @@ def simulate_trial(
         if not isinstance(value, Real) or not np.isfinite(float(value)):
             raise InputError(f"{name} must be a number, not {value!r}.")
     require_count("stages", stages, ONSET + 1, 200)
-    require_count("individuals", individuals, 4, MOST_VALUES // stages)
+    require_count("individuals", individuals, 4, MAX_VALUES // stages)
     require_count("seed", seed, 0, MAX_SEED)
 
     # The same draws serve every setting, so that a slider changes the shape and not the luck.

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 from cohortnb.errors import InputError
 
-MOST_BYTES = 250_000_000
-MOST_CELLS = 50_000_000
-MOST_COLUMNS = 20_000
+MAX_BYTES = 250_000_000
+MAX_CELLS = 50_000_000
+MAX_COLUMNS = 20_000
 
 
 class FileContent(NamedTuple):
@@ -47,7 +47,7 @@ def _from_buffer(buffer: Any) -> tuple[str, bytes | str]:
     name = getattr(buffer, "name", None)
     name = Path(name).name if isinstance(name, str) else "The file"
     try:
-        return name, buffer.read(MOST_BYTES + 1)
+        return name, buffer.read(MAX_BYTES + 1)
     except UnicodeError:
         raise InputError(
             f'{name} was opened as text in the wrong encoding. Open it with "rb", or give its path.'
@@ -70,17 +70,17 @@ def _from_path(text: str) -> FileContent:
 
 
 def _check_bytes(name: str, size: int) -> None:
-    if size > MOST_BYTES:
+    if size > MAX_BYTES:
         raise InputError(
-            f"{name} is too large: the limit is {MOST_BYTES // 10**6} MB. Read it with pandas, "
+            f"{name} is too large: the limit is {MAX_BYTES // 10**6} MB. Read it with pandas, "
             "and pass the DataFrame to the analysis."
         )
 
 
 def check_extent(rows: int, columns: int) -> None:
     """Refuse a table whose rectangle, empty cells included, would not fit in memory."""
-    if rows * columns > MOST_CELLS or columns > MOST_COLUMNS:
+    if rows * columns > MAX_CELLS or columns > MAX_COLUMNS:
         raise InputError(
-            f"The table spans {rows:,} rows by {columns:,} columns; the limit is {MOST_CELLS:,} "
-            f"cells and {MOST_COLUMNS:,} columns. Look for a stray cell far from the rest."
+            f"The table spans {rows:,} rows by {columns:,} columns; the limit is {MAX_CELLS:,} "
+            f"cells and {MAX_COLUMNS:,} columns. Look for a stray cell far from the rest."
         )

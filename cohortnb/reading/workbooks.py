@@ -15,7 +15,7 @@ from cohortnb.reading.cells.grid import RawTable, as_text
 from cohortnb.reading.cells.numbers import is_number
 from cohortnb.reading.sources import check_extent, load
 
-MOST_UNPACKED_BYTES = 500_000_000
+MAX_UNPACKED_BYTES = 500_000_000
 ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 REFERENCE = re.compile(rb"""\sr=["']([A-Z]{1,3})(\d{1,9})["']""")
 FRONT_MATTER = re.compile(r"\b(?:cover|contents|notes|read ?me|metadata)\b|表紙|目次|凡例|注記")
@@ -92,10 +92,10 @@ def _open(content: Any) -> Any:
 def _check_size(archive: zipfile.ZipFile) -> None:
     """Measure the workbook first: the reader lays out each sheet's whole rectangle in memory."""
     size = sum(part.file_size for part in archive.infolist())
-    if size > MOST_UNPACKED_BYTES:
+    if size > MAX_UNPACKED_BYTES:
         raise InputError(
             f"The workbook unpacks to {size // 10**6:,} MB; the limit is "
-            f"{MOST_UNPACKED_BYTES // 10**6} MB. Save the one sheet as CSV."
+            f"{MAX_UNPACKED_BYTES // 10**6} MB. Save the one sheet as CSV."
         )
     for part in archive.infolist():
         rows = columns = 0

@@ -80,7 +80,7 @@ def test_moment_equality_on_a_sparse_table(seed):
 
 
 def test_moment_equality_says_when_it_did_not_converge(monkeypatch):
-    monkeypatch.setattr("cohortnb.askf.engine.likelihood.MOST_STEPS", 1)
+    monkeypatch.setattr("cohortnb.askf.engine.likelihood.MAX_STEPS", 1)
     with pytest.warns(ConvergenceWarning):
         assert "did not converge" in repr(askf.moment_equality(SCLEROSIS, 2))
 

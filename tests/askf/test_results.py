@@ -149,7 +149,7 @@ def test_a_symmetric_table_has_no_asymmetry(f):
 
 
 def test_a_fit_that_did_not_converge_says_so(monkeypatch):
-    monkeypatch.setattr("cohortnb.askf.engine.likelihood.MOST_STEPS", 1)
+    monkeypatch.setattr("cohortnb.askf.engine.likelihood.MAX_STEPS", 1)
     with pytest.warns(ConvergenceWarning, match="did not converge"):
         fit = askf.fit(SCLEROSIS, "kl")
     assert not fit.converged and "did not converge" in repr(fit)

@@ -43,7 +43,7 @@ def test_a_bootstrap_p_value_is_never_zero():
 
 def test_refits_that_did_not_converge_are_counted(monkeypatch):
     fit = askf.fit(SCLEROSIS, "kl")
-    monkeypatch.setattr("cohortnb.askf.engine.likelihood.MOST_STEPS", 1)
+    monkeypatch.setattr("cohortnb.askf.engine.likelihood.MAX_STEPS", 1)
     with pytest.warns(ConvergenceWarning, match="5 of the refits"):
         assert "did not converge" in repr(fit.bootstrap(5))
 

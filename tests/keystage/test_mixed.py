@@ -118,7 +118,7 @@ def test_a_variance_at_zero_is_noted():
 
 
 def test_a_fit_that_stops_early_says_so(rows, monkeypatch):
-    monkeypatch.setattr(likelihood, "ROUNDS", 2)
+    monkeypatch.setattr(likelihood, "MAX_ROUNDS", 2)
     with pytest.warns(ConvergenceWarning):
         result = fit(rows)
     assert not result.converged

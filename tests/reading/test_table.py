@@ -130,7 +130,7 @@ def test_refusals_name_their_cause(source, options, cause):
 def test_size_limits(tmp_path):
     path = tmp_path / "huge.csv"
     with path.open("wb") as file:
-        file.truncate(sources.MOST_BYTES + 1)
+        file.truncate(sources.MAX_BYTES + 1)
     with pytest.raises(InputError, match="limit is 250 MB"):
         read_table(path)
     with pytest.raises(InputError, match="20,000 columns"):

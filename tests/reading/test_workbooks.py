@@ -43,7 +43,7 @@ def test_a_class_that_the_spreadsheet_made_a_date():
 
 
 def test_a_workbook_that_unpacks_too_large(monkeypatch):
-    monkeypatch.setattr(workbooks, "MOST_UNPACKED_BYTES", 2_000_000)
+    monkeypatch.setattr(workbooks, "MAX_UNPACKED_BYTES", 2_000_000)
     file = io.BytesIO(workbook(data=ROWS))
     with zipfile.ZipFile(file, "a", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/padding.xml", bytes(3_000_000))

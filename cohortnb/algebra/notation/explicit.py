@@ -25,9 +25,9 @@ from cohortnb.algebra.notation.expression import (
     Transposed,
 )
 from cohortnb.algebra.notation.limits import (
-    DEGREE,
-    DIGITS,
-    MATRIX_STEPS,
+    MAX_BITS,
+    MAX_DEGREE,
+    MAX_MATRIX_STEPS,
     Budget,
     OutOfReachError,
     UndefinedError,
@@ -66,8 +66,8 @@ def _weight(value: Any) -> int:
 
 def _is_huge(value: Any) -> bool:
     if isinstance(value, int):
-        return value.bit_length() > DIGITS
-    return bits(value) > DIGITS or Poly.of(value).degree > DEGREE
+        return value.bit_length() > MAX_BITS
+    return bits(value) > MAX_BITS or Poly.of(value).degree > MAX_DEGREE
 
 
 class Writer:
@@ -164,7 +164,7 @@ class Writer:
             raise InputError(f"Give a value to every symbol in ({base})**({exponent}).")
         if exponent < 0 and not base:
             raise UndefinedError("A scalar divides by zero at these sizes.")
-        if abs(exponent) * bits(base) > DIGITS and base not in (0, 1, -1):
+        if abs(exponent) * bits(base) > MAX_BITS and base not in (0, 1, -1):
             raise OutOfReachError("a power of a scalar is too large")
         power = Fraction(base) ** exponent if exponent < 0 else base**exponent
         self.budget.spend(_weight(power) * min(abs(exponent), 64))
@@ -247,7 +247,7 @@ def written_out(node: Expression, sizes: Mapping[str, Any]) -> sympy.ImmutableMa
     for name, value in sizes.items():
         if not isinstance(value, Integral) or isinstance(value, bool):
             raise InputError(f"{name} must be a whole number, not {value!r}.")
-    writer = Writer(MATRIX_STEPS)
+    writer = Writer(MAX_MATRIX_STEPS)
     try:
         found = writer.matrix(node, {name: int(value) for name, value in sizes.items()})
         writer.budget.spend(found.rows * found.columns // 4)

@@ -2,14 +2,14 @@
 
 from cohortnb.errors import InputError
 
-PROOF_STEPS = 150_000  # linear conditions handled while writing out an entry
-CASE_STEPS = 6_000  # terms handled in looking at regions one by one
-SOLVER_UNITS = 10_000_000  # Z3's own count of its work, for one identity
-SOLVER_SECONDS = 60  # a backstop for one question to Z3; the count runs out long before
-GRID_STEPS = 1_500_000  # arithmetic operations over a whole grid
-MATRIX_STEPS = 5_000_000  # arithmetic operations for one matrix that the reader asks for
-DIGITS = 2_000  # bits in one number
-DEGREE = 64  # of a polynomial in the sizes
+MAX_PROOF_STEPS = 150_000  # linear conditions handled while writing out an entry
+MAX_CASE_STEPS = 6_000  # terms handled in looking at regions one by one
+MAX_SOLVER_UNITS = 10_000_000  # Z3's own count of its work, for one identity
+MAX_SOLVER_SECONDS = 60  # a backstop for one question to Z3; the count runs out long before
+MAX_GRID_STEPS = 1_500_000  # arithmetic operations over a whole grid
+MAX_MATRIX_STEPS = 5_000_000  # arithmetic operations for one matrix that the reader asks for
+MAX_BITS = 2_000  # bits in one number
+MAX_DEGREE = 64  # of a polynomial in the sizes
 
 
 class ShapeError(InputError):

@@ -13,7 +13,7 @@ import sympy
 
 from cohortnb.algebra.notation import bands, derived, structures
 from cohortnb.algebra.notation.expression import Expression, matrix_of
-from cohortnb.algebra.notation.limits import DEGREE, DIGITS
+from cohortnb.algebra.notation.limits import MAX_BITS, MAX_DEGREE
 from cohortnb.algebra.notation.scalars import is_matrix, scalar
 from cohortnb.common.syntax import parse
 from cohortnb.errors import InputError
@@ -52,7 +52,7 @@ _NOT_A_MATRIX = (
     "{0} would be read as a number. For a matrix with arbitrary entries, write matrix({0}, a, b) "
     "or vector({0}, a) each time. For a number, use a small letter of its own, without .T."
 )
-_MOST_BITS = 64  # of a number as typed
+_MAX_TYPED_BITS = 64  # of a number as typed
 I, J = sympy.symbols("I J")
 
 
@@ -193,7 +193,7 @@ def _shown(node: ast.expr) -> str:
 def _number(number: float) -> sympy.Expr:
     if isinstance(number, int) or isfinite(number):
         exact = Fraction(number if isinstance(number, int) else repr(number))
-        if max(exact.numerator, exact.denominator).bit_length() <= _MOST_BITS:
+        if max(exact.numerator, exact.denominator).bit_length() <= _MAX_TYPED_BITS:
             return sympy.Rational(exact)
     raise InputError("A number in the identity is too long; the limit is 19 digits.")
 
@@ -204,9 +204,11 @@ def _length(value: sympy.Expr) -> int:
 
 def _bounded(value: sympy.Expr) -> sympy.Expr:
     exponents = [power.exp for power in value.atoms(sympy.Pow)]
-    steep = any(abs(x) > DEGREE for exponent in exponents for x in exponent.atoms(sympy.Rational))
-    if steep or _length(value) > DIGITS:
-        raise InputError(f"A scalar is too large; exponents of scalars stop at {DEGREE}.")
+    steep = any(
+        abs(x) > MAX_DEGREE for exponent in exponents for x in exponent.atoms(sympy.Rational)
+    )
+    if steep or _length(value) > MAX_BITS:
+        raise InputError(f"A scalar is too large; exponents of scalars stop at {MAX_DEGREE}.")
     return scalar(value)
 
 
@@ -215,6 +217,6 @@ def _power(base: Any, exponent: Any) -> Any:
     if is_matrix(base):
         return base**exponent
     _bounded(sympy.Pow(sympy.Dummy(), scalar(exponent)))
-    if exponent.is_Integer and abs(exponent) * _length(base) > DIGITS:
+    if exponent.is_Integer and abs(exponent) * _length(base) > MAX_BITS:
         raise InputError("A power of a number is too large.")
     return _bounded(base**exponent)

@@ -12,11 +12,11 @@ from math import prod
 
 import sympy
 
-from cohortnb.algebra.notation.limits import DEGREE, DIGITS, OutOfReachError
+from cohortnb.algebra.notation.limits import MAX_BITS, MAX_DEGREE, OutOfReachError
 
 Number = int | Fraction
 Monomial = tuple[str, ...]  # sorted names, repeated for powers: a*b**2 is ("a", "b", "b")
-_MOST_PRODUCTS = 20_000
+_MAX_PRODUCTS = 20_000
 
 
 class Poly:
@@ -45,7 +45,7 @@ class Poly:
         if not isinstance(other, Poly):
             return self if other == 1 else Poly([(m, v * other) for m, v in self.terms.items()])
         right = other.terms
-        if len(self.terms) * len(right) > _MOST_PRODUCTS:
+        if len(self.terms) * len(right) > _MAX_PRODUCTS:
             raise OutOfReachError("a polynomial has too many terms")
         return Poly(
             (tuple(sorted(m + n)), x * y) for m, x in self.terms.items() for n, y in right.items()
@@ -64,7 +64,7 @@ class Poly:
         return -self + other
 
     def __pow__(self, exponent: int) -> Poly:
-        if exponent * max(self.degree, 1) > DEGREE or exponent * bits(self) > DIGITS:
+        if exponent * max(self.degree, 1) > MAX_DEGREE or exponent * bits(self) > MAX_BITS:
             raise OutOfReachError("a power of a scalar is too large")
         return prod([self] * exponent, start=Poly.of(1))
 

@@ -12,7 +12,7 @@ from cohortnb.algebra.notation.limits import OutOfReachError
 from cohortnb.algebra.notation.polynomial import Poly, polynomial
 from cohortnb.errors import InputError
 
-_HIGHEST_DEGREE = 6  # of a size: a Kronecker product of six factors
+_MAX_SIZE_DEGREE = 6  # of a size: a Kronecker product of six factors
 
 
 def is_matrix(value: Any) -> bool:
@@ -58,7 +58,7 @@ def whole(value: Any, what: str) -> sympy.Expr:
         expanded = expand(exact)
     except OutOfReachError:
         expanded = None
-    if expanded is None or not expanded.is_whole or expanded.degree > _HIGHEST_DEGREE:
+    if expanded is None or not expanded.is_whole or expanded.degree > _MAX_SIZE_DEGREE:
         raise InputError(
             f"{what} must be a whole number, or sums and a few products of symbols, not {exact}."
         )

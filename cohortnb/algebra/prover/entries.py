@@ -21,7 +21,7 @@ from cohortnb.algebra.notation.expression import (
     Scaled,
     Transposed,
 )
-from cohortnb.algebra.notation.limits import PROOF_STEPS, Budget, OutOfReachError
+from cohortnb.algebra.notation.limits import MAX_PROOF_STEPS, Budget, OutOfReachError
 from cohortnb.algebra.notation.polynomial import Poly, name_of, polynomial
 from cohortnb.algebra.notation.structures import Blocks, Defined, kron, sum_over
 from cohortnb.algebra.prover import regions
@@ -61,7 +61,7 @@ class Entries:
 
     def __init__(self, possible: Callable[[Region], bool]) -> None:
         self.possible = possible
-        self.budget = Budget(PROOF_STEPS, "the proof has too many cases")
+        self.budget = Budget(MAX_PROOF_STEPS, "the proof has too many cases")
         self.numbers = count()
         self.reciprocals: dict[Poly, str] = {}
 

@@ -9,14 +9,14 @@ import sympy
 
 from cohortnb.algebra.notation.explicit import Sparse, Writer
 from cohortnb.algebra.notation.expression import Expression
-from cohortnb.algebra.notation.limits import GRID_STEPS, OutOfReachError, UndefinedError
+from cohortnb.algebra.notation.limits import MAX_GRID_STEPS, OutOfReachError, UndefinedError
 from cohortnb.algebra.prover.proof import Witness, least
 from cohortnb.algebra.prover.ranges import Range
 from cohortnb.algebra.prover.solver import Point, Solver
 from cohortnb.errors import InputError
 
-_WIDEST = 10  # values of each size
-_MOST_POINTS = 2_000
+_MAX_VALUES = 10  # values of each size
+_MAX_POINTS = 2_000
 
 
 class GridFinding(NamedTuple):
@@ -66,8 +66,8 @@ def _compare(sides: Sequence[Expression], point: Point, writer: Writer) -> Witne
 def _probe(sides: Sequence[Expression], sizes: Range, start: Point) -> Witness | None:
     """A large number in a formula, as in N(a)**40, may first matter at a size just beyond it."""
     numbers = {abs(int(x)) for side in sides for x in side.atoms(sympy.Integer)}
-    writer = Writer(GRID_STEPS)
-    for number in sorted(x for x in numbers if x >= _WIDEST - 1):
+    writer = Writer(MAX_GRID_STEPS)
+    for number in sorted(x for x in numbers if x >= _MAX_VALUES - 1):
         for beyond, names in product((-1, 0, 1), [*([name] for name in start), [*start]]):
             point = {name: x + (number + beyond) * (name in names) for name, x in start.items()}
             try:
@@ -82,13 +82,13 @@ def _probe(sides: Sequence[Expression], sizes: Range, start: Point) -> Witness |
 
 def search(sides: Sequence[Expression], sizes: Range) -> GridFinding:
     """Grow the grid one step at a time, and report the largest that was finished."""
-    start, writer = corner(sizes), Writer(GRID_STEPS)
+    start, writer = corner(sizes), Writer(MAX_GRID_STEPS)
     seen, passed, finished = set[tuple[int, ...]](), list[Point](), 0
     reason = "the formulas are undefined at the small sizes"
-    for reach in range(_WIDEST if start else 1):
+    for reach in range(_MAX_VALUES if start else 1):
         box = _box(start, sizes, reach)
         spans = [range(low, high + 1) for low, high in box.values()]
-        if prod(map(len, spans)) > _MOST_POINTS:
+        if prod(map(len, spans)) > _MAX_POINTS:
             reason = "it has too many symbols"
             break
         fresh = sorted(set(product(*spans)) - seen, key=lambda x: (sum(map(abs, x)), x))

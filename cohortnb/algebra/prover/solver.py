@@ -37,11 +37,11 @@ class Solver:
     def __init__(self) -> None:
         context = _shared.get() or z3.Context()
         self._z3, self._parser = z3.SimpleSolver(ctx=context), z3.ParserContext(context)
-        self._z3.set(timeout=1000 * limits.SOLVER_SECONDS)
+        self._z3.set(timeout=1000 * limits.MAX_SOLVER_SECONDS)
         self._names: dict[str, str] = {}
         self._declared = 0
-        self._allowed = self._work() + limits.SOLVER_UNITS
-        self.rounds = Budget(limits.CASE_STEPS, "the proof has too many cases")
+        self._allowed = self._work() + limits.MAX_SOLVER_UNITS
+        self.rounds = Budget(limits.MAX_CASE_STEPS, "the proof has too many cases")
 
     def _work(self) -> int:
         counts = self._z3.statistics()

@@ -21,7 +21,7 @@ from cohortnb.apc.cells.families import Family, Gaussian
 from cohortnb.common.report import listing
 from cohortnb.errors import InputError
 
-LIMITS = {"age": 150, "period": 400, "group": 50}
+MAX_CLASSES = {"age": 150, "period": 400, "group": 50}
 
 
 @dataclass(frozen=True, eq=False)
@@ -164,9 +164,9 @@ def check_factor(factor: str) -> str:
 
 def check_count(count: int, what: str) -> None:
     """Refuse more classes than the stated limit."""
-    if count > LIMITS[what]:
+    if count > MAX_CLASSES[what]:
         mend = "fewer groups" if what == "group" else f"wider classes (for records, {what}_width=)"
         raise InputError(
-            f"There are {count:,} {what} classes, and the limit is {LIMITS[what]}. "
+            f"There are {count:,} {what} classes, and the limit is {MAX_CLASSES[what]}. "
             f"Check that the right column is the {what}, or use {mend}."
         )

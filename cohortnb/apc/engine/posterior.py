@@ -15,7 +15,7 @@ from cohortnb.apc.engine.problem import Problem
 from cohortnb.apc.engine.terms import GROUP, class_count
 from cohortnb.common.threads import one_thread
 
-_ENTRIES = 1_000_000  # of weights held at a time, to bound memory
+_MAX_ENTRIES = 1_000_000  # of weights held at a time, to bound memory
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +45,7 @@ class Posterior:
     def in_blocks(self, count: int) -> list[Array]:
         """The numbers of ``count`` rows of weights, in blocks that are small enough to hold."""
         entries = count * self.problem.model.gamma.stop
-        return np.array_split(np.arange(count), entries // _ENTRIES + 1)
+        return np.array_split(np.arange(count), entries // _MAX_ENTRIES + 1)
 
     @one_thread()
     def joint(self, weights: Array) -> tuple[Array, Array]:

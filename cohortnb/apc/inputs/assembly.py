@@ -18,7 +18,7 @@ from cohortnb.common.report import listing
 from cohortnb.errors import InputError
 
 VALUE_ROLES = ("events", "exposure", "trials", "mean", "size", "sd")
-_OLDEST = 130
+_MAX_AGE = 130
 _OUTCOMES = (
     {"events", "exposure"},
     {"events", "trials"},
@@ -111,7 +111,7 @@ def assemble(
             f"The ages start at {rows.ages.labels[0]} and the periods at "
             f"{rows.periods.labels[0]}. Give the two columns the other way round."
         )
-    if rows.ages.lower[-1] > _OLDEST:
+    if rows.ages.lower[-1] > _MAX_AGE:
         notes.append(
             f"The ages reach {rows.ages.labels[-1]}. If that is a code for a missing value, leave "
             "it blank."

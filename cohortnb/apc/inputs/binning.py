@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from cohortnb.apc.cells.classes import Array, Classes
-from cohortnb.apc.cells.grid import LIMITS, check_count
+from cohortnb.apc.cells.grid import MAX_CLASSES, check_count
 from cohortnb.apc.inputs.labelling import read_classes
 from cohortnb.common import arguments
 from cohortnb.common.frames.columns import numeric_column
@@ -54,7 +54,7 @@ def classify(
     if binning.width is None:
         if what == "age" and np.diff(np.unique(values[:100_000])).min(initial=2) <= 1:
             return _cut(values, least, most, replace(binning, width=1), notes)
-        if not (whole and most - least < 10 * LIMITS[what]):
+        if not (whole and most - least < 10 * MAX_CLASSES[what]):
             return read_classes(values, what, notes)
         offsets = np.subtract(values, int(least), dtype=np.intp)  # quicker than hashing
         present = np.bincount(offsets) > 0

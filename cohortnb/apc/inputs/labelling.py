@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from cohortnb.apc.cells.classes import Array, Classes
-from cohortnb.apc.cells.grid import LIMITS, LexisGrid, check_count
+from cohortnb.apc.cells.grid import MAX_CLASSES, LexisGrid, check_count
 from cohortnb.common.frames.columns import find_column
 from cohortnb.common.frames.labels import fold, is_total, natural_key, parse_classes
 from cohortnb.common.report import listing
@@ -102,7 +102,7 @@ def counted(count: float, noun: str) -> str:
 def read_classes(labels: Any, what: str, notes: list[str]) -> tuple[Array, Classes]:
     """The position of each label's class, or -1 for a missing label, and the classes."""
     codes, distinct = pd.factorize(labels)
-    if len(distinct) > 4 * LIMITS[what]:  # too many even if each class has several spellings
+    if len(distinct) > 4 * MAX_CLASSES[what]:  # too many even if each class has several spellings
         check_count(len(distinct), what)
     intervals = parse_classes(list(distinct), what)
     spelt = {c: c for c in sorted(intervals, key=lambda c: (len(c.label), c.label))}

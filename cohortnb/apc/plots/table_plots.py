@@ -12,7 +12,7 @@ from cohortnb.apc.cells.grid import LexisGrid, Observations
 from cohortnb.apc.plots.effect_plots import year_axis
 from cohortnb.common.plotting import DIVERGING, SEQUENTIAL, finish, panels, plain
 
-_MOST_LINES = 12
+_MAX_LINES = 12
 
 
 def unit(family: Family) -> tuple[float, str]:
@@ -113,7 +113,7 @@ def rates(data: Observations, ax: Any) -> Array:
         ("cohort", year - age, values, grid.ages),
     ]
     for panel, (factor, x, y, lines) in zip(axes, views, strict=True):
-        shown = spaced(len(lines), _MOST_LINES)
+        shown = spaced(len(lines), _MAX_LINES)
         colours = colormaps[SEQUENTIAL](np.linspace(0, 0.85, len(shown)))
         for i, colour in zip(shown, colours, strict=True):
             label = plain(lines.labels[i]) if i in shown[[0, -1]] else None

@@ -19,11 +19,11 @@ from cohortnb.errors import InputError
 
 t = sp.Symbol("t", positive=True)
 
-MOST_TERMS = 120  # numbers, names and operations
-MOST_CALLS = 1_500_000  # by SymPy, to build f or to differentiate it; a usual f takes 50,000
-MOST_DEPTH = 6  # functions and powers, one inside another
-LARGEST_POWER = 100
-LARGEST_NUMBER = 1e100
+MAX_TERMS = 120  # numbers, names and operations
+MAX_CALLS = 1_500_000  # by SymPy, to build f or to differentiate it; a usual f takes 50,000
+MAX_DEPTH = 6  # functions and powers, one inside another
+MAX_POWER = 100
+MAX_NUMBER = 1e100
 
 CONSTANTS = {"e": sp.E, "E": sp.E, "pi": sp.pi}
 FUNCTIONS: dict[str, Callable[[Any], Any]] = {
@@ -67,7 +67,7 @@ def bounded_work() -> Iterator[None]:
     calls = count()
 
     def watch(frame: FrameType, *_: Any) -> None:
-        if next(calls) > 2 * MOST_CALLS and _can_be_stopped(frame):  # a call and its return
+        if next(calls) > 2 * MAX_CALLS and _can_be_stopped(frame):  # a call and its return
             raise _Exhausted
 
     if sys.getprofile():  # a profiler, or an outer bound, holds the hook
@@ -95,7 +95,7 @@ def from_text(text: str) -> sp.Expr:
     called = [node.func for node in nodes if isinstance(node, ast.Call)]
     names = {node.id for node in nodes if isinstance(node, ast.Name) and node not in called}
     variables = names - set(CONSTANTS) or names
-    return _built(tree, CONSTANTS | {_only(variables): t}, MOST_DEPTH)
+    return _built(tree, CONSTANTS | {_only(variables): t}, MAX_DEPTH)
 
 
 @bounded_work()
@@ -122,8 +122,8 @@ def _only(variables: set[Any]) -> Any:
 
 
 def _check_size(terms: int) -> None:
-    if terms > MOST_TERMS:
-        raise InputError(f"f has {terms} numbers, names and operations; the limit is {MOST_TERMS}.")
+    if terms > MAX_TERMS:
+        raise InputError(f"f has {terms} numbers, names and operations; the limit is {MAX_TERMS}.")
 
 
 def _unknown_function(name: str) -> InputError:
@@ -156,7 +156,7 @@ def _built(node: ast.expr, names: dict[str, Any], depth: int) -> sp.Expr:
             )
     depth -= isinstance(node, ast.Call) or apply is operator.pow
     if depth < 0:
-        raise InputError(f"f nests its functions and powers too deeply; the limit is {MOST_DEPTH}.")
+        raise InputError(f"f nests its functions and powers too deeply; the limit is {MAX_DEPTH}.")
     values = [_built(operand, names, depth) for operand in operands]
     if apply in (operator.pow, sp.exp):
         _check_power(values[-1])
@@ -164,13 +164,13 @@ def _built(node: ast.expr, names: dict[str, Any], depth: int) -> sp.Expr:
 
 
 def _check_number(value: Any) -> None:
-    if value and not 1 / LARGEST_NUMBER <= abs(value) <= LARGEST_NUMBER:
+    if value and not 1 / MAX_NUMBER <= abs(value) <= MAX_NUMBER:
         raise InputError("f holds a number outside the limits of 1e-100 and 1e100. Rescale it.")
 
 
 def _check_power(exponent: sp.Expr) -> None:
-    if any(abs(number) > LARGEST_POWER for number in exponent.atoms(sp.Number)):
-        raise InputError(f"f holds a power above the limit of {LARGEST_POWER}. Use a smaller one.")
+    if any(abs(number) > MAX_POWER for number in exponent.atoms(sp.Number)):
+        raise InputError(f"f holds a power above the limit of {MAX_POWER}. Use a smaller one.")
 
 
 def _tidied(expression: sp.Expr) -> sp.Expr:

@@ -30,7 +30,7 @@ SPELLINGS = {
     "hellinger": "Hellinger",
 }
 CRESSIE_READ = re.compile(r"cressie[-–_ ]?read[ ,:]*\(?(?:(?:λ|lam|lambda) ?= ?)?([^()]*)\)?")
-LARGEST_LAMBDA = 10
+MAX_LAMBDA = 10
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -141,10 +141,10 @@ def cressie_read(lam: float = 2 / 3) -> Divergence:
     >>> cressie_read(1).f
     t**2/2 - t/2
     """
-    if not isinstance(lam, Real) or not abs(float(lam)) <= LARGEST_LAMBDA:
+    if not isinstance(lam, Real) or not abs(float(lam)) <= MAX_LAMBDA:
         raise InputError(
-            f"The λ of Cressie–Read must be a number between -{LARGEST_LAMBDA} and "
-            f"{LARGEST_LAMBDA}, not {lam!r}."
+            f"The λ of Cressie–Read must be a number between -{MAX_LAMBDA} and "
+            f"{MAX_LAMBDA}, not {lam!r}."
         )
     return _cressie_read(float(lam))
 

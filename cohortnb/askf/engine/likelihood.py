@@ -14,8 +14,8 @@ import numpy as np
 from cohortnb.askf.divergences.links import Link
 from cohortnb.askf.engine.pairs import Pairs
 
-MOST_STEPS = 300
-MOST_IDLE_STEPS = 12  # steps that gain nothing measurable
+MAX_STEPS = 300
+MAX_IDLE_STEPS = 12  # steps that gain nothing measurable
 
 
 class Point(NamedTuple):
@@ -96,11 +96,11 @@ class Likelihood:
         if not len(beta) or math.isinf(here.deviance):
             return Summit(here, math.isfinite(here.deviance))
         idle = 0
-        for _ in range(MOST_STEPS):
+        for _ in range(MAX_STEPS):
             step = self._step(here)
             gain = float(here.score @ (self.design @ step))
             there = self._along(here, step, gain)
-            if there is None or idle > MOST_IDLE_STEPS:
+            if there is None or idle > MAX_IDLE_STEPS:
                 return Summit(here, gain < 1e4 * self.noise)
             if there.deviance > here.deviance - 2 * self.noise and _at_rest(here, there):
                 if gain < self.noise:

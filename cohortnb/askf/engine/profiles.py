@@ -15,7 +15,7 @@ from cohortnb.askf.engine.search import maximise
 from cohortnb.common.progress import progress
 from cohortnb.common.threads import one_thread
 
-MOST_DOUBLINGS = 60
+MAX_DOUBLINGS = 60
 
 
 @one_thread()
@@ -91,7 +91,7 @@ class _Profile:
         if not self.found.apart.any():
             beta = self.found.summit.point.beta
         unit = float(self.link.eta(np.ones(1))[0] / np.sqrt(self.found.pairs.total.sum()))
-        steps = unit * 2.0 ** np.arange(MOST_DOUBLINGS)
+        steps = unit * 2.0 ** np.arange(MAX_DOUBLINGS)
         inside = estimate
         if math.isinf(estimate):
             inside = next((v for v in -sign * steps if self.excess(v, beta) < 0), math.nan)

@@ -12,10 +12,10 @@ import numpy as np
 
 from cohortnb.askf.engine.likelihood import Likelihood, Point, Summit, inverse_root
 
-MOST_STARTS = 64
-BUDGET = 40_000  # starts × pairs × parameters: a large table gets fewer starts
+MAX_STARTS = 64
+MAX_WORK = 40_000  # starts × pairs × parameters: a large table gets fewer starts
 SWEEPS = 16
-MOST_CLIMBS = 3
+MAX_CLIMBS = 3
 LINE = np.geomspace(0.2, 20, 20)  # logits of the most extreme pair, when there is one parameter
 
 
@@ -63,7 +63,7 @@ def _scan_line(likelihood: Likelihood, point: Point) -> list[np.ndarray]:
 
 def _survey(likelihood: Likelihood, point: Point) -> list[np.ndarray]:
     """Improve many starts side by side, and return the best that lead somewhere new."""
-    count = min(MOST_STARTS, BUDGET // likelihood.design.size)
+    count = min(MAX_STARTS, MAX_WORK // likelihood.design.size)
     if count < 4:
         return []
     betas, pace = _starts(likelihood, count), np.ones(count)
@@ -78,7 +78,7 @@ def _survey(likelihood: Likelihood, point: Point) -> list[np.ndarray]:
     chosen: list[np.ndarray] = []
     seen = [point.logit]
     for n in np.argsort(values):
-        if values[n] > point.deviance + 2 or len(chosen) == MOST_CLIMBS:
+        if values[n] > point.deviance + 2 or len(chosen) == MAX_CLIMBS:
             break
         logit = likelihood.link.rough_logit(likelihood.offset + likelihood.design @ betas[n])[0]
         if all(abs(logit - other).max() > 0.5 for other in seen):

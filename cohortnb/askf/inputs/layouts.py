@@ -21,8 +21,8 @@ from cohortnb.common.frames.roles import fit_to_role
 from cohortnb.common.report import size
 from cohortnb.errors import InputError
 
-MOST_CATEGORIES = 100
-MOST_LINES = MOST_CATEGORIES + 4  # with labels and totals
+MAX_CATEGORIES = 100
+MAX_LINES = MAX_CATEGORIES + 4  # with labels and totals
 NOT_SQUARE = (
     "The table is not square: it has {} of counts. Both must hold the same "
     "categories. For paired observations, use SquareTable.from_pairs."
@@ -43,7 +43,7 @@ class LabelledCounts:
 
 def read_grid(frame: pd.DataFrame, by_position: bool) -> LabelledCounts:
     """Take the labels out of a frame, and leave out its totals. Both sides end up labelled."""
-    if max(frame.shape) > (MOST_CATEGORIES**2 if 1 in frame.shape else MOST_LINES):
+    if max(frame.shape) > (MAX_CATEGORIES**2 if 1 in frame.shape else MAX_LINES):
         raise too_large(max(frame.shape))
     (rows, row_name), (columns, column_name) = _labels(frame.index), _labels(frame.columns)
     grid = LabelledCounts(
@@ -54,7 +54,7 @@ def read_grid(frame: pd.DataFrame, by_position: bool) -> LabelledCounts:
     _drop_remarks(grid)
     grid.cells = as_counts(grid.cells, grid.rows, grid.columns)
     _fold_flat_list(grid)
-    if max(grid.cells.shape) > MOST_LINES:  # one long row or column that was no flat list
+    if max(grid.cells.shape) > MAX_LINES:  # one long row or column that was no flat list
         raise too_large(max(frame.shape))
     _take_numbered_header(grid)
     _drop_totals(grid)
@@ -65,7 +65,7 @@ def read_grid(frame: pd.DataFrame, by_position: bool) -> LabelledCounts:
 def too_large(r: int) -> InputError:
     """The error for a table past the limit."""
     return InputError(
-        f"The table has {r:,} rows or columns; the limit is {MOST_CATEGORIES} categories. Merge "
+        f"The table has {r:,} rows or columns; the limit is {MAX_CATEGORIES} categories. Merge "
         "some or, for paired observations, use SquareTable.from_pairs."
     )
 

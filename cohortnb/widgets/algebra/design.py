@@ -12,7 +12,7 @@ from cohortnb.widgets.base import controls
 from cohortnb.widgets.base.explorer import Explorer
 from cohortnb.widgets.base.picture import Picture
 
-MOST = 12
+MAX_CLASSES = 12
 CELL, COHORT, NOTHING = "a cell", "a cohort", "nothing"
 
 
@@ -23,9 +23,9 @@ class DesignExplorer(Explorer):
     """
 
     def __init__(self, I: int = 4, J: int = 3) -> None:
-        I, J = count(I, "I", MOST), count(J, "J", MOST)
-        self._I = controls.slider("Age classes I", I, 1, MOST, live=False, width=150)
-        self._J = controls.slider("Periods J", J, 1, MOST, live=False, width=150)
+        I, J = count(I, "I", MAX_CLASSES), count(J, "J", MAX_CLASSES)
+        self._I = controls.slider("Age classes I", I, 1, MAX_CLASSES, live=False, width=150)
+        self._J = controls.slider("Periods J", J, 1, MAX_CLASSES, live=False, width=150)
         self._pick = controls.dropdown("Light up", [CELL, COHORT, NOTHING], width=110)
         self._i = controls.slider("Age i", min(2, I), 1, I, live=False, width=130)
         self._j = controls.slider("Period j", min(2, J), 1, J, live=False, width=130)

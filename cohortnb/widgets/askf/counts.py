@@ -11,7 +11,7 @@ from cohortnb.askf import SquareTable
 from cohortnb.errors import InputError
 from cohortnb.widgets.base import controls
 
-MOST_BOXES = 8  # a larger table is edited as text
+MAX_BOXES = 8  # a larger table is edited as text
 WIDTH = 290
 STYLE = """<style>
 .cohortnb-count { width: auto; min-width: 0; height: 21px; margin: 0; }
@@ -46,9 +46,9 @@ class CountsEditor(w.VBox):
         """Fill the editor from a table."""
         self._r = r = table.r
         for part in (self._caption, self._grid):
-            controls.show(part, r <= MOST_BOXES)
-        controls.show(self._text, r > MOST_BOXES)
-        if r > MOST_BOXES:
+            controls.show(part, r <= MAX_BOXES)
+        controls.show(self._text, r > MAX_BOXES)
+        if r > MAX_BOXES:
             cells = [[f"{count:.15g}" for count in row] for row in table.counts]
             width = max(len(cell) for row in cells for cell in row)
             self._text.value = "\n".join(" ".join(c.rjust(width) for c in row) for row in cells)
@@ -67,7 +67,7 @@ class CountsEditor(w.VBox):
     def counts(self) -> list[list[Any]]:
         """The rows as they now stand. The counts in them are not yet checked."""
         r = self._r
-        if r <= MOST_BOXES:
+        if r <= MAX_BOXES:
             return [[box.value for box in self._boxes[i * r : (i + 1) * r]] for i in range(r)]
         lines = filter(str.strip, self._text.value.splitlines())
         rows = [re.findall(r"[^\s,;]+", line) for line in lines]

@@ -16,7 +16,7 @@ from matplotlib.layout_engine import TightLayoutEngine
 from PIL import Image
 
 DPI = 100
-MOST_VIEWS = 8
+MAX_VIEWS = 8
 FIRST_MARGINS = {"left": 0.08, "right": 0.98, "bottom": 0.17, "top": 0.9, "wspace": 0.2}
 
 
@@ -83,7 +83,7 @@ class Picture:
             axes = figure.subplots(1, count, squeeze=False, **options)[0]
             kept = _View(FigureCanvasAgg(figure), list(axes))
         self._view = self._views[key] = kept
-        if len(self._views) > MOST_VIEWS:
+        if len(self._views) > MAX_VIEWS:
             del self._views[next(iter(self._views))]
         self._moving, self.is_shown = [], False
         return kept.axes

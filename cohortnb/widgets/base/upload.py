@@ -11,14 +11,14 @@ from cohortnb.common.frames.columns import notes_of
 from cohortnb.common.report import Report, Table, escape, size
 from cohortnb.errors import InputError
 from cohortnb.reading import read_table
-from cohortnb.reading.sources import MOST_BYTES
+from cohortnb.reading.sources import MAX_BYTES
 from cohortnb.reading.workbooks import sheet_names
 from cohortnb.widgets.base import controls
 from cohortnb.widgets.base.explorer import explain
 
 PREVIEW_ROWS = 5
 SIZE_ADVICE = (
-    f"A text table or a workbook, up to {MOST_BYTES // 10**6} MB (10 MB if JupyterLab was not "
+    f"A text table or a workbook, up to {MAX_BYTES // 10**6} MB (10 MB if JupyterLab was not "
     "started by <code>cohortnb</code> or on Binder)."
 )
 GUESS = [("guess", None)]

@@ -15,7 +15,7 @@ from cohortnb.keystage import KeyStageResult
 from cohortnb.keystage.long import Subject
 from cohortnb.keystage.options import Options
 from cohortnb.keystage.panel import Stages, require_frame
-from cohortnb.keystage.plots import MOST_GROUPS
+from cohortnb.keystage.plots import MAX_GROUPS
 from cohortnb.keystage.preparation import WAYS_ON
 from cohortnb.widgets.base import controls
 from cohortnb.widgets.base.explorer import Explorer
@@ -189,7 +189,7 @@ class KeyStageExplorer(Explorer):
         if self._view.value == "trajectories":
             frame = self._source.frame
             factors = frame[columns_in(frame, self._factors.value)].items()
-            few = (c for c, x in factors if x.nunique() <= MOST_GROUPS)
+            few = (c for c, x in factors if x.nunique() <= MAX_GROUPS)
             return "plot_trajectories", {"by": next(few, None)}, 1
         percent, residual = self._view.value == "percentages", self._residual.value
         if len(result.table) == 1 or (percent and result.ss_type == 2):

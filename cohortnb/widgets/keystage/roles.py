@@ -11,9 +11,9 @@ from cohortnb.common.frames.columns import guess_column
 from cohortnb.common.frames.labels import fold, is_total, natural_key
 from cohortnb.common.frames.roles import fit_to_role
 from cohortnb.keystage.long import BASELINE, numeric_order
-from cohortnb.widgets.keystage.sources import MANY, is_a_category
+from cohortnb.widgets.keystage.sources import MAX_FACTOR_LEVELS, is_a_category
 
-MOST_LEVELS = 12
+MAX_LEVELS = 12
 
 
 @dataclass(frozen=True)
@@ -107,7 +107,7 @@ def _named_pair(frame: pd.DataFrame, numbered: list[Any]) -> tuple[Any, Any] | N
 
 def _crossed_pair(frame: pd.DataFrame) -> tuple[Any, Any] | None:
     """Two columns that pick out each row, with half or more of their combinations present."""
-    levels = frame.iloc[:, :MANY].nunique()
+    levels = frame.iloc[:, :MAX_FACTOR_LEVELS].nunique()
     levels = levels[(levels > 1) & (levels <= len(frame) / 2)]
     pairs = [
         (subject, stage)
@@ -126,11 +126,15 @@ def _suits(stage: Any) -> float:
 
 def _is_timed(column: pd.Series) -> bool:
     labels = column.dropna().unique().tolist()
-    return column.dtype.kind == "O" and 2 < len(labels) <= MANY and bool(numeric_order(labels))
+    return (
+        column.dtype.kind == "O"
+        and 2 < len(labels) <= MAX_FACTOR_LEVELS
+        and bool(numeric_order(labels))
+    )
 
 
 def _categories(frame: pd.DataFrame, taken: list[Any]) -> list[Any]:
-    most = min(MOST_LEVELS, len(frame) // 2)
+    most = min(MAX_LEVELS, len(frame) // 2)
     return [
         name
         for name, column in frame.items()

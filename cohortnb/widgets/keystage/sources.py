@@ -21,8 +21,8 @@ TRIALS = {
     "depression": ("month", "treatment + drug + length"),
 }
 BUNDLED = (*TRIALS, LIFE_TABLE)
-FEW = 6  # whole numbers with no more values than this are offered as categories
-MANY = 50  # text with more values than this is not offered as a factor
+MAX_CODES = 6  # whole numbers with no more values than this are offered as categories
+MAX_FACTOR_LEVELS = 50  # text with more values than this is not offered as a factor
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,14 +97,14 @@ def bundled(name: str) -> PanelSource:
 
 def is_a_name(column: pd.Series) -> bool:
     """Whether a column is text with so many values that it must name individuals."""
-    return column.dtype.kind not in "iuf" and column.nunique() > MANY
+    return column.dtype.kind not in "iuf" and column.nunique() > MAX_FACTOR_LEVELS
 
 
 def is_a_category(column: pd.Series) -> bool:
     """Whether a column is text, or looks like codes such as clinic 1 and clinic 2."""
     if column.dtype.kind not in "iuf":
         return True
-    return column.nunique() <= FEW and bool((column.dropna() % 1 == 0).all())
+    return column.nunique() <= MAX_CODES and bool((column.dropna() % 1 == 0).all())
 
 
 def as_term(column: pd.Series) -> str:

@@ -99,7 +99,7 @@ def test_near_misses_are_refuted(text, sizes):
 def test_an_answer_of_unknown_from_z3_is_never_a_proof(text, monkeypatch):
     statuses = []
     for units in (1, 30, 100, 200, 300, 500, 1000, 10**6):
-        monkeypatch.setattr(limits, "SOLVER_UNITS", units)
+        monkeypatch.setattr(limits, "MAX_SOLVER_UNITS", units)
         try:
             statuses.append(algebra.check(text).status)
         except InputError:
@@ -110,7 +110,7 @@ def test_an_answer_of_unknown_from_z3_is_never_a_proof(text, monkeypatch):
 
 
 def test_a_proof_with_too_many_cases_falls_back_on_the_grid(monkeypatch):
-    monkeypatch.setattr("cohortnb.algebra.prover.entries.PROOF_STEPS", 10)
+    monkeypatch.setattr("cohortnb.algebra.prover.entries.MAX_PROOF_STEPS", 10)
     verdict = algebra.check("N(a)**40 == N(a)**39 * N(a)")
     assert verdict.holds and not verdict.for_all_sizes
     assert "too many cases" in verdict.notes[0]

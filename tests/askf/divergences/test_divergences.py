@@ -120,7 +120,7 @@ def test_a_bad_f_is_refused_with_the_cause(f, cause):
 
 
 def test_sympy_is_stopped_when_a_short_f_needs_endless_work(monkeypatch):
-    monkeypatch.setattr("cohortnb.askf.divergences.expressions.MOST_CALLS", 100_000)
+    monkeypatch.setattr("cohortnb.askf.divergences.expressions.MAX_CALLS", 100_000)
     with pytest.raises(InputError, match="too intricate"):
         askf.divergence("abs((2 - t)^99 + t) - 2")
     assert askf.divergence("3*(1-t)^2").bound == 12
