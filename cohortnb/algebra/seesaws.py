@@ -11,9 +11,11 @@ import pandas as pd
 
 from cohortnb import datasets
 from cohortnb.algebra.designs import MAX_CELLS, MAX_CLASSES
-from cohortnb.common.frames.labels import is_total, parse_classes
-from cohortnb.common.report import Report, Reported, Table, listing, number
+from cohortnb.common.frames.labels import parse_classes
+from cohortnb.common.frames.totals import is_total
+from cohortnb.common.report import Report, Reported, Table
 from cohortnb.common.threads import one_thread
+from cohortnb.common.words import listing, number
 from cohortnb.errors import InputError
 
 FACTORS = ("age", "period", "cohort")

@@ -8,7 +8,7 @@ import sympy
 
 from cohortnb.algebra.notation.expression import Expression
 from cohortnb.algebra.notation.printing import LINE, chain_latex, entry_latex, width
-from cohortnb.common.report import escape, listing
+from cohortnb.common.words import escape, listing
 
 _MAX_SHOWN = 12  # the most rows or columns of a counterexample that is printed whole
 

@@ -22,8 +22,9 @@ from cohortnb.apc.results.forecasts import predict
 from cohortnb.apc.results.result import Fit, solve
 from cohortnb.apc.table import CohortTable, observations
 from cohortnb.common import arguments
-from cohortnb.common.report import Report, Reported, Table, number
+from cohortnb.common.report import Report, Reported, Table
 from cohortnb.common.threads import one_thread
+from cohortnb.common.words import number
 from cohortnb.errors import InputError
 
 _NODES = special.ndtri((np.arange(400) + 0.5) / 400)  # equally likely values of a standard normal

@@ -13,11 +13,11 @@ from cohortnb.apc.cells.grid import Observations
 from cohortnb.apc.inputs import frames, records
 from cohortnb.apc.inputs.assembly import value_roles
 from cohortnb.apc.inputs.binning import Binning
-from cohortnb.apc.inputs.labelling import counted
 from cohortnb.apc.inputs.wide import locate_wide
 from cohortnb.apc.plots import table_plots
 from cohortnb.common import arguments
-from cohortnb.common.report import Report, Reported, listing
+from cohortnb.common.report import Report, Reported
+from cohortnb.common.words import counted, listing
 from cohortnb.errors import InputError
 
 

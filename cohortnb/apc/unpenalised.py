@@ -19,8 +19,9 @@ from cohortnb.apc.results.effects import ThreeEffects
 from cohortnb.apc.table import CohortTable, observations
 from cohortnb.common import arguments
 from cohortnb.common.progress import progress
-from cohortnb.common.report import Report, Table, listing, number, p_value
+from cohortnb.common.report import Report, Table
 from cohortnb.common.threads import one_thread
+from cohortnb.common.words import listing, number, p_value
 from cohortnb.errors import ConvergenceWarning
 
 # Each model, and the smaller one that it is tested against. "Ad" is age with a linear drift.

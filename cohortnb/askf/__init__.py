@@ -10,8 +10,8 @@ Counts or paired observations enter as a ``SquareTable``, and immutable fits and
 from cohortnb.askf.bootstrap import Bootstrap
 from cohortnb.askf.comparison import Comparison, compare, conditional_test
 from cohortnb.askf.divergences.functions import Divergence, cressie_read, divergence
+from cohortnb.askf.divergences.plots import plot_links
 from cohortnb.askf.moments import MomentFit, Separation, moment_equality, separate
-from cohortnb.askf.plots import plot_links
 from cohortnb.askf.results import ASkfFit, fit
 from cohortnb.askf.tables import SquareTable
 

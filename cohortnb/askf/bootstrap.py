@@ -12,8 +12,9 @@ from cohortnb.askf.goodness import TableFit
 from cohortnb.askf.options import checked_whole
 from cohortnb.askf.plots import plot_bootstrap
 from cohortnb.common.progress import progress
-from cohortnb.common.report import Report, Reported, number, p_value
+from cohortnb.common.report import Report, Reported
 from cohortnb.common.threads import one_thread
+from cohortnb.common.words import number, p_value
 from cohortnb.errors import ConvergenceWarning
 
 MAX_REPLICATES = 1_000_000

@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from cohortnb.askf.tables import SquareTable
-from cohortnb.common.report import Reported, number, p_value
+from cohortnb.common.report import Reported
+from cohortnb.common.words import number, p_value
 
 
 def upper_tail(statistic: float, df: int) -> float:

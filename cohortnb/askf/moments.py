@@ -26,8 +26,9 @@ from cohortnb.askf.options import checked_k, checked_scores
 from cohortnb.askf.plots import plot_margins, plot_separation
 from cohortnb.askf.results import ASkfFit, fit
 from cohortnb.askf.tables import SquareTable, as_table
-from cohortnb.common.report import Report, Reported, number
+from cohortnb.common.report import Report, Reported
 from cohortnb.common.threads import one_thread
+from cohortnb.common.words import number
 from cohortnb.errors import ConvergenceWarning
 
 

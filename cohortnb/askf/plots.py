@@ -1,13 +1,11 @@
 """Plots of square tables and their fits. Red is above the diagonal's share, blue below."""
 
-from collections.abc import Iterable
 from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from cohortnb.askf.divergences.functions import NAMED, divergence
 from cohortnb.common.plotting import DIVERGING, GREY, MARKERS, PALETTE, finish, panels, plain
 
 if TYPE_CHECKING:
@@ -108,25 +106,6 @@ def plot_alpha(alpha: pd.DataFrame, level: float, ax: Any = None) -> "Axes":
     ax.locator_params(axis="y", nbins=4)
     title = "No Wald intervals" if np.isnan(lower).all() else f"{100 * level:g}% intervals"
     ax.set_title(title if len(h) else "Symmetry has no α*", size=9)
-    return finish(ax)
-
-
-def plot_links(fs: Iterable[Any] | None = None, ax: Any = None) -> "Axes":
-    """Draw the links of several f, each scaled to have the slope of the logit at ½.
-
-    By default these are Kullback–Leibler, reverse KL, Pearson and Hellinger. A dot marks the end
-    of a bounded link.
-    """
-    (ax,), p = panels(ax), np.linspace(0, 1, 801)
-    chosen = NAMED if fs is None else fs if isinstance(fs, list | tuple) else [fs]
-    styles = cycle(["-", "--", "-.", ":"])
-    for f, colour, style in zip(map(divergence, chosen), cycle(PALETTE), styles):
-        curvature = float(f._curves[1](np.ones(1))[0])
-        link = f.link(p) / (curvature or 1.0)
-        ax.plot(p, link, style, color=colour, label=plain(f.name))
-        ax.plot(p[[0, -1]], link[[0, -1]], "o", color=colour, markersize=4)
-    ax.set(ylim=(-6, 6), xlabel="conditional probability p", ylabel="G(p) / f″(1)")
-    ax.legend(loc="upper center")
     return finish(ax)
 
 

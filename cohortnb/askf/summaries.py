@@ -9,7 +9,8 @@ import pandas as pd
 from cohortnb.askf.divergences.functions import written
 from cohortnb.askf.goodness import TableFit, upper_tail, written_test
 from cohortnb.askf.inputs.categories import are_numbers, key, quoted
-from cohortnb.common.report import Report, Table, listing, number
+from cohortnb.common.report import Report, Table
+from cohortnb.common.words import listing, number
 
 if TYPE_CHECKING:
     from cohortnb.askf.results import ASkfFit

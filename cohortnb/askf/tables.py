@@ -20,7 +20,8 @@ from cohortnb.askf.inputs.layouts import (
 )
 from cohortnb.askf.inputs.observations import cross_tabulate
 from cohortnb.askf.plots import plot_table
-from cohortnb.common.report import Report, Reported, Table, size
+from cohortnb.common.report import Report, Reported, Table
+from cohortnb.common.words import size
 from cohortnb.errors import InputError
 
 MAX_OBSERVATIONS = 1e12

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from cohortnb.common.report import listing
+from cohortnb.common.words import listing
 from cohortnb.errors import InputError
 
 

@@ -1,58 +1,18 @@
 """One description of a result, shown as plain text or as HTML, with rounded numbers."""
 
-import html
-import math
-import re
 import textwrap
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from cohortnb.common.words import escape, number
+
 MAX_ROWS = 60
 MAX_COLUMNS = 24
 GAP = "…"
-
-
-def number(value: Any, decimals: int = 3) -> str:
-    """Write a number the same way on every machine: rounded, and never as -0.000."""
-    if isinstance(value, int | np.integer):
-        return str(value)
-    if math.isnan(value):
-        return "–"
-    if math.isinf(value):
-        return "∞" if value > 0 else "-∞"
-    return f"{value:z.{decimals}{'e' if abs(value) >= 1e12 else 'f'}}"
-
-
-def p_value(p: float) -> str:
-    """Write a p-value to four decimals, or as a bound when it is smaller."""
-    return "< 0.0001" if p < 1e-4 else number(p, 4)
-
-
-def listing(items: Iterable[object], most: int = 5) -> str:
-    """Join items for a message: "a, b and c", or "a, b, c and 4 more"."""
-    words = [str(item) for item in items]
-    if len(words) > most:
-        words = [*words[:most], f"{len(words) - most:,} more"]
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
-
-
-def size(rows: int, columns: int) -> str:
-    """The size of a table in words: "9 rows and 1 column"."""
-    counts = ((rows, "row"), (columns, "column"))
-    return listing(f"{count:,} {noun}{'' if count == 1 else 's'}" for count, noun in counts)
-
-
-def escape(text: object) -> str:
-    """Make text safe in an HTML element.
-
-    MathJax finds no formula whose delimiter stands in an element of its own, so "$5 to $9"
-    stays as it was typed.
-    """
-    return re.sub(r"[$\\]", r"<span>\g<0></span>", html.escape(str(text)))
 
 
 @dataclass(frozen=True, eq=False)

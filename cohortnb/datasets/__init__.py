@@ -1,11 +1,11 @@
-"""The data sets of the book. They are part of the package: nothing is downloaded."""
+"""The data sets of the book. A name enters, and a DataFrame leaves; nothing is downloaded."""
 
 from importlib.resources import files
 from typing import NamedTuple
 
 import pandas as pd
 
-from cohortnb.common.report import listing
+from cohortnb.common.words import listing
 from cohortnb.errors import InputError
 
 __all__ = ["catalogue", "credit", "load"]

@@ -1,4 +1,4 @@
-"""Checks for the book's exercises.
+"""Checks for the book's exercises. A reader's answer enters, and feedback leaves.
 
 The answers live here and not in the chapters, so that a check gives nothing away. Exercises are
 found by name, which stays the same when chapters are renumbered.

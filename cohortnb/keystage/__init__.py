@@ -1,4 +1,8 @@
-"""Key-factor/key-stage analysis: which factor shapes a final outcome, and at which stage."""
+"""Key-factor/key-stage analysis: which factor shapes a final outcome, and at which stage.
+
+Repeated measurements enter, wide or long; a table of contributions, or a mixed model, leaves.
+To read it, start at ``decomposition``, then ``analysis``.
+"""
 
 from cohortnb.keystage.analysis import fit, fit_long, life_table, stage_split
 from cohortnb.keystage.mixed import MixedResult, fit_mixed

@@ -13,8 +13,9 @@ import pandas as pd
 
 from cohortnb.common.formulas import Formula, columns_in
 from cohortnb.common.frames.columns import factorise, find_column, notes_of, numeric_column
-from cohortnb.common.frames.labels import fold, is_total, natural_key
-from cohortnb.common.report import listing
+from cohortnb.common.frames.labels import fold, natural_key
+from cohortnb.common.frames.totals import is_total
+from cohortnb.common.words import listing
 from cohortnb.errors import InputError
 from cohortnb.keystage.panel import Panel, Stages, names_in, require_frame, require_stages
 

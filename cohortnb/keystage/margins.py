@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cohortnb.common.frames.labels import fold, is_total
+from cohortnb.common.frames.labels import fold
+from cohortnb.common.frames.totals import is_total
 
 MEAN = re.compile(r"(?:group )?(?:means?|average|avg|mittelwert|moyenne)\.?|平均値?")
 SPREAD = re.compile(r"s\.?[de]\.?(?:m\.?)?|std?\.? ?dev\.?|std|n|median|min|max|標準(?:偏|誤)差")

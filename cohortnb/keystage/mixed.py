@@ -11,8 +11,9 @@ import pandas as pd
 
 from cohortnb.common.formulas import Formula
 from cohortnb.common.frames.columns import find_column, notes_of, numeric_column
-from cohortnb.common.report import Report, Reported, listing, number
+from cohortnb.common.report import Report, Reported
 from cohortnb.common.threads import one_thread
+from cohortnb.common.words import listing, number
 from cohortnb.errors import ConvergenceWarning, InputError
 from cohortnb.keystage import means
 from cohortnb.keystage.likelihood import Maximum, Schedule, maximise

@@ -9,7 +9,7 @@ import pandas as pd
 
 from cohortnb.common.formulas import Formula, columns_in
 from cohortnb.common.frames.columns import find_column, notes_of, numeric_column
-from cohortnb.common.report import listing
+from cohortnb.common.words import listing
 from cohortnb.errors import InputError
 from cohortnb.keystage.decomposition import CHUNK
 from cohortnb.keystage.margins import mean_rows, total_rows

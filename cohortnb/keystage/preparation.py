@@ -6,7 +6,7 @@ import numpy as np
 
 from cohortnb.common.formulas import Design
 from cohortnb.common.frames.labels import fold
-from cohortnb.common.report import listing
+from cohortnb.common.words import listing
 from cohortnb.errors import InputError
 from cohortnb.keystage.imputation import DONORS
 from cohortnb.keystage.options import Options

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from cohortnb.common.frames.columns import find_column
-from cohortnb.common.report import Report, Reported, Table, number
+from cohortnb.common.report import Report, Reported, Table
+from cohortnb.common.words import number
 from cohortnb.errors import InputError
 from cohortnb.keystage.options import Options
 from cohortnb.keystage.plots import plot_graph, plot_series

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from cohortnb.common.report import listing
+from cohortnb.common.words import listing
 from cohortnb.errors import InputError
 from cohortnb.reading.sources import check_extent
 

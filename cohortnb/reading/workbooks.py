@@ -9,7 +9,7 @@ from datetime import date, datetime, time
 from typing import Any
 
 from cohortnb.common.frames.labels import fold
-from cohortnb.common.report import listing
+from cohortnb.common.words import listing
 from cohortnb.errors import InputError
 from cohortnb.reading.cells.grid import RawTable, as_text
 from cohortnb.reading.cells.numbers import is_number

@@ -5,7 +5,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from cohortnb.common.report import Report, Table, escape, listing, number, p_value
+from cohortnb.common.report import Report, Table
+from cohortnb.common.words import escape, listing, number, p_value
 
 
 @pytest.mark.parametrize(

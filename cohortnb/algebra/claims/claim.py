@@ -10,7 +10,7 @@ from cohortnb.algebra.notation.limits import ShapeError
 from cohortnb.algebra.notation.structures import hstack
 from cohortnb.algebra.prover.ranges import range_of
 from cohortnb.algebra.verdict import Verdict
-from cohortnb.common.report import escape
+from cohortnb.common.words import escape
 
 Sides = Sequence[Any]
 

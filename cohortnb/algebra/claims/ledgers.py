@@ -11,7 +11,7 @@ from cohortnb.algebra.claims.claim import Claim, Entry, Equations
 from cohortnb.algebra.prover.solver import one_context
 from cohortnb.algebra.verdict import sizes_text
 from cohortnb.common.progress import progress
-from cohortnb.common.report import listing
+from cohortnb.common.words import listing
 from cohortnb.errors import InputError
 
 PAPERS = ("design matrices", "cohort models", "asymmetry models", "key-stage")

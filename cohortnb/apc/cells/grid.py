@@ -18,7 +18,7 @@ from cohortnb.apc.cells.classes import (
     cohort_shares,
 )
 from cohortnb.apc.cells.families import Family, Gaussian
-from cohortnb.common.report import listing
+from cohortnb.common.words import listing
 from cohortnb.errors import InputError
 
 MAX_CLASSES = {"age": 150, "period": 400, "group": 50}

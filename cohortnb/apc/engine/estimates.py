@@ -11,7 +11,7 @@ import pandas as pd
 from scipy import special
 
 from cohortnb.apc.cells.classes import Array, Classes
-from cohortnb.common.report import listing
+from cohortnb.common.words import listing
 from cohortnb.errors import InputError
 
 _COLUMNS = pd.Index(["estimate", "se", "lower", "upper"])

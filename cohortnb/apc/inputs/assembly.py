@@ -12,9 +12,8 @@ from cohortnb.apc.cells.classes import Array
 from cohortnb.apc.cells.families import Binomial, Family, Gaussian, Poisson
 from cohortnb.apc.cells.grid import LexisGrid, Observations
 from cohortnb.apc.inputs.blocks import A_YEAR
-from cohortnb.apc.inputs.labelling import counted
 from cohortnb.common import arguments
-from cohortnb.common.report import listing
+from cohortnb.common.words import counted, listing
 from cohortnb.errors import InputError
 
 VALUE_ROLES = ("events", "exposure", "trials", "mean", "size", "sd")

@@ -13,7 +13,7 @@ from cohortnb.apc.cells.grid import MAX_CLASSES, check_count
 from cohortnb.apc.inputs.labelling import read_classes
 from cohortnb.common import arguments
 from cohortnb.common.frames.columns import numeric_column
-from cohortnb.common.report import listing
+from cohortnb.common.words import listing
 from cohortnb.errors import InputError
 
 

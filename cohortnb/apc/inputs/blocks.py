@@ -7,7 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from cohortnb.common.frames.labels import is_total, parse_classes
+from cohortnb.common.frames.labels import parse_classes
+from cohortnb.common.frames.totals import is_total
 from cohortnb.errors import InputError
 
 A_YEAR = 1000  # no age is above this, and no calendar year below

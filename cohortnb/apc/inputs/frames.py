@@ -15,9 +15,9 @@ from cohortnb.apc.cells.grid import LexisGrid, Observations
 from cohortnb.apc.engine.fixed import covariate_columns
 from cohortnb.apc.inputs.assembly import assemble, checked_family, patterns_of, value_roles
 from cohortnb.apc.inputs.blocks import stacked
-from cohortnb.apc.inputs.labelling import cell_rows, counted, find_columns, locate
+from cohortnb.apc.inputs.labelling import cell_rows, find_columns, locate
 from cohortnb.common.frames.columns import notes_of, numeric_column
-from cohortnb.common.report import listing
+from cohortnb.common.words import counted, listing
 from cohortnb.errors import InputError
 
 Located = tuple[LexisGrid, Array]  # where each value of one frame belongs, and the values

@@ -9,7 +9,8 @@ import pandas as pd
 
 from cohortnb.apc.inputs.blocks import stacked, start_of
 from cohortnb.common.frames.columns import NO_HEADING, guess_column
-from cohortnb.common.frames.labels import fold, is_total, parse_classes
+from cohortnb.common.frames.labels import fold, parse_classes
+from cohortnb.common.frames.totals import is_total
 from cohortnb.errors import InputError
 
 LONG, WIDE, PAIR, RECORDS = "Long table", "Wide tables", "Two long tables", "Individual records"

@@ -12,8 +12,9 @@ import pandas as pd
 from cohortnb.apc.cells.classes import Array, Classes
 from cohortnb.apc.cells.grid import MAX_CLASSES, LexisGrid, check_count
 from cohortnb.common.frames.columns import find_column
-from cohortnb.common.frames.labels import fold, is_total, natural_key, parse_classes
-from cohortnb.common.report import listing
+from cohortnb.common.frames.labels import fold, natural_key, parse_classes
+from cohortnb.common.frames.totals import is_total
+from cohortnb.common.words import counted, listing
 from cohortnb.errors import InputError
 
 _UNKNOWN = re.compile(
@@ -92,11 +93,6 @@ def cell_rows(frame: pd.DataFrame, columns: dict[str, Any], notes: list[str]) ->
     if not kept.any():
         raise InputError("No rows are left once totals and blank rows are taken out.")
     return frame if kept.all() else frame[kept]
-
-
-def counted(count: float, noun: str) -> str:
-    """A count with its noun: "1 row", "2 rows"."""
-    return f"{count:,.0f} {noun}{'' if count == 1 else 's'}"
 
 
 def read_classes(labels: Any, what: str, notes: list[str]) -> tuple[Array, Classes]:

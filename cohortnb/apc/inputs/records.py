@@ -15,11 +15,11 @@ from cohortnb.apc.cells.grid import LexisGrid, Observations
 from cohortnb.apc.engine.fixed import covariate_columns
 from cohortnb.apc.inputs.assembly import assemble, patterns_of
 from cohortnb.apc.inputs.binning import Binning, classify
-from cohortnb.apc.inputs.labelling import counted, find_columns, read_groups
+from cohortnb.apc.inputs.labelling import find_columns, read_groups
 from cohortnb.common import arguments
 from cohortnb.common.frames.columns import notes_of, numeric_column
 from cohortnb.common.frames.labels import fold
-from cohortnb.common.report import listing
+from cohortnb.common.words import counted, listing
 from cohortnb.errors import InputError
 
 _ANSWERS = {

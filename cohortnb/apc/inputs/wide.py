@@ -12,8 +12,8 @@ from cohortnb.apc.inputs.blocks import A_YEAR, VALUE, split_heading, start_of
 from cohortnb.apc.inputs.frames import Located
 from cohortnb.apc.inputs.labelling import is_blank, is_unknown, read_classes
 from cohortnb.common.frames.columns import NO_HEADING, counts_up, notes_of, numeric_column
-from cohortnb.common.frames.labels import is_total
-from cohortnb.common.report import listing
+from cohortnb.common.frames.totals import is_total
+from cohortnb.common.words import listing
 from cohortnb.errors import InputError
 
 

@@ -13,7 +13,7 @@ from cohortnb.apc.cells.grid import LexisGrid, Observations
 from cohortnb.apc.plots.effect_plots import year_axis
 from cohortnb.apc.plots.table_plots import log_axis, spaced, unit
 from cohortnb.common.plotting import MARKERS, PALETTE, finish, panels, plain
-from cohortnb.common.report import listing
+from cohortnb.common.words import listing
 from cohortnb.errors import InputError
 
 

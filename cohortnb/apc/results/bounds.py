@@ -15,7 +15,8 @@ from cohortnb.apc.engine.estimates import Effect
 from cohortnb.apc.engine.problem import SEESAW
 from cohortnb.apc.plots import effect_plots
 from cohortnb.common.arguments import is_number
-from cohortnb.common.report import Report, Reported, Table, listing, number
+from cohortnb.common.report import Report, Reported, Table
+from cohortnb.common.words import listing, number
 from cohortnb.errors import InputError
 
 Assumption = str | tuple[float | None, float | None] | None

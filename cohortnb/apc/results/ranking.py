@@ -11,7 +11,8 @@ import pandas as pd
 from cohortnb.apc.plots import effect_plots
 from cohortnb.apc.results.result import Fit
 from cohortnb.apc.results.summary import FROM_THE_PRIOR
-from cohortnb.common.report import Report, Reported, Table, listing, number
+from cohortnb.common.report import Report, Reported, Table
+from cohortnb.common.words import listing, number
 from cohortnb.errors import InputError
 
 

@@ -10,7 +10,8 @@ import pandas as pd
 from cohortnb.apc.cells.classes import FACTORS
 from cohortnb.apc.engine.model import RESIDUAL
 from cohortnb.apc.engine.posterior import Posterior
-from cohortnb.common.report import Report, Table, listing, number
+from cohortnb.common.report import Report, Table
+from cohortnb.common.words import listing, number
 
 if TYPE_CHECKING:
     from cohortnb.apc.results.result import Fit

@@ -83,7 +83,7 @@ class Divergence(Reported):
 
     def plot(self, ax: Any = None) -> Any:
         """Draw the link."""
-        from cohortnb.askf.plots import plot_links
+        from cohortnb.askf.divergences.plots import plot_links
 
         return plot_links([self], ax)
 

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from cohortnb.common.frames.labels import DASHES, fold
-from cohortnb.common.report import listing
+from cohortnb.common.words import listing
 from cohortnb.errors import InputError
 
 Key = float | str | None

@@ -16,9 +16,9 @@ from cohortnb.askf.inputs.categories import (
     without_prefixes,
 )
 from cohortnb.common.frames.columns import counts_up, notes_of
-from cohortnb.common.frames.labels import is_total
 from cohortnb.common.frames.roles import fit_to_role
-from cohortnb.common.report import size
+from cohortnb.common.frames.totals import is_total
+from cohortnb.common.words import size
 from cohortnb.errors import InputError
 
 MAX_CATEGORIES = 100

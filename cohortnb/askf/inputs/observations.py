@@ -9,7 +9,7 @@ import pandas as pd
 from cohortnb.askf.inputs.categories import key, natural_order, quoted
 from cohortnb.askf.inputs.layouts import LabelledCounts
 from cohortnb.common.frames.columns import find_column, notes_of, numeric_column
-from cohortnb.common.frames.labels import is_total
+from cohortnb.common.frames.totals import is_total
 from cohortnb.errors import InputError
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from cohortnb.common.frames.labels import fold
 from cohortnb.common.frames.roles import fit_to_role
-from cohortnb.common.report import listing
+from cohortnb.common.words import listing
 from cohortnb.errors import InputError
 
 # What read_table, pandas and R call a first column that had no heading.

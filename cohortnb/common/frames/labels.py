@@ -12,7 +12,7 @@ from typing import Any
 
 import pandas as pd
 
-from cohortnb.common.report import listing
+from cohortnb.common.words import listing
 from cohortnb.errors import InputError
 
 NUMBER = r"(\d+(?:\.\d+)?)"
@@ -37,11 +37,6 @@ SPELLINGS = (
 MONTH = r"(?:jan|feb|m[aä]r|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*\.?"
 DATE = re.compile(
     rf"\d+[-./ ]+{MONTH}(?:[-./ ]+\d+)?|{MONTH}[-./ ]+\d+|.*\d月.*|\d+([-./])\d+\1\d+(?:[ t].*)?"
-)
-TOTAL = re.compile(
-    r"(?:grand |sub-? ?|row |column )?total[eis]?(?:[ ,:(].*)?|sum|all|overall|margin"
-    r"|all (?:ages?|years|periods)(?:[ ,(].*)?|(?:ins)?gesamt|summe|ensemble|totaal"
-    r"|(?:総 ?数|[合総小] ?計|計|全体|全年齢|年齢計|全期間)(?: ?\(.*\)| ?\d\))?"
 )
 
 
@@ -69,11 +64,6 @@ class Interval:
 def fold(label: object) -> str:
     """Reduce a label to lower case, ordinary-width characters and single spaces."""
     return " ".join(unicodedata.normalize("NFKC", str(label)).casefold().split())
-
-
-def is_total(label: object) -> bool:
-    """Whether a label heads a row or column of totals: "Total", "All ages", "総数", "計"."""
-    return isinstance(label, str) and TOTAL.fullmatch(fold(label)) is not None
 
 
 def is_class(label: str) -> bool:

@@ -7,8 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from cohortnb.common.frames.labels import fold, is_class, is_total
-from cohortnb.common.report import listing
+from cohortnb.common.frames.labels import fold, is_class
+from cohortnb.common.frames.totals import is_total
+from cohortnb.common.words import listing
 from cohortnb.errors import InputError
 from cohortnb.reading.cells.grid import RawTable, as_text
 from cohortnb.reading.cells.headers import (

@@ -11,7 +11,7 @@ import pandas as pd
 from cohortnb import algebra
 from cohortnb.algebra.plots import room_for, seesaw_curves
 from cohortnb.algebra.seesaws import bladder_log_rates
-from cohortnb.common.report import number
+from cohortnb.common.words import number
 from cohortnb.widgets.base import controls
 from cohortnb.widgets.base.explorer import Explorer
 from cohortnb.widgets.base.picture import Picture

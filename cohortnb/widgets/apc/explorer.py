@@ -10,7 +10,8 @@ import pandas as pd
 from cohortnb import apc
 from cohortnb.apc.cells.classes import FACTORS
 from cohortnb.apc.table import observations
-from cohortnb.common.report import Report, Table, number
+from cohortnb.common.report import Report, Table
+from cohortnb.common.words import number
 from cohortnb.errors import InputError
 from cohortnb.widgets.apc import views
 from cohortnb.widgets.apc.sliders import VarianceSlider

@@ -13,7 +13,8 @@ from cohortnb.askf.divergences.functions import NAMED, written
 from cohortnb.askf.goodness import written_test
 from cohortnb.askf.inputs.categories import tidy
 from cohortnb.askf.tables import as_table
-from cohortnb.common.report import Report, Table, escape, p_value
+from cohortnb.common.report import Report, Table
+from cohortnb.common.words import escape, p_value
 from cohortnb.widgets.askf.counts import WIDTH, CountsEditor
 from cohortnb.widgets.askf.upload import SquareSource, SquareUpload
 from cohortnb.widgets.base import controls

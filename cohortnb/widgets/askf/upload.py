@@ -2,21 +2,18 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from itertools import combinations
 from typing import Any, NamedTuple
 
 import ipywidgets as w
 import pandas as pd
 
 from cohortnb.askf import SquareTable
-from cohortnb.askf.inputs.categories import key
-from cohortnb.common.frames.columns import counts_up, guess_column
+from cohortnb.askf.inputs.guessing import guess_pair, looks_square
 from cohortnb.errors import InputError
 from cohortnb.widgets.base import controls
 from cohortnb.widgets.base.upload import Upload, UploadPanel
 
 SQUARE, PAIRS = "a square table", "paired observations"
-SAMPLE = 5000  # rows that are enough to guess from
 
 
 class SquareSource(NamedTuple):
@@ -53,7 +50,7 @@ class SquareUpload(UploadPanel):
             controls.offer(self._roles["row"], options, row)
             controls.offer(self._roles["column"], options, column)
             controls.offer(self._roles["count"], [("one a row", None), *options], count)
-            self._kind.value = SQUARE if looks_square(frame) else PAIRS
+            self._kind.value = SQUARE if _is_square(frame) else PAIRS
             self._by_position.value = False
         finally:
             self._guessing = False
@@ -90,42 +87,11 @@ class SquareUpload(UploadPanel):
         return SquareSource(upload.name, make(upload.frame, **options), code)
 
 
-def _one_line(label: Any) -> str:
-    return " ".join(str(label).split())
-
-
-def looks_square(frame: pd.DataFrame) -> bool:
-    """Whether a frame is a table of counts, sound or not, rather than a list of pairs."""
+def _is_square(frame: pd.DataFrame) -> bool:
     with suppress(InputError):
         return bool(SquareTable.from_frame(frame))
-    if frame.shape[1] < 2:
-        return True
-    if frame.empty or abs(frame.shape[0] - frame.shape[1]) > 3:
-        return False
-    first = frame.iloc[:, 0].dropna()
-    texts = sum(dtype.kind not in "iuf" for dtype in frame.dtypes.iloc[1:])
-    named = not set(map(key, first)).isdisjoint(map(key, frame.columns))
-    return named or (first.is_unique and texts == 0 and guess_column(frame, "count") is None)
+    return looks_square(frame)
 
 
-def guess_pair(frame: pd.DataFrame) -> tuple[Any, Any, Any]:
-    """The two columns that share most of their few values, and a column of counts if any."""
-    numbering = [name for name in frame.columns if counts_up(frame[name].to_numpy()[:SAMPLE])]
-    if frame.shape[1] > 2:
-        frame = frame.drop(columns=numbering[: frame.shape[1] - 2])
-    count = guess_column(frame, "count")
-    if count is not None and (frame[count].dtype.kind not in "iuf" or frame.shape[1] < 3):
-        count = None
-    others = [name for name in frame.columns[:200] if name != count]
-    values = {name: set(map(key, frame[name].head(SAMPLE).unique())) - {None} for name in others}
-    subject = guess_column(frame, "subject")
-
-    def overlap(pair: tuple[Any, Any]) -> tuple[bool, float]:
-        a, b = (values[name] for name in pair)
-        return subject not in pair and len(a & b) > 0, len(a & b) / (1 + len(a | b))
-
-    row, column = max(combinations(others, 2), key=overlap, default=(others[0], others[0]))
-    if count is None and len(others) == 3 and not frame.duplicated([row, column]).any():
-        third = next(name for name in others if name not in (row, column))
-        count = third if frame[third].dtype.kind in "iuf" and third != subject else None
-    return row, column, count
+def _one_line(label: Any) -> str:
+    return " ".join(str(label).split())

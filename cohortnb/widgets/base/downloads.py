@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from cohortnb.common.report import escape
+from cohortnb.common.words import escape
 
 MEDIA = {"csv": "text/csv", "png": "image/png", "svg": "image/svg+xml"}
 

@@ -13,7 +13,7 @@ import pandas as pd
 from PIL import Image
 
 from cohortnb.common.progress import reporting_to
-from cohortnb.common.report import escape
+from cohortnb.common.words import escape
 from cohortnb.errors import CohortnbError
 from cohortnb.widgets.base import controls, downloads
 from cohortnb.widgets.base.picture import Picture

@@ -8,7 +8,8 @@ import ipywidgets as w
 import pandas as pd
 
 from cohortnb.common.frames.columns import notes_of
-from cohortnb.common.report import Report, Table, escape, size
+from cohortnb.common.report import Report, Table
+from cohortnb.common.words import escape, size
 from cohortnb.errors import InputError
 from cohortnb.reading import read_table
 from cohortnb.reading.sources import MAX_BYTES

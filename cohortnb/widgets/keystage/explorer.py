@@ -9,9 +9,10 @@ import ipywidgets as w
 import pandas as pd
 
 from cohortnb.common.formulas import Formula, columns_in, terms_in
-from cohortnb.common.report import escape
+from cohortnb.common.words import escape
 from cohortnb.errors import InputError
 from cohortnb.keystage import KeyStageResult
+from cohortnb.keystage.guessing import as_term, guess_layout
 from cohortnb.keystage.long import Subject
 from cohortnb.keystage.options import Options
 from cohortnb.keystage.panel import Stages, require_frame
@@ -21,8 +22,7 @@ from cohortnb.widgets.base import controls
 from cohortnb.widgets.base.explorer import Explorer
 from cohortnb.widgets.base.picture import Picture
 from cohortnb.widgets.base.upload import Upload, UploadPanel
-from cohortnb.widgets.keystage.roles import guess_layout
-from cohortnb.widgets.keystage.sources import BUNDLED, PanelSource, as_term, bundled
+from cohortnb.widgets.keystage.sources import BUNDLED, PanelSource, bundled
 from cohortnb.widgets.keystage.upload import RolesForm
 
 OWN = "your data"

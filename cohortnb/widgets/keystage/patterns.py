@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cohortnb import keystage
-from cohortnb.common.report import number
+from cohortnb.common.words import number
 from cohortnb.keystage.options import require_choice
 from cohortnb.keystage.simulation import DIFFERENCES, EFFECTS
 from cohortnb.widgets.base import controls

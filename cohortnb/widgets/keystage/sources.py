@@ -1,16 +1,17 @@
 """The data that the key-stage explorer works on, and the calls that analyse them."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
 from cohortnb import datasets, keystage
-from cohortnb.common.formulas import Formula, quote, terms_in
+from cohortnb.common.formulas import Formula, terms_in
 from cohortnb.common.frames.columns import find_column
-from cohortnb.common.report import listing
+from cohortnb.common.words import listing
 from cohortnb.errors import InputError
+from cohortnb.keystage.guessing import as_term, is_a_name
 from cohortnb.keystage.long import from_long, subject_columns
 from cohortnb.keystage.panel import Stages, from_wide
 
@@ -21,8 +22,6 @@ TRIALS = {
     "depression": ("month", "treatment + drug + length"),
 }
 BUNDLED = (*TRIALS, LIFE_TABLE)
-MAX_CODES = 6  # whole numbers with no more values than this are offered as categories
-MAX_FACTOR_LEVELS = 50  # text with more values than this is not offered as a factor
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,22 +92,3 @@ def bundled(name: str) -> PanelSource:
     stages = [column for column in frame if column.startswith(prefix)]
     options = {"missing": "impute"} if frame.isna().any(axis=None) else {}
     return PanelSource(name, frame, loading, stages, factors, {}, options)
-
-
-def is_a_name(column: pd.Series) -> bool:
-    """Whether a column is text with so many values that it must name individuals."""
-    return column.dtype.kind not in "iuf" and column.nunique() > MAX_FACTOR_LEVELS
-
-
-def is_a_category(column: pd.Series) -> bool:
-    """Whether a column is text, or looks like codes such as clinic 1 and clinic 2."""
-    if column.dtype.kind not in "iuf":
-        return True
-    return column.nunique() <= MAX_CODES and bool((column.dropna() % 1 == 0).all())
-
-
-def as_term(column: pd.Series) -> str:
-    """A column as a term of a formula."""
-    name: Hashable = column.name
-    coded = column.dtype.kind in "iuf" and is_a_category(column)
-    return f"C({quote(name)})" if coded else quote(name)

@@ -5,10 +5,10 @@ from typing import Any
 import ipywidgets as w
 
 from cohortnb.errors import InputError
+from cohortnb.keystage.guessing import as_term, guess_layout, in_time_order
 from cohortnb.widgets.base import controls
 from cohortnb.widgets.base.upload import Upload
-from cohortnb.widgets.keystage.roles import guess_layout, in_time_order
-from cohortnb.widgets.keystage.sources import PanelSource, as_term
+from cohortnb.widgets.keystage.sources import PanelSource
 
 LAYOUTS = [("wide: a row an individual", "wide"), ("long: a row a measurement", "long")]
 SCALES: dict[str, dict[str, Any]] = {

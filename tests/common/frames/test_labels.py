@@ -7,7 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cohortnb import InputError
-from cohortnb.common.frames.labels import is_total, natural_key
+from cohortnb.common.frames.labels import natural_key
+from cohortnb.common.frames.totals import is_total
 from cohortnb.reading import parse_classes
 
 

@@ -5,8 +5,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from cohortnb import InputError, keystage
+from cohortnb.keystage.guessing import guess_layout
 from cohortnb.widgets import KeyStageExplorer
-from cohortnb.widgets.keystage.roles import guess_layout
 from cohortnb.widgets.keystage.sources import BUNDLED
 from tests.keystage.trials import HOURS, MONTHS, VISITS, asthma, depression, respiratory
 from tests.reference import reference

@@ -1,19 +1,23 @@
 """Guess how repeated measurements are laid out in a user's table."""
 
 from collections import defaultdict
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from itertools import permutations
 from typing import Any
 
 import pandas as pd
 
+from cohortnb.common.formulas import quote
 from cohortnb.common.frames.columns import guess_column
-from cohortnb.common.frames.labels import fold, is_total, natural_key
+from cohortnb.common.frames.labels import fold, natural_key
 from cohortnb.common.frames.roles import fit_to_role
+from cohortnb.common.frames.totals import is_total
 from cohortnb.keystage.long import BASELINE, numeric_order
-from cohortnb.widgets.keystage.sources import MAX_FACTOR_LEVELS, is_a_category
 
 MAX_LEVELS = 12
+MAX_CODES = 6  # whole numbers with no more values than this are offered as categories
+MAX_FACTOR_LEVELS = 50  # text with more values than this is not offered as a factor
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,25 @@ def guess_layout(frame: pd.DataFrame) -> Guess:
 def in_time_order(columns: list[Any]) -> list[Any]:
     """By the numbers in their names if those settle it, and otherwise as they stand."""
     return [columns[i] for i in numeric_order(columns) or range(len(columns))]
+
+
+def is_a_name(column: pd.Series) -> bool:
+    """Whether a column is text with so many values that it must name individuals."""
+    return column.dtype.kind not in "iuf" and column.nunique() > MAX_FACTOR_LEVELS
+
+
+def is_a_category(column: pd.Series) -> bool:
+    """Whether a column is text, or looks like codes such as clinic 1 and clinic 2."""
+    if column.dtype.kind not in "iuf":
+        return True
+    return column.nunique() <= MAX_CODES and bool((column.dropna() % 1 == 0).all())
+
+
+def as_term(column: pd.Series) -> str:
+    """A column as a term of a formula."""
+    name: Hashable = column.name
+    coded = column.dtype.kind in "iuf" and is_a_category(column)
+    return f"C({quote(name)})" if coded else quote(name)
 
 
 def _measured(frame: pd.DataFrame) -> list[Any]:

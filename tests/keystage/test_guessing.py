@@ -1,7 +1,7 @@
 import pytest
 
 from cohortnb import read_table
-from cohortnb.widgets.keystage.roles import guess_layout
+from cohortnb.keystage.guessing import guess_layout
 from tests.keystage.trials import HOURS, asthma
 
 
