@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ from cohortnb.algebra.notation import derived
 from cohortnb.algebra.notation.bands import ones
 from cohortnb.algebra.notation.expression import Expression
 from cohortnb.algebra.notation.structures import blocks
+from cohortnb.common.arguments import whole_number
 from cohortnb.common.report import Report, Reported, Table
 from cohortnb.errors import InputError
 
@@ -101,9 +101,14 @@ class Design(Reported):
         if cell is not None:
             if not isinstance(cell, tuple | list) or len(cell) != 2:
                 raise InputError(f"cell must be a pair (i, j), not {cell!r}.")
-            age, period = count(cell[0], "i", self.I), count(cell[1], "j", self.J)
+            age, period = (
+                whole_number(cell[0], "i", 1, self.I),
+                whole_number(cell[1], "j", 1, self.J),
+            )
             return table[(i == age) & (j == period)]
-        return table if cohort is None else table[table.k == count(cohort, "cohort", self.K)]
+        return (
+            table if cohort is None else table[table.k == whole_number(cohort, "cohort", 1, self.K)]
+        )
 
     def _report(self) -> Report:
         title = f"Design of a standard cohort table: I = {self.I}, J = {self.J}, K = {self.K}"
@@ -123,17 +128,6 @@ class Design(Reported):
         return plot_design(self, cells if chosen else cells[:0], ax)
 
 
-def count(value: Any, name: str, most: int, least: int = 1) -> int:
-    """A whole number within limits."""
-    if (
-        not isinstance(value, Integral)
-        or isinstance(value, bool)
-        or not least <= int(value) <= most
-    ):
-        raise InputError(f"{name} must be a whole number from {least} to {most}, not {value!r}.")
-    return int(value)
-
-
 def design(I: int, J: int) -> Design:
     """The design matrices of a standard cohort table with I age classes and J periods.
 
@@ -143,7 +137,7 @@ def design(I: int, J: int) -> Design:
     >>> d.X_C[0, :]
     Matrix([[0, 0, 0, 1, 0, 0]])
     """
-    I, J = count(I, "I", MAX_CLASSES), count(J, "J", MAX_CLASSES)
+    I, J = whole_number(I, "I", 1, MAX_CLASSES), whole_number(J, "J", 1, MAX_CLASSES)
     if I * J > MAX_CELLS:
         raise InputError(
             f"A table of {I * J:,} cells is past the limit of {MAX_CELLS:,}. "

@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from math import isfinite
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -11,6 +9,7 @@ import pandas as pd
 
 from cohortnb import datasets
 from cohortnb.algebra.designs import MAX_CELLS, MAX_CLASSES
+from cohortnb.common import arguments
 from cohortnb.common.frames.labels import parse_classes
 from cohortnb.common.frames.totals import is_total
 from cohortnb.common.report import Report, Reported, Table
@@ -44,9 +43,7 @@ class Seesaw(Reported):
 
     def tilted(self, s: float) -> "Seesaw":
         """The same fit at another s."""
-        if not isinstance(s, Real) or not isfinite(s):
-            raise InputError(f"s must be a finite number, not {s!r}.")
-        return replace(self, s=float(s))
+        return replace(self, s=arguments.number(s, "s"))
 
     @cached_property
     def _effects(self) -> list[np.ndarray]:

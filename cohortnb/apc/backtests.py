@@ -106,7 +106,7 @@ def backtest(
     periods = data.grid.periods
     if len(periods) < 3:
         raise InputError("A back-test needs at least 3 periods: two to fit and one to forecast.")
-    known = len(periods) - arguments.whole_number(holdout, "holdout", len(periods) - 2)
+    known = len(periods) - arguments.whole_number(holdout, "holdout", 1, len(periods) - 2)
     drift, level = arguments.flag(drift, "drift"), arguments.level(level)
     early = data.rows.period < known
     past = _periods(data, early, np.arange(known))

@@ -131,7 +131,8 @@ def pose(
     """Check the options of ``fit``, and pair them with the table's data."""
     data, factors = observations(table), factors_in(model, "model")
     if isinstance(by_group, str):
-        by_group = (by_group,) if by_group in FACTORS else factors_in(by_group, "by_group")
+        word = by_group.strip().lower()
+        by_group = (word,) if word in FACTORS else factors_in(by_group, "by_group")
     elif isinstance(by_group, bool | np.bool_):
         by_group = factors if by_group else ()
     else:

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from cohortnb.apc.cells.families import Gaussian, Poisson
-from cohortnb.apc.cells.grid import Observations
+from cohortnb.apc.cells.grid import Observations, check_factor
 from cohortnb.apc.inputs import frames, records
 from cohortnb.apc.inputs.assembly import value_roles
 from cohortnb.apc.inputs.binning import Binning
@@ -230,7 +230,7 @@ class CohortTable(Reported):
 
     def design_matrix(self, factor: str) -> pd.DataFrame:
         """X_A, X_P or X_C, for "age", "period" or "cohort", with the rows of ``to_frame``."""
-        grid = self._data.grid
+        grid, factor = self._data.grid, check_factor(factor)
         columns = pd.Index(grid.classes(factor).labels, name=factor)
         return pd.DataFrame(grid.incidence(factor).dense(), grid.labels(), columns)
 

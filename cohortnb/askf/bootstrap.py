@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from cohortnb.askf.goodness import TableFit
-from cohortnb.askf.options import checked_whole
 from cohortnb.askf.plots import plot_bootstrap
+from cohortnb.common import arguments
 from cohortnb.common.progress import progress
 from cohortnb.common.report import Report, Reported
 from cohortnb.common.threads import one_thread
@@ -73,8 +73,8 @@ def resample(
     fit: TableFit, refit: Callable[[np.ndarray], Any], replicates: int, seed: int
 ) -> Bootstrap:
     """Draw multinomial tables of the observed size from a fit, and refit each one."""
-    replicates = checked_whole(replicates, "replicates", 1, MAX_REPLICATES)
-    seed = checked_whole(seed, "seed", 0, 2**64)
+    replicates = arguments.whole_number(replicates, "replicates", 1, MAX_REPLICATES)
+    seed = arguments.seed(seed)
     rng, fitted = np.random.default_rng(seed), fit._fitted
     # The diagonal is drawn as one cell, and the counts are rounded: a change in the last digit
     # of a probability must not send a seeded generator down another path on another machine.

@@ -11,11 +11,12 @@ import pandas as pd
 
 from cohortnb.askf.divergences.functions import divergence
 from cohortnb.askf.goodness import upper_tail, with_written_p, written_test
-from cohortnb.askf.options import checked_k, checked_level, checked_scores
+from cohortnb.askf.options import checked_k, checked_scores
 from cohortnb.askf.plots import plot_comparison
 from cohortnb.askf.results import ASkfFit, fitted
 from cohortnb.askf.summaries import doubtful_approximation, remark
 from cohortnb.askf.tables import as_table
+from cohortnb.common import arguments
 from cohortnb.common.progress import progress
 from cohortnb.common.report import Report, Reported, Table
 from cohortnb.errors import InputError
@@ -138,7 +139,7 @@ def compare(
     'OQS[f]'
     """
     table = as_table(square, order)
-    u, level = checked_scores(scores, table), checked_level(level)
+    u, level = checked_scores(scores, table), arguments.level(level)
     top = table.r - 1 if max_k is None else checked_k(max_k, table)
     several = isinstance(f, Iterable) and not isinstance(f, str)
     named = {each.name: each for each in map(divergence, f if several else [f])}

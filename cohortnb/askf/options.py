@@ -1,8 +1,7 @@
-"""Check the scores, k and the other numbers that a user chooses."""
+"""Check the scores and k against the table."""
 
 import re
 from collections.abc import Mapping
-from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ import pandas as pd
 
 from cohortnb.askf.inputs.categories import key, quoted
 from cohortnb.askf.tables import SquareTable
+from cohortnb.common import arguments
 from cohortnb.common.frames.labels import fold
 from cohortnb.errors import InputError
 
@@ -56,23 +56,6 @@ def _is_labelled(scores: Any, table: SquareTable) -> bool:
     )
 
 
-def checked_whole(value: Any, name: str, low: int, high: int, why: str = "") -> int:
-    """A whole number within its range."""
-    whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
-    if isinstance(value, bool) or not whole or not low <= value <= high:
-        raise InputError(
-            f"{name} must be a whole number from {low:,} to {high:,}{why}, not {value!r:.40}."
-        )
-    return int(value)
-
-
 def checked_k(k: Any, table: SquareTable) -> int:
     """k, which runs from 0 to r − 1."""
-    return checked_whole(k, "k", 0, table.r - 1, f" for a table of {table.r} categories")
-
-
-def checked_level(level: Any) -> float:
-    """A confidence level."""
-    if not isinstance(level, Real) or not 0 < float(level) < 1:
-        raise InputError(f"level must lie between 0 and 1, such as 0.95, not {level!r:.40}.")
-    return float(level)
+    return arguments.whole_number(k, "k", 0, table.r - 1, f" for a table of {table.r} categories")

@@ -19,11 +19,12 @@ from cohortnb.askf.engine.estimation import Estimate, estimate
 from cohortnb.askf.engine.pairs import Pairs
 from cohortnb.askf.engine.profiles import profile_limits
 from cohortnb.askf.goodness import TableFit
-from cohortnb.askf.options import checked_k, checked_level, checked_scores
+from cohortnb.askf.options import checked_k, checked_scores
 from cohortnb.askf.tables import SquareTable, as_table
+from cohortnb.common import arguments
 from cohortnb.common.report import Report
 from cohortnb.common.threads import one_thread
-from cohortnb.errors import ConvergenceWarning, InputError
+from cohortnb.errors import ConvergenceWarning
 
 COLUMNS = pd.Index(["estimate", "se", "lower", "upper"])
 
@@ -136,9 +137,8 @@ class ASkfFit(TableFit):
         A profile-likelihood interval holds the values at which G² rises by less than the χ²
         quantile. It exists on the boundary too, and has one finite end for an infinite estimate.
         """
-        level = self.level if level is None else checked_level(level)
-        if method not in ("wald", "profile"):
-            raise InputError(f'method must be "wald" or "profile", not {method!r}.')
+        level = self.level if level is None else arguments.level(level)
+        method = arguments.choice(method, "method", ("wald", "profile"))
         frame = self._wald(*self._newton, level)
         if method == "profile":
             ends = profile_limits(self._estimate, self.divergence._link, level)
@@ -251,7 +251,7 @@ def fit(
     array([[-0.214,  0.061, -0.334, -0.093]])
     """
     table = as_table(square, order)
-    u, k, level = checked_scores(scores, table), checked_k(k, table), checked_level(level)
+    u, k, level = checked_scores(scores, table), checked_k(k, table), arguments.level(level)
     return fitted(table, divergence(f, lam=lam), k, u, level)
 
 

@@ -24,12 +24,12 @@ def p_value(p: float) -> str:
     return "< 0.0001" if p < 1e-4 else number(p, 4)
 
 
-def listing(items: Iterable[object], most: int = 5) -> str:
+def listing(items: Iterable[object], most: int = 5, last: str = "and") -> str:
     """Join items for a message: "a, b and c", or "a, b, c and 4 more"."""
     words = [str(item) for item in items]
     if len(words) > most:
         words = [*words[:most], f"{len(words) - most:,} more"]
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+    return f" {last} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def size(rows: int, columns: int) -> str:

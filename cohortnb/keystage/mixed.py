@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cohortnb.common import arguments
 from cohortnb.common.formulas import Formula
 from cohortnb.common.frames.columns import find_column, notes_of, numeric_column
 from cohortnb.common.report import Report, Reported
@@ -18,7 +19,6 @@ from cohortnb.errors import ConvergenceWarning, InputError
 from cohortnb.keystage import means
 from cohortnb.keystage.likelihood import Maximum, Schedule, maximise
 from cohortnb.keystage.long import Subject, identify, refuse_repeats, subject_columns
-from cohortnb.keystage.options import require_level
 from cohortnb.keystage.panel import require_frame
 from cohortnb.keystage.plots import plot_means
 
@@ -119,7 +119,7 @@ def fit_mixed(
     {'first': 23.3, 'last': 11.9, 'rate': 0.4}
     """
     require_frame(frame)
-    require_level(level)
+    level = arguments.level(level)
     time, value = find_column(frame, time, "time"), find_column(frame, value, "value")
     data, order, schedule, notes = _arrange(frame, subject_columns(frame, subject), time, value)
     ordered = data.iloc[order]

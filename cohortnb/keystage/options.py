@@ -2,16 +2,14 @@
 
 import math
 from dataclasses import dataclass
-from numbers import Integral, Real
-from typing import Any
+from numbers import Real
 
-from cohortnb.common.words import listing
+from cohortnb.common import arguments
 from cohortnb.errors import InputError
 
 MAX_RESAMPLES = 100_000
 MAX_IMPUTATIONS = 10_000
 MAX_SWEEPS = 1_000
-MAX_SEED = 2**63 - 1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,17 +29,25 @@ class Options:
     seed: int = 0
 
     def __post_init__(self) -> None:
-        require_choice("ss_type", self.ss_type, (1, 2))
-        require_choice("changes", self.changes, (False, True))
-        require_choice("balance", self.balance, (False, True))
-        require_choice("outcome", self.outcome, ("final", "change"))
-        require_choice("missing", self.missing, ("refuse", "drop", "impute"))
-        require_count("imputations", self.imputations, 2, MAX_IMPUTATIONS)
-        require_count("sweeps", self.sweeps, 1, MAX_SWEEPS)
-        require_count("seed", self.seed, 0, MAX_SEED)
-        if self.bootstrap not in (0, None):
-            require_count("bootstrap", self.bootstrap, 10, MAX_RESAMPLES)
-        require_level(self.level)
+        resamples = None if self.bootstrap in (0, None) else self.bootstrap
+        checked = {
+            "ss_type": arguments.choice(self.ss_type, "ss_type", (1, 2)),
+            "changes": arguments.flag(self.changes, "changes"),
+            "balance": arguments.flag(self.balance, "balance"),
+            "outcome": arguments.choice(self.outcome, "outcome", ("final", "change")),
+            "missing": arguments.choice(self.missing, "missing", ("refuse", "drop", "impute")),
+            "imputations": arguments.whole_number(
+                self.imputations, "imputations", 2, MAX_IMPUTATIONS
+            ),
+            "sweeps": arguments.whole_number(self.sweeps, "sweeps", 1, MAX_SWEEPS),
+            "seed": arguments.seed(self.seed),
+            "bootstrap": 0
+            if resamples is None
+            else arguments.whole_number(resamples, "bootstrap", 10, MAX_RESAMPLES),
+            "level": arguments.level(self.level),
+        }
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
         if not (isinstance(self.log, bool) or (isinstance(self.log, Real) and float(self.log) > 1)):
             raise InputError(f"log must be True, False or a base above 1, not {self.log!r}.")
         if self.log and self.changes:
@@ -55,23 +61,3 @@ class Options:
     def base(self) -> float:
         """The base of the logarithm, where there is one."""
         return math.e if self.log is True else float(self.log)
-
-
-def require_choice(name: str, value: Any, choices: tuple[Any, ...]) -> None:
-    """Refuse an argument that is not one of its choices."""
-    if not isinstance(value, str | Real) or value not in choices:
-        allowed = listing(map(repr, choices)).replace(" and ", " or ")
-        raise InputError(f"{name} must be {allowed}, not {value!r}.")
-
-
-def require_count(name: str, value: Any, least: int, most: int) -> None:
-    """Refuse an argument that is not a whole number in its range."""
-    whole = isinstance(value, Integral) and not isinstance(value, bool)
-    if not whole or not least <= int(value) <= most:
-        raise InputError(f"{name} must be a whole number from {least} to {most:,}, not {value!r}.")
-
-
-def require_level(level: Any) -> None:
-    """Refuse a confidence level that is not a probability."""
-    if not isinstance(level, Real) or not 0 < float(level) < 1:
-        raise InputError(f"level must lie between 0 and 1, such as 0.95, not {level!r}.")

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from cohortnb.common import arguments
 from cohortnb.common.formulas import design, quote
 from cohortnb.common.plotting import GREY, MARKERS, PALETTE, finish, panels, plain
 from cohortnb.errors import InputError
-from cohortnb.keystage.options import require_choice
 from cohortnb.keystage.panel import Stages, from_wide
 
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ def plot_graph(
     ax: Any,
 ) -> Any:
     """Draw a table whose first ``terms`` rows are terms, and whose other row is the residual."""
-    require_choice("residual", residual, ("with", "apart", "hide"))
+    residual = arguments.choice(residual, "residual", ("with", "apart", "hide"))
     factors, rest = list(range(terms)), list(range(terms, len(table)))
     if residual == "hide" and not factors:
         raise InputError("There are no factors, so only the residual can be drawn.")

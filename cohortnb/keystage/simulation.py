@@ -3,13 +3,10 @@
 The paper draws the patterns. These recipes for making them are this book's own.
 """
 
-from numbers import Real
-
 import numpy as np
 import pandas as pd
 
-from cohortnb.errors import InputError
-from cohortnb.keystage.options import MAX_SEED, require_choice, require_count
+from cohortnb.common import arguments
 
 # What the effect is multiplied by at each stage after the second.
 EFFECTS = {"fades": 0.7, "persists": 1.0, "accelerates": 1.5}
@@ -48,18 +45,16 @@ def simulate_trial(
     ['group', 't0', 't1', 't2', 't3']
     """
     if isinstance(effect, str):
-        require_choice("effect", effect, tuple(EFFECTS))
-        effect = EFFECTS[effect]
-    require_choice("differences", differences, tuple(DIFFERENCES))
-    walk = DIFFERENCES[differences][0] if walk is None else walk
-    growth = DIFFERENCES[differences][1] if growth is None else growth
+        effect = EFFECTS[arguments.choice(effect, "effect", EFFECTS)]
+    usual = DIFFERENCES[arguments.choice(differences, "differences", DIFFERENCES)]
+    walk = usual[0] if walk is None else walk
+    growth = usual[1] if growth is None else growth
     numbers = {"effect": effect, "size": size, "walk": walk, "growth": growth, "noise": noise}
     for name, value in numbers.items():
-        if not isinstance(value, Real) or not np.isfinite(float(value)):
-            raise InputError(f"{name} must be a number, not {value!r}.")
-    require_count("stages", stages, ONSET + 1, 200)
-    require_count("individuals", individuals, 4, MAX_VALUES // stages)
-    require_count("seed", seed, 0, MAX_SEED)
+        arguments.number(value, name)
+    stages = arguments.whole_number(stages, "stages", ONSET + 1, 200)
+    individuals = arguments.whole_number(individuals, "individuals", 4, MAX_VALUES // stages)
+    seed = arguments.seed(seed)
 
     # The same draws serve every setting, so that a slider changes the shape and not the luck.
     draws = np.random.default_rng(seed).standard_normal((individuals, 2, stages))
@@ -84,8 +79,8 @@ def simulate_life_table(*, generations: int = 24, seed: int = 0) -> pd.DataFrame
     >>> simulate_life_table().columns.tolist()
     ['generation', 'habitat', 'rain', 'eggs', 'larvae', 'pupae', 'adults']
     """
-    require_count("generations", generations, 2, 1_000_000)
-    require_count("seed", seed, 0, MAX_SEED)
+    generations = arguments.whole_number(generations, "generations", 2, 1_000_000)
+    seed = arguments.seed(seed)
     rng = np.random.default_rng(seed)
     rows = 2 * generations
     orchard = np.arange(rows) % 2

@@ -1,11 +1,11 @@
 """``read_table``: from whatever file is on a researcher's desk to a DataFrame."""
 
 from collections.abc import Iterable
-from numbers import Integral
 from typing import Any
 
 import pandas as pd
 
+from cohortnb.common import arguments
 from cohortnb.errors import InputError
 from cohortnb.reading.cells.grid import as_text
 from cohortnb.reading.cells.layout import Layout, find_table
@@ -74,9 +74,11 @@ def read_table(
     >>> frame.attrs["notes"][0]
     "Skipped 1 row(s) above the table: 'Deaths'."
     """
-    layout = Layout(skip_rows, header_rows, skip_footer)
+    skip_rows = _rows(skip_rows, "skip_rows")
+    layout = Layout(skip_rows, _rows(header_rows, "header_rows"), _rows(skip_footer, "skip_footer"))
     marks = Marks(_as_marks(missing), _as_marks(zero), _as_marks(keep))
-    _check_options(separator, decimal, layout)
+    decimal = None if decimal is None else arguments.choice(decimal, "decimal", (".", ","))
+    _check_separator(separator)
     name, content = load(source)
     notes: list[str] = []
     try:
@@ -107,13 +109,15 @@ def _as_marks(marks: Any) -> frozenset[str]:
     return frozenset(as_text(mark) for mark in (marks if several else [marks]) if mark is not None)
 
 
-def _check_options(separator: Any, decimal: Any, layout: Layout) -> None:
+def _rows(count: Any, name: str) -> int | None:
+    """A count of rows. True is one row, as in R's header=TRUE."""
+    if count is None:
+        return None
+    return arguments.whole_number(int(count) if isinstance(count, bool) else count, name, 0, None)
+
+
+def _check_separator(separator: Any) -> None:
     if separator is not None and not (
         isinstance(separator, str) and len(separator) == 1 and separator not in '"\r\n'
     ):
         raise InputError(f'separator must be one character, such as ";", not {separator!r}.')
-    if decimal not in (None, ".", ","):
-        raise InputError(f'decimal must be "." or ",", not {decimal!r}.')
-    for option, count in vars(layout).items():
-        if count is not None and (not isinstance(count, Integral) or int(count) < 0):
-            raise InputError(f"{option} must be a count of rows, not {count!r}.")

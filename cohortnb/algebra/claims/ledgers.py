@@ -10,8 +10,8 @@ import pandas as pd
 from cohortnb.algebra.claims.claim import Claim, Entry, Equations
 from cohortnb.algebra.prover.solver import one_context
 from cohortnb.algebra.verdict import sizes_text
+from cohortnb.common import arguments
 from cohortnb.common.progress import progress
-from cohortnb.common.words import listing
 from cohortnb.errors import InputError
 
 PAPERS = ("design matrices", "cohort models", "asymmetry models", "key-stage")
@@ -48,9 +48,7 @@ def claims_of(paper: str) -> Iterator[Claim]:
 
 
 def _papers(paper: str | None) -> tuple[str, ...]:
-    if paper is not None and paper not in PAPERS:
-        raise InputError(f"paper must be one of {listing(map(repr, PAPERS))}, not {paper!r}.")
-    return PAPERS if paper is None else (paper,)
+    return PAPERS if paper is None else (arguments.choice(paper, "paper", PAPERS),)
 
 
 def _run(chosen: list[tuple[str, Claim]]) -> Equations:
@@ -67,8 +65,7 @@ def equations(*labels: str, paper: str | None = None, status: str | None = None)
     >>> entry.verdict.counterexample, entry.correction.for_all_sizes
     ({'a': 2}, True)
     """
-    if status is not None and status not in STATUSES:
-        raise InputError(f"status must be one of {listing(map(repr, STATUSES))}, not {status!r}.")
+    status = None if status is None else arguments.choice(status, "status", STATUSES)
     chosen = [(name, claim) for name in _papers(paper) for claim in claims_of(name)]
     wanted = [str(label).strip("() ") for label in labels]
     if unknown := set(wanted) - {claim.equation.strip("()") for _, claim in chosen}:

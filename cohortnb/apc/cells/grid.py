@@ -18,6 +18,7 @@ from cohortnb.apc.cells.classes import (
     cohort_shares,
 )
 from cohortnb.apc.cells.families import Family, Gaussian
+from cohortnb.common import arguments
 from cohortnb.common.words import listing
 from cohortnb.errors import InputError
 
@@ -64,11 +65,11 @@ class LexisGrid:
 
     def classes(self, factor: str) -> Classes:
         """The classes of "age", "period" or "cohort"."""
-        return getattr(self, f"{check_factor(factor)}s")
+        return getattr(self, f"{factor}s")
 
     def incidence(self, factor: str) -> Incidence:
         """X_A, X_P or X_C."""
-        if check_factor(factor) == "cohort":
+        if factor == "cohort":
             return self.shares
         return Incidence.of(getattr(self, factor), len(self.classes(factor)))
 
@@ -156,10 +157,8 @@ class Observations:
 
 
 def check_factor(factor: str) -> str:
-    """Refuse anything but the name of one of the three factors."""
-    if factor not in FACTORS:
-        raise InputError(f'The factor must be "age", "period" or "cohort", not {factor!r}.')
-    return factor
+    """The name of one of the three factors."""
+    return arguments.choice(factor, "factor", FACTORS)
 
 
 def check_count(count: int, what: str) -> None:

@@ -14,7 +14,7 @@ from cohortnb.apc.cells.classes import FACTORS, Array
 from cohortnb.apc.engine.estimates import Effect
 from cohortnb.apc.engine.problem import SEESAW
 from cohortnb.apc.plots import effect_plots
-from cohortnb.common.arguments import is_number
+from cohortnb.common import arguments
 from cohortnb.common.report import Report, Reported, Table
 from cohortnb.common.words import listing, number
 from cohortnb.errors import InputError
@@ -105,12 +105,16 @@ def bound(effects: Mapping[str, Effect], assumptions: Mapping[str, Any], scale: 
 
 
 def _limits(factor: str, assumption: Any) -> tuple[float, float]:
-    if isinstance(assumption, str) and assumption in _SIGNS:
-        return _SIGNS[assumption]
+    if isinstance(assumption, str):
+        return _SIGNS[arguments.choice(assumption, factor, _SIGNS)]
     if isinstance(assumption, tuple | list) and len(assumption) == 2:
         low = -inf if assumption[0] is None else assumption[0]
         high = inf if assumption[1] is None else assumption[1]
-        if (is_number(low) or low == -inf) and (is_number(high) or high == inf) and low <= high:
+        if (
+            (arguments.is_number(low) or low == -inf)
+            and (arguments.is_number(high) or high == inf)
+            and low <= high
+        ):
             return float(low), float(high)
     raise InputError(
         f'{factor}= must be "rising", "falling", "flat", or the lowest and highest slope per year, '

@@ -67,7 +67,7 @@ class Forecast(Reported):
 
 def forecast(posterior: Posterior, horizon: int, drift: bool, level: float, name: str) -> Forecast:
     """Forecast every age and group in the periods that follow the last at the median gap."""
-    horizon = arguments.whole_number(horizon, "horizon", MAX_HORIZON)
+    horizon = arguments.whole_number(horizon, "horizon", 1, MAX_HORIZON)
     drift = arguments.flag(drift, "drift")
     data, terms = posterior.problem.data, posterior.problem.terms
     grid, past = data.grid, data.grid.periods

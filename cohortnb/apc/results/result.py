@@ -113,7 +113,8 @@ class Fit(ThreeEffects):
 
     def departures(self, factor: str) -> pd.DataFrame:
         """How each group's effects of a factor depart from the common ones."""
-        labels = self._effect(check_factor(factor)).classes.labels
+        factor = check_factor(factor)
+        labels = self._effect(factor).classes.labels
         index = pd.MultiIndex.from_product([self.table.groups, labels], names=["group", factor])
         return self._extra(GROUP + factor, index, f"by_group={factor[0].upper()!r}")
 

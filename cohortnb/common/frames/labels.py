@@ -12,6 +12,7 @@ from typing import Any
 
 import pandas as pd
 
+from cohortnb.common import arguments
 from cohortnb.common.words import listing
 from cohortnb.errors import InputError
 
@@ -90,8 +91,7 @@ def parse_classes(labels: Iterable[Any], what: str = "age") -> list[Interval]:
     >>> [(c.lower, c.upper) for c in parse_classes(["< 1 year", "1 to 4", "５～９歳", "10+"])]
     [(0.0, 1.0), (1.0, 5.0), (5.0, 10.0), (10.0, 15.0)]
     """
-    if what not in ("age", "period"):
-        raise InputError(f'what must be "age" or "period", not {what!r}.')
+    what = arguments.choice(what, "what", ("age", "period"))
     written = _read_all(list(labels), what)
     distinct = sorted({_key(c): c for c in written}.values(), key=_key)
     closed = _close(_part_shared_ends(distinct), what)

@@ -6,8 +6,8 @@ from typing import Any
 import pandas as pd
 
 from cohortnb import algebra
-from cohortnb.algebra.designs import count
 from cohortnb.algebra.plots import DESIGN_WIDTHS
+from cohortnb.common.arguments import whole_number
 from cohortnb.widgets.base import controls
 from cohortnb.widgets.base.explorer import Explorer
 from cohortnb.widgets.base.picture import Picture
@@ -23,7 +23,7 @@ class DesignExplorer(Explorer):
     """
 
     def __init__(self, I: int = 4, J: int = 3) -> None:
-        I, J = count(I, "I", MAX_CLASSES), count(J, "J", MAX_CLASSES)
+        I, J = whole_number(I, "I", 1, MAX_CLASSES), whole_number(J, "J", 1, MAX_CLASSES)
         self._I = controls.slider("Age classes I", I, 1, MAX_CLASSES, live=False, width=150)
         self._J = controls.slider("Periods J", J, 1, MAX_CLASSES, live=False, width=150)
         self._pick = controls.dropdown("Light up", [CELL, COHORT, NOTHING], width=110)

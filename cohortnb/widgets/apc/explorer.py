@@ -9,10 +9,11 @@ import pandas as pd
 
 from cohortnb import apc
 from cohortnb.apc.cells.classes import FACTORS
+from cohortnb.apc.engine.problem import PRIORS
 from cohortnb.apc.table import observations
+from cohortnb.common import arguments
 from cohortnb.common.report import Report, Table
 from cohortnb.common.words import number
-from cohortnb.errors import InputError
 from cohortnb.widgets.apc import views
 from cohortnb.widgets.apc.sliders import VarianceSlider
 from cohortnb.widgets.apc.sources import CohortSource, bundled, call, given
@@ -75,11 +76,9 @@ class APCExplorer(Explorer):
             observations(table)
             sources.insert(0, given(table))
         names, models = [source.name for source in sources], [BEST, *apc.MODELS]
-        model, prior = model if model == BEST else str(model).upper(), str(prior).lower()
-        start = table if isinstance(table, str) else names[0]
-        for value, offered in [(start, names), (model, models), (prior, ["bapc", "hapc"])]:
-            if value not in offered:
-                raise InputError(f"{value!r} is not among the choices: {', '.join(offered)}.")
+        start = arguments.choice(table, "table", names) if isinstance(table, str) else names[0]
+        model = arguments.choice(model, "model", models)
+        prior = arguments.choice(prior, "prior", PRIORS)
         self._sources = [(source.name, source) for source in sources]
         self._data = controls.dropdown("Data set", self._sources, sources[names.index(start)])
         self._prior = controls.dropdown("Prior", [("BAPC", "bapc"), ("HAPC", "hapc")], prior, 80)

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from cohortnb import keystage
+from cohortnb.common import arguments
 from cohortnb.common.words import number
-from cohortnb.keystage.options import require_choice
 from cohortnb.keystage.simulation import DIFFERENCES, EFFECTS
 from cohortnb.widgets.base import controls
 from cohortnb.widgets.base.explorer import Explorer
@@ -25,8 +25,8 @@ class PatternExplorer(Explorer):
     """
 
     def __init__(self, effect: str = "fades", differences: str = "settle") -> None:
-        require_choice("effect", effect, tuple(EFFECTS))
-        require_choice("differences", differences, tuple(DIFFERENCES))
+        effect = arguments.choice(effect, "effect", EFFECTS)
+        differences = arguments.choice(differences, "differences", DIFFERENCES)
         self._effect = controls.dropdown("The effect", [*EFFECTS, CUSTOM], effect, 120)
         self._differences = controls.dropdown(
             "Differences", [*DIFFERENCES, CUSTOM], differences, 120
