@@ -12,7 +12,6 @@ from scipy import special
 from cohortnb.apc.cells.classes import Array
 from cohortnb.apc.cells.families import Family
 from cohortnb.apc.cells.grid import Observations
-from cohortnb.apc.engine.estimates import quantile
 from cohortnb.apc.engine.model import RESIDUAL
 from cohortnb.apc.engine.problem import Problem
 from cohortnb.apc.fitting import pose
@@ -22,6 +21,7 @@ from cohortnb.apc.results.forecasts import predict
 from cohortnb.apc.results.result import Fit, solve
 from cohortnb.apc.table import CohortTable, observations
 from cohortnb.common import arguments
+from cohortnb.common.intervals import quantile
 from cohortnb.common.report import Report, Reported, Table
 from cohortnb.common.threads import one_thread
 from cohortnb.common.words import number

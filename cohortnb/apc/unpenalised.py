@@ -12,12 +12,13 @@ from scipy import special
 
 from cohortnb.apc.cells.classes import FACTORS, Array
 from cohortnb.apc.cells.families import Gaussian
-from cohortnb.apc.engine.estimates import Effect, Estimate, intervals, slope_weights
+from cohortnb.apc.engine.estimates import Effect, Estimate, slope_weights
 from cohortnb.apc.engine.glm import Glm, fit_glm
 from cohortnb.apc.fitting import pose
 from cohortnb.apc.results.effects import ThreeEffects
 from cohortnb.apc.table import CohortTable, observations
 from cohortnb.common import arguments
+from cohortnb.common.intervals import wald
 from cohortnb.common.progress import progress
 from cohortnb.common.report import Report, Table
 from cohortnb.common.threads import one_thread
@@ -125,7 +126,7 @@ class Classical(ThreeEffects):
         return self._drifts(weights, self._effect("age").index)
 
     def _drifts(self, weights: Array, index: pd.Index) -> pd.DataFrame:
-        slopes = intervals(*self._estimate.combine(weights, identified=True), index, self.level)
+        slopes = wald(*self._estimate.combine(weights, identified=True), index, self.level)
         if self.table.family == "gaussian":
             return slopes
         per_cent = 100 * slopes.apply(np.expm1)

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import cached_property
-from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -22,11 +21,10 @@ from cohortnb.askf.goodness import TableFit
 from cohortnb.askf.options import checked_k, checked_scores
 from cohortnb.askf.tables import SquareTable, as_table
 from cohortnb.common import arguments
+from cohortnb.common.intervals import wald
 from cohortnb.common.report import Report
 from cohortnb.common.threads import one_thread
 from cohortnb.errors import ConvergenceWarning
-
-COLUMNS = pd.Index(["estimate", "se", "lower", "upper"])
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -197,10 +195,7 @@ class ASkfFit(TableFit):
         return (self.table.counts + self.table.counts.T) * np.nan_to_num(self._shares)
 
     def _wald(self, values: np.ndarray, root: np.ndarray, level: float) -> pd.DataFrame:
-        se = np.hypot.reduce(root, axis=1)
-        half = -NormalDist().inv_cdf((1 - level) / 2) * se
-        cells = np.array([values, se, values - half, values + half]).T
-        return pd.DataFrame(cells, self._index, COLUMNS.view(), copy=False)
+        return wald(values, np.hypot.reduce(root, axis=1), self._index, level)
 
     def _report(self) -> Report:
         return summaries.report(self)

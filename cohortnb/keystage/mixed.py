@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
-from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ import pandas as pd
 from cohortnb.common import arguments
 from cohortnb.common.formulas import Formula
 from cohortnb.common.frames.columns import find_column, notes_of, numeric_column
+from cohortnb.common.intervals import standard_errors, wald
 from cohortnb.common.report import Report, Reported
 from cohortnb.common.threads import one_thread
 from cohortnb.common.words import listing, number
@@ -141,8 +141,9 @@ def fit_mixed(
             "that the values vary about the mean within subjects."
         )
         warnings.warn(notes[-1], ConvergenceWarning, stacklevel=3)
+    names, se = pd.Index(model.names), standard_errors(best.covariance.diagonal())
     return MixedResult(
-        coefficients=_wald(model.names, best, level),
+        coefficients=wald(best.coefficients, se, names, level),
         subject_variance=best.ratio * best.variance,
         ar1_variance=best.variance,
         ar1_correlation=best.phi ** (1 / schedule.unit),
@@ -183,13 +184,6 @@ def _arrange(
         same = (who == who[row]) & (when == when[row])
         refuse_repeats(data.index[same], subjects[who[row]], f"{when[row]:g}")
     return data, order, schedule, notes
-
-
-def _wald(names: list[str], best: Maximum, level: float) -> pd.DataFrame:
-    estimate, se = best.coefficients, np.sqrt(np.diagonal(best.covariance))
-    margin = NormalDist().inv_cdf((1 + level) / 2) * se
-    columns = {"estimate": estimate, "se": se}
-    return pd.DataFrame({**columns, "lower": estimate - margin, "upper": estimate + margin}, names)
 
 
 def _cautions(best: Maximum, schedule: Schedule) -> list[str]:

@@ -8,26 +8,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from cohortnb.apc.cells.classes import Array, Classes
+from cohortnb.common.intervals import quantile, standard_errors, wald
 from cohortnb.common.words import listing
 from cohortnb.errors import InputError
-
-_COLUMNS = pd.Index(["estimate", "se", "lower", "upper"])
-
-
-def quantile(level: float) -> float:
-    """The number of standard errors on each side of an interval."""
-    return float(special.ndtri((1 + level) / 2))
-
-
-def intervals(estimate: Array, variance: Array, index: pd.Index, level: float) -> pd.DataFrame:
-    """A table of estimate, se, lower and upper."""
-    se = np.sqrt(np.maximum(variance, 0.0))
-    half = quantile(level) * se
-    values = np.column_stack([estimate, se, estimate - half, estimate + half]) + 0.0
-    return pd.DataFrame(values, index, _COLUMNS.copy())
 
 
 def slope_weights(x: Array) -> Array:
@@ -50,7 +35,7 @@ class Estimate:
     null: Array
 
     def combine(self, weights: Array, *, identified: bool) -> tuple[Array, Array]:
-        """Each row's weighted sum, and its variance.
+        """Each row's weighted sum, and its standard error.
 
         NaN if it needs an unknown entry, or if it must be ``identified`` by the data and is not.
         """
@@ -58,8 +43,8 @@ class Estimate:
         if identified:
             moved = np.abs(weights @ self.null).max(axis=1, initial=0)
             lost |= moved > 1e-6 * np.abs(weights).max(axis=1, initial=0)
-        variance = ((weights @ self.covariance) * weights).sum(axis=1)
-        return np.where(lost, np.nan, weights @ self.values), np.where(lost, np.nan, variance)
+        se = standard_errors(((weights @ self.covariance) * weights).sum(axis=1))
+        return np.where(lost, np.nan, weights @ self.values), np.where(lost, np.nan, se)
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,13 +68,14 @@ class Effect(Estimate):
     def band(self, level: float) -> tuple[Array, Array, Array]:
         """The effects, and the lower and upper ends of their intervals."""
         values = np.where(self.known, self.values, np.nan)
-        half = quantile(level) * np.sqrt(np.maximum(self.covariance.diagonal(), 0.0))
+        half = quantile(level) * standard_errors(self.covariance.diagonal())
         return values, values - half, values + half
 
     def frame(self, level: float) -> pd.DataFrame:
         """The effects with their intervals."""
         blank = np.where(self.known, 0.0, np.nan)
-        return intervals(self.values + blank, self.covariance.diagonal() + blank, self.index, level)
+        se = standard_errors(self.covariance.diagonal())
+        return wald(self.values + blank, se + blank, self.index, level)
 
     @cached_property
     def slope(self) -> Array:

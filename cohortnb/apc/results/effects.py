@@ -9,10 +9,11 @@ import pandas as pd
 
 from cohortnb.apc.cells.classes import FACTORS
 from cohortnb.apc.cells.grid import check_factor
-from cohortnb.apc.engine.estimates import Effect, intervals
+from cohortnb.apc.engine.estimates import Effect
 from cohortnb.apc.plots import effect_plots
 from cohortnb.apc.results.bounds import Assumption, Bounds, bound
 from cohortnb.apc.table import CohortTable, observations
+from cohortnb.common.intervals import wald
 from cohortnb.common.report import Reported
 from cohortnb.errors import InputError
 
@@ -52,16 +53,16 @@ class ThreeEffects(Reported):
         With three effects, the data fix only age + period and period + cohort.
         """
         pairs = [e.combine(e.slope[None], identified=False) for e in map(self._effect, FACTORS)]
-        estimate, variance = np.hstack(pairs)
-        return intervals(estimate, variance, pd.Index(FACTORS, name="factor"), self.level)
+        estimate, se = np.hstack(pairs)
+        return wald(estimate, se, pd.Index(FACTORS, name="factor"), self.level)
 
     def parts(self, factor: str) -> pd.DataFrame:
         """Split an effect into its linear and curved parts. The data identify the curved one."""
         effect = self._effect(factor)
-        curved, variance = effect.combine(effect.curved(), identified=True)
+        curved, se = effect.combine(effect.curved(), identified=True)
         frame = effect.frame(self.level)[["estimate"]]
         linear = effect.years * (effect.slope @ effect.values) + 0.0
-        return frame.assign(linear=linear, curved=curved, curved_se=np.sqrt(variance.clip(0)))
+        return frame.assign(linear=linear, curved=curved, curved_se=se)
 
     def second_differences(self, factor: str) -> pd.DataFrame:
         """The change of slope at each inner class, with its interval. The data identify it.
@@ -69,8 +70,8 @@ class ThreeEffects(Reported):
         Where classes are unevenly spaced, slopes are per median gap.
         """
         effect = self._effect(factor)
-        estimate, variance = effect.combine(effect.second_differences(), identified=True)
-        return intervals(estimate, variance, effect.index[1:-1], self.level)
+        estimate, se = effect.combine(effect.second_differences(), identified=True)
+        return wald(estimate, se, effect.index[1:-1], self.level)
 
     def ratios(self, factor: str, reference: Any = None) -> pd.DataFrame:
         """Rate or odds ratios against a reference class: estimate, lower, upper.
@@ -82,8 +83,8 @@ class ThreeEffects(Reported):
         weights = np.eye(len(effect.classes))
         at = len(weights) // 2 if reference is None else effect.position(reference)
         weights[:, at] -= 1
-        estimate, variance = effect.combine(weights, identified=False)
-        frame = intervals(estimate, variance, effect.index, self.level).drop(columns="se")
+        estimate, se = effect.combine(weights, identified=False)
+        frame = wald(estimate, se, effect.index, self.level).drop(columns="se")
         return frame if self.table.family == "gaussian" else frame.apply(np.exp)
 
     def bounds(

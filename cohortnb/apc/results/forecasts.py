@@ -10,13 +10,14 @@ import pandas as pd
 
 from cohortnb.apc.cells.classes import Array, Classes, cohort_classes, cohort_shares
 from cohortnb.apc.cells.grid import LexisGrid, Observations
-from cohortnb.apc.engine.estimates import quantile, slope_weights
+from cohortnb.apc.engine.estimates import slope_weights
 from cohortnb.apc.engine.model import OVERDISPERSION
 from cohortnb.apc.engine.posterior import Posterior
 from cohortnb.apc.engine.terms import GROUP, INTERACTION, walk_basis
 from cohortnb.apc.plots import forecast_plots
 from cohortnb.apc.plots.table_plots import unit
 from cohortnb.common import arguments
+from cohortnb.common.intervals import quantile
 from cohortnb.common.report import Report, Reported, Table
 from cohortnb.common.threads import one_thread
 

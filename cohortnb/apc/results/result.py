@@ -13,7 +13,7 @@ import pandas as pd
 
 from cohortnb.apc.cells.classes import FACTORS, Array
 from cohortnb.apc.cells.grid import check_factor
-from cohortnb.apc.engine.estimates import Effect, intervals
+from cohortnb.apc.engine.estimates import Effect
 from cohortnb.apc.engine.laplace import find_mode
 from cohortnb.apc.engine.posterior import Posterior
 from cohortnb.apc.engine.problem import Problem
@@ -24,6 +24,7 @@ from cohortnb.apc.results import summary
 from cohortnb.apc.results.effects import ThreeEffects
 from cohortnb.apc.results.forecasts import Forecast, forecast
 from cohortnb.apc.table import CohortTable
+from cohortnb.common.intervals import standard_errors, wald
 from cohortnb.common.progress import progress
 from cohortnb.common.report import Report
 from cohortnb.common.threads import one_thread
@@ -91,7 +92,7 @@ class Fit(ThreeEffects):
         fixed = self._posterior.problem.fixed
         values, covariance = self._posterior.fixed_effects(fixed.reported)
         names = pd.Index(fixed.names, name="term")
-        return intervals(values, covariance.diagonal(), names, self.level)
+        return wald(values, standard_errors(covariance.diagonal()), names, self.level)
 
     @property
     def grand_mean(self) -> float:
@@ -122,7 +123,7 @@ class Fit(ThreeEffects):
         if name not in self.variances:
             raise InputError(f"This fit has no term {name!r}. Fit with {option}.")
         values, variances = self._posterior.large_term(name)
-        return intervals(values, variances, index, self.level)
+        return wald(values, standard_errors(variances), index, self.level)
 
     @property
     def fitted(self) -> pd.DataFrame:

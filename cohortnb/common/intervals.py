@@ -1,0 +1,25 @@
+"""Wald intervals: an estimate, plus and minus so many standard errors."""
+
+from statistics import NormalDist
+
+import numpy as np
+import pandas as pd
+
+_COLUMNS = pd.Index(["estimate", "se", "lower", "upper"])
+
+
+def quantile(level: float) -> float:
+    """The number of standard errors on each side of an interval."""
+    return -NormalDist().inv_cdf((1 - level) / 2)
+
+
+def standard_errors(variance: np.ndarray) -> np.ndarray:
+    """Square roots. Rounding can leave a variance of zero just below it."""
+    return np.sqrt(np.maximum(variance, 0.0))
+
+
+def wald(estimate: np.ndarray, se: np.ndarray, index: pd.Index, level: float) -> pd.DataFrame:
+    """A table of estimate, se, lower and upper."""
+    half = quantile(level) * se
+    cells = np.array([estimate, se, estimate - half, estimate + half]).T + 0.0  # no -0.0
+    return pd.DataFrame(cells, index, _COLUMNS.view(), copy=False)
