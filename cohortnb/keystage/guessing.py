@@ -11,6 +11,7 @@ import pandas as pd
 from cohortnb.common.formulas import quote
 from cohortnb.common.frames.columns import guess_column
 from cohortnb.common.frames.labels import fold, natural_key
+from cohortnb.common.frames.numbering import numbers_rows, starts_unheaded
 from cohortnb.common.frames.roles import fit_to_role
 from cohortnb.common.frames.totals import is_total
 from cohortnb.keystage.long import BASELINE, numeric_order
@@ -38,8 +39,11 @@ def guess_layout(frame: pd.DataFrame) -> Guess:
         taken = [roles["subject"][-1], *steady.index[~steady]]
         return Guess(numbered, _categories(frame, taken), roles)
     labels = [guess_column(frame, role) for role in ("subject", "period", "age")]
-    stages = numbered or [
-        c for c in _measured(frame) if c not in labels and not _counts_rows(frame[c])
+    stages = numbered or [  # the number of a generation may recur, once for each plot
+        c
+        for c in _measured(frame)
+        if c not in labels
+        and not (frame[c].dtype.kind == "i" and numbers_rows(frame[c].unique(), any_start=True))
     ]
     return Guess(stages, _categories(frame, [*stages, labels[0]]), changes=changes)
 
@@ -73,13 +77,8 @@ def _measured(frame: pd.DataFrame) -> list[Any]:
     shares = frame.head(1000).apply(
         lambda c: pd.to_numeric(c.dropna(), errors="coerce").notna().mean()
     )
-    row_names = [] if "column 2" in frame else ["column 1"]  # R and pandas give them no heading
+    row_names = frame.columns[:1] if starts_unheaded(frame) else []
     return [c for c in frame if not shares[c] < 0.5 and not is_total(c) and c not in row_names]
-
-
-def _counts_rows(column: pd.Series) -> bool:
-    """Whether a column only numbers the rows, or the generations, one after another."""
-    return column.dtype.kind == "i" and bool(column.drop_duplicates().diff().iloc[1:].eq(1).all())
 
 
 def _numbered_columns(frame: pd.DataFrame) -> tuple[list[Any], bool]:

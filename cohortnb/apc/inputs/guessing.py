@@ -8,8 +8,9 @@ from typing import Any
 import pandas as pd
 
 from cohortnb.apc.inputs.blocks import stacked, start_of
-from cohortnb.common.frames.columns import NO_HEADING, guess_column
+from cohortnb.common.frames.columns import guess_column
 from cohortnb.common.frames.labels import fold, parse_classes
+from cohortnb.common.frames.numbering import numbers_rows, starts_unheaded
 from cohortnb.common.frames.totals import is_total
 from cohortnb.errors import InputError
 
@@ -118,9 +119,8 @@ def _is_code(frame: pd.DataFrame, column: Any, labels: list[Any]) -> bool:
 def _without_row_numbers(frame: pd.DataFrame) -> pd.DataFrame:
     """R and pandas write the numbers of the rows as a first column, which has no role."""
     first = frame.iloc[:, 0]
-    unnamed = frame.columns[0] in NO_HEADING
-    counting = first.dtype.kind == "i" and (first.diff().iloc[1:] == 1).all()
-    return frame.iloc[:, 1:] if counting or (unnamed and first.is_unique) else frame
+    numbered = numbers_rows(first, any_start=True) or (starts_unheaded(frame) and first.is_unique)
+    return frame.iloc[:, 1:] if numbered else frame
 
 
 def _holding(frame: pd.DataFrame, columns: list[Any], what: str) -> Any:

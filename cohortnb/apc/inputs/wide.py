@@ -11,7 +11,8 @@ from cohortnb.apc.cells.grid import LexisGrid
 from cohortnb.apc.inputs.blocks import A_YEAR, VALUE, split_heading, start_of
 from cohortnb.apc.inputs.frames import Located
 from cohortnb.apc.inputs.labelling import is_blank, is_unknown, read_classes
-from cohortnb.common.frames.columns import NO_HEADING, counts_up, notes_of, numeric_column
+from cohortnb.common.frames.columns import notes_of, numeric_column
+from cohortnb.common.frames.numbering import numbers_rows, starts_unheaded
 from cohortnb.common.frames.totals import is_total
 from cohortnb.common.words import listing
 from cohortnb.errors import InputError
@@ -30,7 +31,8 @@ def locate_wide(frame: Any, role: str, notes: list[str]) -> Located:
             f"The table of {role} has more than one level of labels. Keep only ages and periods, "
             "or use CohortTable.from_frame with group=."
         )
-    if _starts_with_row_numbers(frame):
+    numbered = frame.shape[1] > 2 and starts_unheaded(frame) and numbers_rows(frame.iloc[:, 0])
+    if numbered and _starts_with_labels(frame.columns[1:]):
         notes.append("Left out the first column, which numbers the rows.")
         frame = frame.iloc[:, 1:]
     if _starts_with_labels(frame.columns):
@@ -58,16 +60,6 @@ def locate_wide(frame: Any, role: str, notes: list[str]) -> Located:
     values = np.concatenate([numeric_column(frame, column) for column in frame.columns])
     age, period = np.tile(age, len(period)), np.repeat(period, len(age))
     return LexisGrid(ages, periods, (), age, period, np.zeros_like(age)), values
-
-
-def _starts_with_row_numbers(frame: pd.DataFrame) -> bool:
-    """R and pandas save the numbers of the rows under no heading, before the labels."""
-    return (
-        frame.shape[1] > 2
-        and frame.columns[0] in NO_HEADING
-        and _starts_with_labels(frame.columns[1:])
-        and counts_up(frame.iloc[:, 0].to_numpy())
-    )
 
 
 def _starts_with_labels(headings: pd.Index) -> bool:

@@ -6,7 +6,8 @@ from typing import Any
 import pandas as pd
 
 from cohortnb.askf.inputs.categories import key
-from cohortnb.common.frames.columns import counts_up, guess_column
+from cohortnb.common.frames.columns import guess_column
+from cohortnb.common.frames.numbering import numbers_rows
 
 SAMPLE = 5000  # rows that are enough to guess from
 
@@ -25,7 +26,7 @@ def looks_square(frame: pd.DataFrame) -> bool:
 
 def guess_pair(frame: pd.DataFrame) -> tuple[Any, Any, Any]:
     """The two columns that share most of their few values, and a column of counts if any."""
-    numbering = [name for name in frame.columns if counts_up(frame[name].to_numpy()[:SAMPLE])]
+    numbering = [name for name in frame.columns if numbers_rows(frame[name].to_numpy()[:SAMPLE])]
     if frame.shape[1] > 2:
         frame = frame.drop(columns=numbering[: frame.shape[1] - 2])
     count = guess_column(frame, "count")

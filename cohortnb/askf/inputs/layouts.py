@@ -15,7 +15,8 @@ from cohortnb.askf.inputs.categories import (
     quoted,
     without_prefixes,
 )
-from cohortnb.common.frames.columns import counts_up, notes_of
+from cohortnb.common.frames.columns import notes_of
+from cohortnb.common.frames.numbering import numbers_rows
 from cohortnb.common.frames.roles import fit_to_role
 from cohortnb.common.frames.totals import is_total
 from cohortnb.common.words import size
@@ -90,7 +91,11 @@ def _take_label_column(grid: LabelledCounts, by_position: bool) -> None:
     start, headings = 0, grid.columns or [None] * grid.cells.shape[1]
     if len(grid.cells) > 2 and _is_side_heading(grid.cells[:, 0]) and grid.cells.shape[1] > 3:
         start = 1
-    elif _has_row_numbers(grid.cells, headings):
+    elif (  # numbers in the first column are the labels themselves, unless other labels follow
+        grid.cells.shape[1] > max(len(grid.cells), 3)
+        and numbers_rows(grid.cells[:, 0])
+        and _are_labels(grid.cells[:, 1].tolist(), headings[1:], by_position=False)
+    ):
         start = 1
         grid.notes.append("Left out the first column, which numbers the rows.")
     first = grid.cells[:, start].tolist()
@@ -114,15 +119,6 @@ def _bring_labels_forward(grid: LabelledCounts) -> None:
         grid.cells, grid.columns = grid.cells[:, order], [grid.columns[j] for j in order]
 
 
-def _has_row_numbers(cells: np.ndarray, headings: list[Any]) -> bool:
-    """Numbers in the first column are the labels themselves, unless other labels follow."""
-    return (
-        cells.shape[1] > max(len(cells), 3)
-        and counts_up(cells[:, 0])
-        and _are_labels(cells[:, 1].tolist(), headings[1:], by_position=False)
-    )
-
-
 def _fold_flat_list(grid: LabelledCounts) -> None:
     """The r² counts in one unlabelled row or column, as the paper's function takes them."""
     (height, width), r = grid.cells.shape, math.isqrt(grid.cells.size)
@@ -136,7 +132,7 @@ def _fold_flat_list(grid: LabelledCounts) -> None:
 def _take_numbered_header(grid: LabelledCounts) -> None:
     """A header of 1, 2, 3, … over bare counts reads as one row too many."""
     height, width = grid.cells.shape
-    if not grid.rows and not grid.columns and height == width + 1 and counts_up(grid.cells[0]):
+    if not grid.rows and not grid.columns and height == width + 1 and numbers_rows(grid.cells[0]):
         grid.rows = grid.columns = grid.cells[0].tolist()
         grid.cells = grid.cells[1:]
         grid.notes.append("The first row numbers the columns, so it was taken as their labels.")

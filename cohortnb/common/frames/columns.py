@@ -13,9 +13,6 @@ from cohortnb.common.frames.roles import fit_to_role
 from cohortnb.common.words import listing
 from cohortnb.errors import InputError
 
-# What read_table, pandas and R call a first column that had no heading.
-NO_HEADING = ("", "column 1", "Unnamed: 0", "index", "X")
-
 
 def notes_of(frame: Any) -> tuple[str, ...]:
     """What ``read_table`` skipped or assumed while it read ``frame``."""
@@ -83,14 +80,6 @@ def numeric_column(frame: pd.DataFrame, column: Hashable) -> np.ndarray:
             "decimal=."
         )
     return np.append(values, np.nan)[codes]
-
-
-def counts_up(values: np.ndarray) -> bool:
-    """Whether values run 0, 1, 2, … or 1, 2, 3, …, like the row numbers that R and pandas save."""
-    start = int(len(values) > 0 and fold(values[0]) in ("1", "1.0"))
-    return len(values) > 1 and all(
-        fold(x) in (f"{n}", f"{n}.0") for n, x in enumerate(values, start)
-    )
 
 
 def factorise(column: pd.Series) -> tuple[np.ndarray, pd.Index]:
