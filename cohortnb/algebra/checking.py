@@ -24,6 +24,7 @@ from cohortnb.algebra.prover.proof import Witness, refute
 from cohortnb.algebra.prover.ranges import Range, range_of
 from cohortnb.algebra.prover.solver import Solver
 from cohortnb.algebra.verdict import Verdict
+from cohortnb.common.words import counted
 from cohortnb.errors import InputError
 
 _MAX_CELLS = 250_000  # of a counterexample that is kept as a SymPy matrix
@@ -129,7 +130,7 @@ def _on_grid(sides: tuple[Expression, ...], sizes: Range, notes: tuple[str, ...]
     if spans:
         whole_box = found.cases == prod(high - low + 1 for low, high in found.box.values())
         given = f", with {sizes.words()}" if sizes.words() and not whole_box else ""
-        spans += f" ({found.cases} case{'s' * (found.cases > 1)}{given})"
+        spans += f" ({counted(found.cases, 'case')}{given})"
     return Verdict("grid", sides, spans, notes=notes)
 
 

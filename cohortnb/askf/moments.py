@@ -28,7 +28,7 @@ from cohortnb.askf.results import ASkfFit, fit
 from cohortnb.askf.tables import SquareTable, as_table
 from cohortnb.common.report import Report, Reported
 from cohortnb.common.threads import one_thread
-from cohortnb.common.words import number
+from cohortnb.common.words import counted, number
 from cohortnb.errors import ConvergenceWarning
 
 
@@ -88,7 +88,8 @@ class MomentFit(TableFit):
         """What was left out or assumed, and what to beware of."""
         notes = [*self.table.notes, *[summaries.NOT_CONVERGED] * (not self.converged)]
         if filled := int((self._fitted[self.table.counts == 0] > 1e-6).sum()):
-            notes.append(f"To balance the margins, the fit puts counts in {filled} empty cell(s).")
+            cells = counted(filled, "empty cell")
+            notes.append(f"To balance the margins, the fit puts counts in {cells}.")
         return (*notes, *summaries.doubtful_approximation(self))
 
     def bootstrap(self, replicates: int = 999, *, seed: int = 0) -> Bootstrap:

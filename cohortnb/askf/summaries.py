@@ -10,7 +10,7 @@ from cohortnb.askf.divergences.functions import written
 from cohortnb.askf.goodness import TableFit, upper_tail, written_test
 from cohortnb.askf.inputs.categories import are_numbers, key, quoted
 from cohortnb.common.report import Report, Table
-from cohortnb.common.words import listing, number
+from cohortnb.common.words import counted, listing, number
 
 if TYPE_CHECKING:
     from cohortnb.askf.results import ASkfFit
@@ -105,8 +105,8 @@ def cautions(fit: "ASkfFit") -> Iterator[str]:
     pairs, r = fit._estimate.pairs, fit.table.r
     if empty := r * (r - 1) // 2 - len(pairs):
         yield (
-            f"{empty} pair(s) of opposite cells hold no observation. They carry no information, "
-            "and are left out of the degrees of freedom."
+            f"There is no observation in {counted(empty, 'pair')} of opposite cells. Such a pair "
+            "carries no information, and is left out of the degrees of freedom."
         )
     if fit.df == 0:
         yield "The model is saturated: no degrees of freedom are left to test it."

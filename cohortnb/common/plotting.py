@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from cohortnb.common.fonts import choose_fonts
+from cohortnb.common.words import counted
 from cohortnb.errors import InputError
 
 if TYPE_CHECKING:
@@ -32,7 +33,7 @@ def panels(
         ax = plt.subplots(1, count, figsize=size, layout="constrained")[1]
     axes = list(np.ravel(np.asarray(ax, dtype=object)))
     if len(axes) != count:
-        raise InputError(f"This plot has {count} panel(s), but ax holds {len(axes)} axes.")
+        raise InputError(f"This plot has {counted(count, 'panel')}, but ax holds {len(axes)} axes.")
     return axes
 
 

@@ -32,10 +32,19 @@ def listing(items: Iterable[object], most: int = 5, last: str = "and") -> str:
     return f" {last} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
+def plural(count: float, one: str, many: str = "") -> str:
+    """The form of a word that goes with a count. ``many`` is for those that take no plain s."""
+    return one if count == 1 else many or f"{one}s"
+
+
+def counted(count: float, one: str, many: str = "") -> str:
+    """A count with its noun: "1 row", "2,000 rows"."""
+    return f"{count:,.0f} {plural(count, one, many)}"
+
+
 def size(rows: int, columns: int) -> str:
     """The size of a table in words: "9 rows and 1 column"."""
-    counts = ((rows, "row"), (columns, "column"))
-    return listing(f"{count:,} {noun}{'' if count == 1 else 's'}" for count, noun in counts)
+    return f"{counted(rows, 'row')} and {counted(columns, 'column')}"
 
 
 def escape(text: object) -> str:
@@ -45,8 +54,3 @@ def escape(text: object) -> str:
     stays as it was typed.
     """
     return re.sub(r"[$\\]", r"<span>\g<0></span>", html.escape(str(text)))
-
-
-def counted(count: float, noun: str) -> str:
-    """A count with its noun: "1 row", "2 rows"."""
-    return f"{count:,.0f} {noun}{'' if count == 1 else 's'}"

@@ -10,6 +10,7 @@ import pandas as pd
 from cohortnb.common import formulas
 from cohortnb.common.formulas import Design, Formula
 from cohortnb.common.threads import one_thread
+from cohortnb.common.words import counted
 from cohortnb.errors import InputError
 from cohortnb.keystage.balance import Cells
 from cohortnb.keystage.decomposition import compress, decompose, expected_df
@@ -116,7 +117,8 @@ def life_table(
     """
     result = fit(frame, stages, factors, **{"log": 10, **options})
     if rises := int((result.k_values.to_numpy() < 0).sum()):
-        note = f"The count rises from one stage to the next {rises:,} time(s): a negative k-value."
+        times = counted(rises, "time")
+        note = f"The count rises from one stage to the next {times}: a negative k-value."
         return replace(result, notes=(*result.notes, note))
     return result
 
@@ -181,9 +183,9 @@ def _analyse(panel: Panel, factors: Formula, options: Options) -> KeyStageResult
 def _imputation_note(replicator: Replicator) -> str:
     options, added = replicator.options, replicator.cells.added
     gaps = int(np.isnan(replicator.y).sum())
-    what = [f"{gaps:,} missing value(s)"] if gaps else []
+    what = [counted(gaps, "missing value")] if gaps else []
     if added:
-        what.append(f"all the values of {added:,} individual(s) added for balance")
+        what.append(f"all the values of {counted(added, 'individual')} added for balance")
     return (
         f"Imputed: {' and '.join(what)}. The table is the mean of {options.imputations:,} "
         f"imputations ({options.sweeps} sweeps, seed {options.seed})."

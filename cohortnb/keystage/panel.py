@@ -9,7 +9,7 @@ import pandas as pd
 
 from cohortnb.common.formulas import Formula, columns_in
 from cohortnb.common.frames.columns import find_column, notes_of, numeric_column
-from cohortnb.common.words import listing
+from cohortnb.common.words import listing, plural
 from cohortnb.errors import InputError
 from cohortnb.keystage.decomposition import CHUNK
 from cohortnb.keystage.margins import mean_rows, total_rows
@@ -40,9 +40,7 @@ class Panel:
     def rows(self, mask: np.ndarray) -> str:
         """Name some rows for a message: "rows 3, 5 and 8"."""
         labels = self.factors.index[mask]
-        more = f" and {len(labels) - 5:,} more" if len(labels) > 5 else ""
-        names = ", ".join(map(str, labels[:5])) + more if more else listing(labels)
-        return f"{self.noun}{'s' if len(labels) > 1 else ''} {names}"
+        return f"{plural(len(labels), self.noun)} {listing(labels)}"
 
     def refuse_cells(self, bad: np.ndarray, fault: str, mend: str) -> None:
         """Raise, naming the first stage that has a bad cell and its rows, if there is one."""

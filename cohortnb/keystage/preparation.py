@@ -6,7 +6,7 @@ import numpy as np
 
 from cohortnb.common.formulas import Design
 from cohortnb.common.frames.labels import fold
-from cohortnb.common.words import listing
+from cohortnb.common.words import counted, listing
 from cohortnb.errors import InputError
 from cohortnb.keystage.imputation import DONORS
 from cohortnb.keystage.options import Options
@@ -52,7 +52,7 @@ def _settle_missing(panel: Panel, options: Options) -> Panel:
     where = listing((f"{count:,} {places[name]}" for name, count in counts if count), 12)
     total = sum(count for _, count in counts)
     found = (
-        f"{total:,} {'value is' if total == 1 else 'values are'} missing, in {incomplete.sum():,} "
+        f"{counted(total, 'value is', 'values are')} missing, in {incomplete.sum():,} "
         f"of {len(gaps):,} individuals: {where} ({panel.rows(incomplete)})."
     )
     if options.missing == "refuse":

@@ -72,7 +72,7 @@ def read_table(
     >>> frame["rate"].tolist()
     [0.5, nan]
     >>> frame.attrs["notes"][0]
-    "Skipped 1 row(s) above the table: 'Deaths'."
+    "Skipped 1 row above the table: 'Deaths'."
     """
     skip_rows = _rows(skip_rows, "skip_rows")
     layout = Layout(skip_rows, _rows(header_rows, "header_rows"), _rows(skip_footer, "skip_footer"))

@@ -9,7 +9,7 @@ from datetime import date, datetime, time
 from typing import Any
 
 from cohortnb.common.frames.labels import fold
-from cohortnb.common.words import listing
+from cohortnb.common.words import counted, listing, plural
 from cohortnb.errors import InputError
 from cohortnb.reading.cells.grid import RawTable, as_text
 from cohortnb.reading.cells.numbers import is_number
@@ -54,7 +54,8 @@ def read_sheet(content: bytes, sheet: str | int | None, notes: list[str]) -> Raw
         others = listing(repr(name) for name in names if name != chosen.name)
         notes.append(f"Read the sheet {chosen.name!r}; sheet= chooses another: {others}.")
     if filled := _fill_merged(rows, chosen.merged_cell_ranges or [], (chosen.start or (0, 0))[1]):
-        notes.append(f"{filled} label(s) merged over several rows were given to each row.")
+        labels, was = counted(filled, "label"), plural(filled, "was", "were")
+        notes.append(f"{labels} merged over several rows {was} given to each row.")
     return RawTable(rows, list(range(1, len(rows) + 1)))
 
 

@@ -150,7 +150,7 @@ def test_incomplete_pairs_and_rows_of_totals_are_left_out_with_notes():
     extra = pd.DataFrame([["third", None, 9], ["Total", "Total", 7477]], columns=counted().columns)
     table = SquareTable.from_pairs(pd.concat([counted(), extra]), "right", "left", count="n")
     assert_array_equal(table.counts, COUNTS)
-    assert "1 row(s) of totals" in table.notes[0] and "with 9 observations" in table.notes[1]
+    assert "1 row of totals" in table.notes[0] and "with 9 observations" in table.notes[1]
 
 
 def test_unlike_labels_are_matched_by_position_only_on_request():

@@ -103,7 +103,7 @@ def test_balancing_makes_the_order_of_the_factors_irrelevant():
     largest = respiratory().groupby(["clinic", "sex"]).size().max()
     assert first.individuals == 4 * largest
     assert_allclose(first.table, second.table)
-    assert f"{4 * largest - 111} individual(s) added" in first.notes[0]
+    assert f"{4 * largest - 111} individuals added" in first.notes[0]
 
 
 def test_added_individuals_resemble_their_own_cell():

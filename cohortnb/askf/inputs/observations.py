@@ -10,6 +10,7 @@ from cohortnb.askf.inputs.categories import key, natural_order, quoted
 from cohortnb.askf.inputs.layouts import LabelledCounts
 from cohortnb.common.frames.columns import find_column, notes_of, numeric_column
 from cohortnb.common.frames.totals import is_total
+from cohortnb.common.words import counted
 from cohortnb.errors import InputError
 
 
@@ -32,11 +33,12 @@ def cross_tabulate(
     blank = np.any([codes < 0 for codes, _ in coded], axis=0)
     totals = np.any([_totals(*side, weights) for side in coded], axis=0) & (count is not None)
     if totals.any():
-        notes.append(f"Left out {totals.sum():,} row(s) of totals.")
+        notes.append(f"Left out {counted(totals.sum(), 'row')} of totals.")
     if (blank := blank & ~totals).any():
         held = "" if count is None else f", with {np.nansum(weights[blank]):,.10g} observations,"
         notes.append(
-            f"Left out {blank.sum():,} row(s){held} in which {names[0]} or {names[1]} is blank."
+            f"Left out {counted(blank.sum(), 'row')}{held} in which {names[0]} or "
+            f"{names[1]} is blank."
         )
     keep = ~blank & ~totals
     if not keep.any():

@@ -9,7 +9,7 @@ import numpy as np
 
 from cohortnb.common.frames.labels import fold, is_class
 from cohortnb.common.frames.totals import is_total
-from cohortnb.common.words import listing
+from cohortnb.common.words import counted, listing, plural
 from cohortnb.errors import InputError
 from cohortnb.reading.cells.grid import RawTable, as_text
 from cohortnb.reading.cells.headers import (
@@ -103,7 +103,8 @@ def find_table(grid: RawTable, layout: Layout, notes: list[str]) -> tuple[list[s
     top, start = _header(rows, top, end, layout)
     for kind, part in (("above", range(top)), ("below", range(end, count))):
         if part:
-            notes.append(f"Skipped {len(part)} row(s) {kind} the table: {rows.quote(part)}.")
+            skipped = counted(len(part), "row")
+            notes.append(f"Skipped {skipped} {kind} the table: {rows.quote(part)}.")
 
     body = _body(rows, range(top, start), range(start, end), notes)
     if not body:
@@ -249,9 +250,10 @@ def _body(rows: _Rows, header: range, data: range, notes: list[str]) -> list[int
         or (str(rows.cells[i][0])[:2] in ("# ", "--") and rows.is_remark(i))
     ]
     if left_out:
-        notes.append(f"Skipped {len(left_out)} row(s) inside the table: {rows.quote(left_out)}.")
+        skipped = counted(len(left_out), "row")
+        notes.append(f"Skipped {skipped} inside the table: {rows.quote(left_out)}.")
     if gaps := sum(i in rows.after_gap for i in data[1:]):
-        notes.append(f"Skipped empty rows at {gaps:,} place(s) inside the table.")
+        notes.append(f"Skipped empty rows at {counted(gaps, 'place')} inside the table.")
     return sorted(set(data) - set(left_out))
 
 
@@ -309,7 +311,8 @@ def _check_lengths(
         )
     if short:
         lines = listing(rows.lines[i] for i in short)
-        notes.append(f"Line(s) {lines} end early; their last cells were read as missing.")
+        subject = plural(len(short), f"Line {lines} ends", f"Lines {lines} end")
+        notes.append(f"{subject} early; the last cells were read as missing.")
 
 
 def _are_row_names(cells: list[str]) -> bool:

@@ -8,6 +8,7 @@ import pandas as pd
 from cohortnb import algebra
 from cohortnb.algebra.plots import DESIGN_WIDTHS
 from cohortnb.common.arguments import whole_number
+from cohortnb.common.words import counted
 from cohortnb.widgets.base import controls
 from cohortnb.widgets.base.explorer import Explorer
 from cohortnb.widgets.base.picture import Picture
@@ -65,7 +66,7 @@ class DesignExplorer(Explorer):
             row, (i, j, k) = cells.index[0], cells.iloc[0]
             return f"{line} Cell ({i}, {j}) is row {row}, in cohort {k}."
         if self._pick.value == COHORT:
-            return f"{line} Cohort {self._k.value} has {len(cells)} cell{'s' * (len(cells) > 1)}."
+            return f"{line} Cohort {self._k.value} has {counted(len(cells), 'cell')}."
         return line
 
     def _code(self, result: algebra.Design) -> str:

@@ -14,7 +14,7 @@ from cohortnb.askf.goodness import written_test
 from cohortnb.askf.inputs.categories import tidy
 from cohortnb.askf.tables import as_table
 from cohortnb.common.report import Report, Table
-from cohortnb.common.words import escape, p_value
+from cohortnb.common.words import counted, escape, p_value
 from cohortnb.widgets.askf.counts import WIDTH, CountsEditor
 from cohortnb.widgets.askf.upload import SquareSource, SquareUpload
 from cohortnb.widgets.base import controls
@@ -170,7 +170,7 @@ class ASkfExplorer(Explorer):
         shown = summaries.estimates(result, intervals, decimals=3).frame
         self._estimates.value = Table(shown).html() if result.k else ""
         count = len(result.notes)
-        more = f" <em>Details has {count} note{'s' * (count > 1)}.</em>" * bool(count)
+        more = f" <em>Details has {counted(count, 'note')}.</em>" * bool(count)
         self._words.value = f"<p>{escape(result.lean)}{more}</p>"
 
     def _links(self) -> list[str]:

@@ -64,7 +64,7 @@ def test_empty_pairs_are_left_out_of_the_degrees_of_freedom():
     counts = datasets.load("vision").to_numpy().copy()
     counts[0, 3] = counts[3, 0] = 0
     fit = askf.fit(counts, "kl")
-    assert fit.df == 4 and "1 pair(s) of opposite cells" in fit.notes[0]
+    assert fit.df == 4 and "1 pair of opposite cells" in fit.notes[0]
     assert np.isnan(fit.conditional.iloc[0, 3]) and fit.expected.iloc[0, 3] == 0
 
 
