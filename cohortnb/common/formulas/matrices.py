@@ -105,7 +105,7 @@ class Design:
 def design(frame: pd.DataFrame, formula: Formula) -> Design:
     """Evaluate a formula on a frame that has no missing values in the columns named."""
     parsed = parse_formula(frame, formula)
-    evaluate = Evaluator(frame, parsed.columns)
+    evaluate = Evaluator(frame, parsed)
     terms: dict[Block, Term] = {}
     for operands in parsed.terms:
         if len(operands) > 8:

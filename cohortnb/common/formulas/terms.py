@@ -23,6 +23,16 @@ MAX_OPERATORS = 300
 _QUOTED = r"""`(?P<ticks>[^`]+)`|\bQ\((?P<quote>["'])(?P<quoted>.+?)(?P=quote)\)"""
 _WORDS = r"(?<![\w.])[^\W\d][\w.]*(?:[ \u3000]+[\w.]+)*"
 _ENDS_A_NAME = r"(?=\s*(?:$|[-+*/:^,)<>=!~＋－＊／：＾，、）]))"
+_LEVEL = r"""\"[^"]*"|'[^']*'|`[^`]*`|“[^”]*”|‘[^’]*’|「[^」]*」"""
+_BARE_LEVEL = r"""[^\s"'`(),（）][^"'`(),（）]*"""
+_KEYWORD = r"(?:ref|reference|base)\s*[=＝]\s*"
+# The last argument of C(x, ref="a"), of R's relevel(x, "a"), or of patsy's C(x, Treatment("a")).
+_REFERENCE = (
+    rf"[,，、]\s*(?:(?P<coding>(?:Treatment|contr\.treatment)\(\s*(?:{_KEYWORD})?)|{_KEYWORD}"
+    rf"|(?=[^`])(?={_LEVEL}))(?P<level>{_LEVEL}|{_BARE_LEVEL})(?(coding)\s*\))(?=\s*[)）])"
+)
+_RELEVELLED = re.compile(r"(?:C|factor|as\.factor|relevel)\((?P<inner>.*),r(?P<level>\d+) ?\)")
+AS_CATEGORY = re.compile(r"(?:C|factor|as\.factor)\((.*)\)")
 _PLACEHOLDER = re.compile(r"\bv(\d+)\b")
 _GRAMMAR = "Join columns with +, : or *, as in 'C(clinic) + treatment * sex + I(age^2)'."
 
@@ -33,6 +43,18 @@ class Operand:
 
     label: str
     code: str
+    typed_reference: str | None = None  # a category's reference level, with any quotation marks
+
+    @property
+    def reference(self) -> str | None:
+        """The level that the category's others are measured from, if one was chosen."""
+        typed = self.typed_reference
+        return typed[1:-1] if typed and re.fullmatch(_LEVEL, typed) else typed
+
+    def spelled(self, columns: Sequence[Hashable]) -> str:
+        """Text that parses back to this operand."""
+        text = _PLACEHOLDER.sub(lambda v: quote(columns[int(v[1])]), self.code)
+        return f"{text[:-1]}, ref={self.typed_reference})" if self.typed_reference else text
 
 
 @dataclass(frozen=True)
@@ -45,8 +67,7 @@ class ParsedFormula:
 
     def spelled(self) -> list[str]:
         """Each term as text that parses back to it, whatever its columns are called."""
-        codes = (":".join(operand.code for operand in term) for term in self.terms)
-        return [_PLACEHOLDER.sub(lambda v: quote(self.columns[int(v[1])]), code) for code in codes]
+        return [":".join(operand.spelled(self.columns) for operand in term) for term in self.terms]
 
 
 def quote(column: Hashable) -> str:
@@ -60,8 +81,9 @@ def quote(column: Hashable) -> str:
 def parse_formula(frame: pd.DataFrame, formula: str | Sequence[str] | None) -> ParsedFormula:
     """Parse the right-hand side of a formula, or a list of terms, against a frame's columns."""
     text = _as_text(frame, formula)
-    shielded, columns = _shield_columns(frame, text)
-    operators, operands = _shield_calls(shielded, columns, text)
+    shielded, columns, levels = _shield_names(frame, text)
+    operators, codes = _shield_calls(shielded, text)
+    operands = [_operand(code, columns, levels, text) for code in codes]
     if "~" in operators:
         raise InputError(f"The formula {text!r} has a left-hand side: give only what follows ~.")
     if not re.fullmatch(r"[-+*/:^()\s\df]*", operators):
@@ -89,25 +111,30 @@ def _as_text(frame: pd.DataFrame, formula: str | Sequence[str] | None) -> str:
     return formula.strip().removeprefix("~") or "1"
 
 
-def _shield_columns(frame: pd.DataFrame, text: str) -> tuple[str, tuple[Hashable, ...]]:
-    """Replace each column's name by v0, v1, ...; the longest exact name wins."""
+def _shield_names(frame: pd.DataFrame, text: str) -> tuple[str, tuple[Hashable, ...], list[str]]:
+    """Replace columns by v0, v1, ... (the longest exact name wins), and levels by r0, r1, ..."""
     exact = {str(column): column for column in frame.columns}
     present = [name for name in exact if name in text and re.search(r"[^\W\d]", name)]
     names = "|".join(map(re.escape, sorted(present, key=len, reverse=True))) or "(?!)"
     pattern = (
-        rf"{_QUOTED}|(?<![\w.])(?P<exact>{names}){_ENDS_A_NAME}"
+        rf"{_REFERENCE}|{_QUOTED}|(?<![\w.])(?P<exact>{names}){_ENDS_A_NAME}"
         rf"|(?P<words>{_WORDS})(?P<call>\s*[(（])?"
     )
     columns: list[Hashable] = []
+    levels: list[str] = []
 
     def placeholder(match: re.Match[str]) -> str:
+        if match["level"]:
+            levels.append(match["level"].strip())
+            return f",r{len(levels) - 1}"
         if match["call"]:
             return f"{match['words']}("
         name = match["ticks"] or match["quoted"] or match["exact"] or match["words"]
         if text[: match.start()].endswith(("'", '"')):
             raise InputError(
                 f"The formula {text!r} has text in quotes. Write a column's name bare or in "
-                "`backticks`; to pick out a level, make a column for it first."
+                '`backticks`, and a reference level as in C(sex, ref="male"). To pick out a '
+                "level, make a column for it first."
             )
         column = find_column(frame, exact.get(name, name), "factors")
         if column not in columns:
@@ -115,12 +142,10 @@ def _shield_columns(frame: pd.DataFrame, text: str) -> tuple[str, tuple[Hashable
         return f"v{columns.index(column)}"
 
     shielded = unicodedata.normalize("NFKC", re.sub(pattern, placeholder, text))
-    return shielded.replace("、", ","), tuple(columns)
+    return shielded.replace("、", ","), tuple(columns), levels
 
 
-def _shield_calls(
-    shielded: str, columns: tuple[Hashable, ...], text: str
-) -> tuple[str, list[Operand]]:
+def _shield_calls(shielded: str, text: str) -> tuple[str, list[str]]:
     """Replace each column or whole function call by f0, f1, ..., leaving only operators."""
     codes: list[str] = []
     operators, rest = "", shielded
@@ -131,11 +156,19 @@ def _shield_calls(
             codes.append(code)
         operators += f"{rest[: match.start()]} f{codes.index(code)} "
         rest = rest[end:]
-    operands = [
-        Operand(_PLACEHOLDER.sub(lambda v: _name(columns, int(v[1]), text), code), code)
-        for code in codes
-    ]
-    return (operators + rest).replace(",", "+").replace("**", "^"), operands
+    return (operators + rest).replace(",", "+").replace("**", "^"), codes
+
+
+def _operand(code: str, columns: tuple[Hashable, ...], levels: list[str], text: str) -> Operand:
+    """However a reference level was chosen, the operand is C(x), and is labelled so."""
+    level = None
+    if chosen := _RELEVELLED.fullmatch(code):
+        inner, level = chosen["inner"].strip(), levels[int(chosen["level"])]
+        code = f"C({wrapped[1] if (wrapped := AS_CATEGORY.fullmatch(inner)) else inner})"
+    if re.search(r",r\d", code):
+        raise InputError(f'In the formula {text!r}, choose a reference level as C(x, ref="a").')
+    label = _PLACEHOLDER.sub(lambda v: _name(columns, int(v[1]), text), code)
+    return Operand(label, code, level)
 
 
 def _name(columns: tuple[Hashable, ...], position: int, text: str) -> str:

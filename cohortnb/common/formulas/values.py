@@ -2,23 +2,23 @@
 
 import ast
 import operator
-import re
 from collections.abc import Callable, Hashable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from cohortnb.common.formulas.terms import Operand
+from cohortnb.common.formulas.terms import AS_CATEGORY, Operand, ParsedFormula
 from cohortnb.common.frames.columns import factorise, numeric_column
-from cohortnb.common.frames.labels import natural_key
+from cohortnb.common.frames.labels import fold, natural_key
 from cohortnb.common.syntax import parse
+from cohortnb.common.words import listing
 from cohortnb.errors import InputError
 
 MAX_LEVELS = 1_000
 
-_AS_CATEGORY = re.compile(r"(?:C|factor|as\.factor)\((.*)\)")
 _FUNCTIONS: dict[str, Callable[[Any], Any]] = {
     "I": np.asarray,
     "log": np.log,
@@ -60,19 +60,26 @@ class Variable:
 class Evaluator:
     """Evaluates operands on a frame. ``x`` and ``C(x)`` of a text column are one variable."""
 
-    def __init__(self, frame: pd.DataFrame, columns: tuple[Hashable, ...]) -> None:
+    def __init__(self, frame: pd.DataFrame, formula: ParsedFormula) -> None:
         self._frame = frame
-        self._columns = {f"v{i}": column for i, column in enumerate(columns)}
+        self._columns = {f"v{i}": column for i, column in enumerate(formula.columns)}
         self._known: dict[tuple[str, bool], Variable] = {}
+        self._references: dict[str, list[str]] = {}  # one holds wherever its category appears
+        for operand in (operand for term in formula.terms for operand in term):
+            if operand.reference is not None:
+                self._references.setdefault(_unwrapped(operand), []).append(operand.reference)
 
     def __call__(self, operand: Operand) -> Variable:
         """The variable that a column or function call stands for."""
-        wrapped = _AS_CATEGORY.fullmatch(operand.code)
-        code = wrapped[1].strip() if wrapped else operand.code
+        code = _unwrapped(operand)
+        wrapped = code != operand.code
         is_text = code in self._columns and not _is_numeric(self._frame[self._columns[code]])
-        key = (code, bool(wrapped) or is_text)
+        key = (code, wrapped or is_text)
         if key not in self._known:
-            self._known[key] = self._evaluate(operand.label, *key, declared=bool(wrapped))
+            variable = self._evaluate(operand.label, *key, declared=wrapped)
+            if variable.levels is not None and code in self._references:
+                variable = _relevelled(variable, self._references[code])
+            self._known[key] = variable
         return self._known[key]
 
     def _evaluate(self, label: str, code: str, categorical: bool, declared: bool) -> Variable:
@@ -153,6 +160,46 @@ class Evaluator:
             raise InputError(
                 f"{label!r} {fault} in row {rows[0]}{others}. Mend or leave out those rows."
             )
+
+
+def _unwrapped(operand: Operand) -> str:
+    """The code of x, for both x and C(x)."""
+    wrapped = AS_CATEGORY.fullmatch(operand.code)
+    return wrapped[1].strip() if wrapped else operand.code
+
+
+def _relevelled(variable: Variable, references: list[str]) -> Variable:
+    """The category with its reference level first, and the others in their order."""
+    assert variable.levels is not None
+    first, *others = {_position(variable.levels, text, variable.label) for text in references}
+    if others:
+        raise InputError(
+            f"{variable.label!r} is given the reference levels {listing(map(repr, references))}. "
+            "Choose one."
+        )
+    order = [first, *(i for i in range(len(variable.levels)) if i != first)]
+    position = np.argsort(order).astype(np.int16)
+    return Variable(
+        variable.label, position[variable.values], tuple(variable.levels[i] for i in order)
+    )
+
+
+def _position(levels: tuple[Any, ...], text: str, label: str) -> int:
+    """The level that is typed exactly; or else the only one with that value, in any case."""
+    for reduced in (str, _loosely):
+        found = [i for i, level in enumerate(levels) if reduced(level) == reduced(text)]
+        if len(found) == 1:
+            return found[0]
+    raise InputError(
+        f"The reference {text!r} is not a level of {label!r} in the rows that are analysed. The "
+        f"levels are {listing(map(repr, levels), 12)}."
+    )
+
+
+def _loosely(level: Any) -> str | float:
+    with suppress(ValueError):
+        return float(fold(level))
+    return fold(level)
 
 
 def _is_numeric(column: pd.Series) -> bool:

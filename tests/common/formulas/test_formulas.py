@@ -155,3 +155,60 @@ def test_numbers_with_a_stray_word_do_not_pass_for_categories():
 def test_a_category_with_one_level_is_refused(frame):
     with pytest.raises(InputError, match="in every row"):
         model_matrix(frame[frame.b == "u"], "a + b")
+
+
+@pytest.mark.parametrize(
+    "term",
+    [
+        'C(a, ref="q")',
+        "C(a,ref=q)",
+        "C( a , reference = 'Q' )",
+        'relevel(a, "q")',
+        'relevel(factor(a), ref = "q")',
+        "C(a, Treatment('q'))",
+        'C(a, Treatment(reference="q"))',
+        'C(a, contr.treatment(base="q"))',
+        "C（a，ref＝“q”）",
+    ],
+)
+def test_a_reference_level_gives_formulaics_columns(frame, term):
+    theirs = formulaic.model_matrix("C(a, contr.treatment('q')) * x", frame).iloc[:, 1:]
+    ours = model_matrix(frame, f"{term} * x")
+    assert list(ours) == ["C(a)[p]", "C(a)[r]", "x", "C(a)[p]:x", "C(a)[r]:x"]
+    np.testing.assert_array_equal(ours, theirs)
+    assert model_matrix(frame, " + ".join(terms_in(frame, f"{term} * x"))).equals(ours)
+
+
+@pytest.mark.parametrize(
+    ("formula", "columns"),
+    [
+        ("C(c, ref=3)", ["C(c)[1]", "C(c)[2]"]),
+        ('C(c, ref="2.0")', ["C(c)[1]", "C(c)[3]"]),
+        ("C(x > 1.5, ref=TRUE)", ["C(x > 1.5)[False]"]),
+        ('b + x + C(b, ref="v"):x', ["b[u]", "x", "b[u]:x"]),
+        ("C(c, ref=3) + c", ["C(c)[1]", "C(c)[2]", "c"]),
+    ],
+)
+def test_a_reference_holds_wherever_its_category_appears(frame, formula, columns):
+    assert list(model_matrix(frame, formula)) == columns
+
+
+@pytest.mark.parametrize("level", ["v0", "a + b", "x), C(b", "[25, 30)", "it's", "男性", "r0", ""])
+def test_a_reference_level_stays_text(frame, level):
+    frame["a"] = frame.a.replace("r", level)
+    formula = f'C(a, ref="{level}") + x'
+    assert list(model_matrix(frame, terms_in(frame, formula))) == ["C(a)[p]", "C(a)[q]", "x"]
+
+
+@pytest.mark.parametrize(
+    ("formula", "cause"),
+    [
+        ('C(a, ref="z")', "'z' is not a level of 'C.a.'.* 'p', 'q' and 'r'"),
+        ('C(a, ref="p") + C(a, ref="q"):x', "Choose one"),
+        ('log(x, ref="p")', "choose a reference level as"),
+        ('(a, ref="p")', "Cannot read"),
+    ],
+)
+def test_a_bad_reference_is_refused(frame, formula, cause):
+    with pytest.raises(InputError, match=cause):
+        model_matrix(frame, formula)
