@@ -13,6 +13,7 @@ from cohortnb.apc.cells.grid import Observations, check_factor
 from cohortnb.apc.inputs import frames, records
 from cohortnb.apc.inputs.assembly import value_roles
 from cohortnb.apc.inputs.binning import Binning
+from cohortnb.apc.inputs.labelling import in_natural_order
 from cohortnb.apc.inputs.wide import locate_wide
 from cohortnb.apc.plots import table_plots
 from cohortnb.common import arguments
@@ -194,7 +195,7 @@ class CohortTable(Reported):
 
     @property
     def groups(self) -> tuple[str, ...]:
-        """The labels of the groups; empty if there are none."""
+        """The labels of the groups, in order; empty if there are none."""
         return self._data.grid.groups
 
     @property
@@ -211,6 +212,8 @@ class CohortTable(Reported):
         """A row for each cell, with columns named as ``from_frame`` names its arguments."""
         data, cells = self._data, self._data.cell_family
         frame = data.grid.labels().to_frame(index=False)
+        if self.groups != in_natural_order(self.groups):
+            frame["group"] = pd.Categorical(frame["group"], self.groups, ordered=True)
         if not isinstance(data.family, Gaussian):
             size = "exposure" if isinstance(cells, Poisson) else "trials"
             return frame.assign(events=cells.total.round(9), **{size: cells.size})

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cohortnb.common.formulas import quote
+from cohortnb.common.frames.columns import declared_order
 from cohortnb.common.frames.labels import natural_key
 from cohortnb.errors import InputError
 from cohortnb.keystage.mixed import MixedResult, fit_mixed
@@ -78,7 +79,8 @@ def _after_baseline(
     seen = ~np.isnan(panel.values[:, 1:]).all(axis=1)
     if unseen := set(labels) - set(labels[seen]):
         raise InputError(f"Nobody with {labels.name} = {unseen.pop()!r} has a later measurement.")
-    levels = sorted(labels.unique().tolist(), key=natural_key)
+    present = sorted(labels.unique().tolist(), key=natural_key)
+    levels = [level for level in declared_order(labels) if level in present] or present
     who = np.repeat(np.arange(individuals), count - 1)
     groups = pd.Categorical(labels.tolist(), levels)[who]
     columns = {

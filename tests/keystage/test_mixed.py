@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.stats import multivariate_normal
 
-from cohortnb import ConvergenceWarning, InputError, keystage
+from cohortnb import ConvergenceWarning, InputError, datasets, keystage
 from cohortnb.keystage import likelihood
 from tests.keystage.trials import HOURS, MONTHS, asthma, depression
 from tests.reference import reference
@@ -167,3 +167,13 @@ START = {"first": 20, "last": 10, "rate": 0.5}
 def test_bad_input_is_refused_with_its_cause(rows, spoil, arguments, message):
     with pytest.raises(InputError, match=message):
         fit(spoil(rows) if spoil else rows, **arguments)
+
+
+@pytest.mark.parametrize("model", [keystage.fit_model5, keystage.fit_model8])
+def test_an_ordered_group_keeps_its_order(model):
+    frame, hours = datasets.load("asthma"), [f"hour{t}" for t in range(4)]
+    order = sorted(set(frame.drug), reverse=True)
+    declared = frame.astype({"drug": pd.CategoricalDtype(order, ordered=True)})
+    plain, ordered = (model(data, hours, "drug").coefficients for data in (frame, declared))
+    assert [name for name in ordered.index if name.startswith("b1")] == [f"b1[{x}]" for x in order]
+    assert_allclose(ordered, plain.loc[ordered.index], atol=1e-4)

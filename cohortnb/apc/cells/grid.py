@@ -79,6 +79,13 @@ class LexisGrid:
             self, age=self.age[cells], period=self.period[cells], group=self.group[cells]
         )
 
+    def with_groups(self, groups: tuple[str, ...]) -> LexisGrid:
+        """The same cells, with the same groups in another order."""
+        if groups == self.groups:
+            return self
+        position = np.array([groups.index(name) for name in self.groups])
+        return replace(self, groups=groups, group=position[self.group])
+
     def labels(self) -> pd.MultiIndex:
         """The age, period and any group of each cell."""
         count = 3 if self.groups else 2

@@ -15,7 +15,7 @@ from cohortnb.apc.cells.grid import LexisGrid, Observations
 from cohortnb.apc.engine.fixed import covariate_columns
 from cohortnb.apc.inputs.assembly import assemble, checked_family, patterns_of, value_roles
 from cohortnb.apc.inputs.blocks import stacked
-from cohortnb.apc.inputs.labelling import cell_rows, find_columns, locate
+from cohortnb.apc.inputs.labelling import cell_rows, find_columns, in_natural_order, locate
 from cohortnb.common.frames.columns import notes_of, numeric_column
 from cohortnb.common.words import counted, listing
 from cohortnb.errors import InputError
@@ -103,9 +103,12 @@ def join(parts: dict[str, Located], cohort_width: float | None, notes: list[str]
     values = {}
     for role, (other, _) in others:
         _refuse_other_labels(rows, other, first_role, role)
-    rows = rows.take(rows.key().argsort())
+    orders = [grid.groups for grid, _ in parts.values()]
+    groups = next((order for order in orders if order != in_natural_order(order)), rows.groups)
     for role, (other, numbers) in parts.items():
-        values[role] = numbers[other.key().argsort()]
+        values[role] = numbers[other.with_groups(groups).key().argsort()]
+    rows = rows.with_groups(groups)
+    rows = rows.take(rows.key().argsort())
     kept, family = checked_family(rows, values, notes)
     return replace(assemble(rows.take(kept), family, None, cohort_width, notes), outcome=first_role)
 
@@ -131,6 +134,7 @@ def _refuse_other_labels(one: LexisGrid, other: LexisGrid, role: str, other_role
                 f"The {what} labels of the two tables differ: {'; '.join(differences)}. "
                 "Give both the same classes."
             )
+    other = other.with_groups(one.groups)
     for name, a, b in [(role, one, other), (other_role, other, one)]:
         if (alone := ~np.isin(a.key(), b.key())).any():
             raise InputError(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ import pandas as pd
 
 from cohortnb.apc.cells.classes import Array, Classes
 from cohortnb.apc.cells.grid import MAX_CLASSES, LexisGrid, check_count
-from cohortnb.common.frames.columns import find_column
+from cohortnb.common.frames.columns import declared_order, find_column
 from cohortnb.common.frames.labels import fold, natural_key, parse_classes
 from cohortnb.common.frames.totals import is_total
 from cohortnb.common.words import counted, listing
@@ -118,9 +118,19 @@ def read_groups(labels: pd.Series) -> tuple[Array, tuple[str, ...]]:
     """The position of each label's group, or -1 for a missing label, and the groups in order."""
     codes, distinct = pd.factorize(labels)
     check_count(len(distinct), "group")
-    names = [f"{x:.10g}" if isinstance(x, float) else str(x).strip() for x in distinct]
-    groups = tuple(sorted(set(names) - {""}, key=lambda name: (natural_key(name), name)))
+    names = [*map(_group_name, distinct)]
+    order = dict.fromkeys([*map(_group_name, declared_order(labels)), *in_natural_order(names)])
+    groups = tuple(name for name in order if name and name in names)
     return np.array([*(groups.index(n) if n else -1 for n in names), -1])[codes], groups
+
+
+def _group_name(label: Any) -> str:
+    return f"{label:.10g}" if isinstance(label, float) else str(label).strip()
+
+
+def in_natural_order(groups: Iterable[str]) -> tuple[str, ...]:
+    """The order that groups take unless their column is a categorical with an order of its own."""
+    return tuple(sorted(groups, key=lambda name: (natural_key(name), name)))
 
 
 def locate(frame: pd.DataFrame, columns: dict[str, Any], notes: list[str]) -> LexisGrid:

@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from cohortnb.common.frames.columns import declared_order
 from cohortnb.common.frames.labels import DASHES, fold
 from cohortnb.common.words import listing
 from cohortnb.errors import InputError
@@ -104,7 +105,7 @@ def _by_value(labels: list[Any], reverse: bool = False) -> list[Any]:
 
 def natural_order(first: pd.Series, second: pd.Series) -> tuple[list[Any], str]:
     """The order of the categories in two columns of observations, and a note if it is a guess."""
-    declared = [_declared(side) for side in (first, second)]
+    declared = [declared_order(side) for side in (first, second)]
     seen = [
         list({key(label): label for label in side.drop_duplicates().tolist()}.values())
         for side in (first, second)
@@ -119,14 +120,6 @@ def natural_order(first: pd.Series, second: pd.Series) -> tuple[list[Any], str]:
         f"The categories are in order of first appearance: {quoted(order, 12)}. The model depends "
         "on their order, so set order= if it should be another."
     )
-
-
-def _declared(side: pd.Series) -> list[Any]:
-    """A Categorical's own order, unless that is only the alphabetical one that pandas gave it."""
-    if not isinstance(side.dtype, pd.CategoricalDtype):
-        return []
-    categories = side.cat.categories
-    return categories.tolist() if side.cat.ordered or not categories.is_monotonic_increasing else []
 
 
 def chosen_order(order: Any, labels: Sequence[Any]) -> list[Any]:

@@ -82,6 +82,16 @@ def numeric_column(frame: pd.DataFrame, column: Hashable) -> np.ndarray:
     return np.append(values, np.nan)[codes]
 
 
+def declared_order(column: pd.Series) -> list[Any]:
+    """A Categorical's own order, unless that is only the alphabetical one that pandas gave it."""
+    if not isinstance(column.dtype, pd.CategoricalDtype):
+        return []
+    categories = column.cat.categories
+    return (
+        categories.tolist() if column.cat.ordered or not categories.is_monotonic_increasing else []
+    )
+
+
 def factorise(column: pd.Series) -> tuple[np.ndarray, pd.Index]:
     """``pd.factorize``, without its extra passes over text that is held as Python objects."""
     if getattr(column.dtype, "storage", None) != "python":
