@@ -19,7 +19,9 @@ MAX_SEED = 2**64
 
 def is_number(value: Any) -> bool:
     """Whether this is a finite number, and not a truth value."""
-    return isinstance(value, Real) and not isinstance(value, bool) and abs(value) < math.inf
+    if isinstance(value, bool) or not isinstance(value, Real):
+        return False
+    return isinstance(value, Integral) or math.isfinite(value)
 
 
 def _refusal(name: str, wanted: str, value: Any) -> InputError:

@@ -170,7 +170,7 @@ def one_period():
 REFUSED = {
     "must be a CohortTable, not a DataFrame": lambda: apc.fit(bladder_frame()),
     "model cannot be 'APX'": lambda: apc.fit(bladder(), "APX"),
-    "prior cannot be 'flat'": lambda: apc.fit(bladder(), prior="flat"),
+    "prior must be 'bapc' or 'hapc', not 'flat'": lambda: apc.fit(bladder(), prior="flat"),
     "interaction must be True or False": lambda: apc.fit(bladder(), interaction=np.ones(2)),
     "level must lie between": lambda: apc.fit(bladder(), level=95),
     "by_group needs two or more groups": lambda: apc.fit(bladder(), by_group=True),

@@ -54,7 +54,7 @@ def test_refits_that_did_not_converge_are_counted(monkeypatch):
         (lambda fit: fit.bootstrap(0), "replicates must be"),
         (lambda fit: fit.bootstrap(10**7), "to 1,000,000"),
         (lambda fit: fit.bootstrap(seed=-1), "seed must be"),
-        (lambda fit: fit.intervals("exact"), '"wald" or "profile"'),
+        (lambda fit: fit.intervals("exact"), "'wald' or 'profile'"),
         (lambda fit: fit.profile(level=95), "between 0 and 1"),
     ],
 )

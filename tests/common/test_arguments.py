@@ -38,7 +38,7 @@ WORDS = {
     "factor": (lambda x: cohorts().table.design_matrix(x), "cohort"),
     "method": (lambda x: square().intervals(x), "profile"),
     "outcome": (lambda x: trial(outcome=x), "change"),
-    "effect": (lambda x: keystage.simulate_trial(x), "persists"),
+    "differences": (lambda x: keystage.simulate_trial(differences=x), "accumulate"),
     "paper": (lambda x: algebra.equations("(12)", paper=x), "key-stage"),
     "what": (lambda x: parse_classes([1990, 1995], x), "period"),
 }

@@ -136,7 +136,7 @@ def test_equations_are_looked_up_with_or_without_brackets():
     "options", [{"paper": "design"}, {"status": "true"}], ids=lambda options: next(iter(options))
 )
 def test_unknown_choices_are_refused(options):
-    with pytest.raises(InputError, match="must be one of"):
+    with pytest.raises(InputError, match="must be '.*' or '.*', not"):
         algebra.equations(**options)
     with pytest.raises(InputError, match="no equation 'A.25'"):
         algebra.equations("(A.25)")

@@ -136,7 +136,7 @@ def test_a_level_with_no_events_is_pointed_out(people):
         ("count 'x' is negative in row 5", "x", -1, {"exposure": "time"}),
         ("weight 'time' is negative in row 5", "time", -1, {"weights": "time"}),
         ("neither 0 nor 1", "x", 2, {"family": "binomial"}),
-        ("family cannot be 'gamma'", "x", 2, {"family": "gamma"}),
+        ("family must be .* or 'gaussian', not 'gamma'", "x", 2, {"family": "gamma"}),
         ("below age_start=25", "age", 20, {"age_start": 25}),
         ("age_top=42 must be the start of a class", "age", 20, {"age_top": 42}),
         ("age classes, and the limit is 150", "age", 9999, {}),

@@ -138,7 +138,7 @@ def test_the_callers_table_and_bad_arguments():
     move(explorer, "Overdispersion", False)
     with pytest.raises(InputError, match="must be a CohortTable"):
         widgets.APCExplorer(bladder_frame())
-    with pytest.raises(InputError, match="'Lung' is not among the choices"):
+    with pytest.raises(InputError, match="'Testis cancer', .*, not 'Lung'"):
         widgets.APCExplorer("Lung")
 
 
