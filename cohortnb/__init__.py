@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 from cohortnb.errors import CohortnbError, ConvergenceWarning, InputError
 
 if TYPE_CHECKING:
-    from cohortnb import algebra, apc, askf, datasets, exercises, keystage, widgets
+    from cohortnb import algebra, apc, askf, datasets, exercises, keystage, reading, widgets
+    from cohortnb.common.exports.result import Summary
     from cohortnb.reading import read_table
 
 __version__ = "0.1.0"
@@ -18,6 +19,7 @@ __all__ = [
     "CohortnbError",
     "ConvergenceWarning",
     "InputError",
+    "Summary",
     "algebra",
     "apc",
     "askf",
@@ -25,13 +27,16 @@ __all__ = [
     "exercises",
     "keystage",
     "read_table",
+    "reading",
     "widgets",
 ]
 
+_MODULES = {"Summary": "common.exports.result", "read_table": "reading"}
+
 
 def __getattr__(name: str) -> Any:
-    if name == "read_table":
-        return import_module("cohortnb.reading").read_table
+    if name in _MODULES:
+        return getattr(import_module(f"cohortnb.{_MODULES[name]}"), name)
     if name in __all__:
         return import_module(f"cohortnb.{name}")
     raise AttributeError(f"module 'cohortnb' has no attribute {name!r}")

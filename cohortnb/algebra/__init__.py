@@ -8,7 +8,8 @@ True
 """
 
 from cohortnb.algebra.checking import check
-from cohortnb.algebra.claims.ledgers import equations, ledger
+from cohortnb.algebra.claims.claim import Entry, Equations
+from cohortnb.algebra.claims.ledgers import Ledger, equations, ledger
 from cohortnb.algebra.claims.rank import rank_proof
 from cohortnb.algebra.designs import Design, design, null_vectors
 from cohortnb.algebra.notation.bands import D, E, E_check, F, N, O, U, e, matrix, n, ones, vector
@@ -39,9 +40,12 @@ __all__ = [
     "Design",
     "E",
     "E_check",
+    "Entry",
+    "Equations",
     "Expression",
     "F",
     "G",
+    "Ledger",
     "N",
     "O",
     "R",

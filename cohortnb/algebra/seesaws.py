@@ -10,9 +10,10 @@ import pandas as pd
 from cohortnb import datasets
 from cohortnb.algebra.designs import MAX_CELLS, MAX_CLASSES
 from cohortnb.common import arguments
+from cohortnb.common.exports.result import Result
 from cohortnb.common.frames.labels import parse_classes
 from cohortnb.common.frames.totals import is_total
-from cohortnb.common.report import Report, Reported, Table
+from cohortnb.common.report import Report, Table
 from cohortnb.common.threads import one_thread
 from cohortnb.common.words import listing, number
 from cohortnb.errors import InputError
@@ -33,7 +34,7 @@ def slope(effects: np.ndarray) -> float:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Seesaw(Reported):
+class Seesaw(Result):
     """Effects that sum to zero, tilted by ``s``. At s = 0 the period effects have no slope."""
 
     s: float
@@ -100,6 +101,17 @@ class Seesaw(Reported):
             "hapc": float(-(level @ tilt) / (tilt @ tilt)),
             "bapc": float(-(steps @ rises) / (rises @ rises)),
         }
+
+    def _tables(self) -> dict[str, Table]:
+        effects = {
+            x.name: Table(x.to_frame("effect"), f"{x.name.capitalize()} effects")
+            for x in (self.age, self.period, self.cohort)
+        }
+        return {**effects, "fitted": Table(self.fitted, "The fitted table")}
+
+    def _further(self) -> list[Table]:
+        tables = self._tables()
+        return [tables[factor] for factor in FACTORS]
 
     def _report(self) -> Report:
         slopes = pd.DataFrame({"slope": self.slopes}).T

@@ -21,17 +21,18 @@ from cohortnb.apc.results.forecasts import predict
 from cohortnb.apc.results.result import Fit, solve
 from cohortnb.apc.table import CohortTable, observations
 from cohortnb.common import arguments
+from cohortnb.common.exports.result import Result
 from cohortnb.common.intervals import quantile
-from cohortnb.common.report import Report, Reported, Table
+from cohortnb.common.report import Report, Table
 from cohortnb.common.threads import one_thread
-from cohortnb.common.words import number
+from cohortnb.common.words import number, significant
 from cohortnb.errors import InputError
 
 _NODES = special.ndtri((np.arange(400) + 0.5) / 400)  # equally likely values of a standard normal
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Backtest(Reported):
+class Backtest(Result):
     """Forecasts of held-back cells, beside what was observed. ``fit`` saw only the earlier ones."""
 
     fit: Fit
@@ -62,7 +63,7 @@ class Backtest(Reported):
         """Draw the forecasts by age, with their intervals and the observations."""
         return forecast_plots.backtest(self._held_back, self._table, ax)
 
-    def _report(self) -> Report:
+    def _by_period(self) -> Table:
         held = self._held_back
         per, quantity = unit(held.family)
         period, size = held.grid.period, held.cell_sizes
@@ -73,12 +74,19 @@ class Backtest(Reported):
         columns["deviance"] = np.bincount(period, self._table["deviance"])
         columns["covered"] = np.bincount(period, self._table["covered"]) / np.bincount(period)
         frame = pd.DataFrame(columns, pd.Index(held.grid.periods.labels, name="period"))
+        return Table(frame, f"The overall {quantity}", {"deviance": 1, "covered": 2})
+
+    def _tables(self) -> dict[str, Table]:
+        cells = Table(self.table, "Held-back cells and their forecasts, unscaled", significant)
+        return {"periods": self._by_period(), "cells": cells}
+
+    def _report(self) -> Report:
         parts: list[str | Table] = [
             f"Fitted up to {self.fit.table.periods[-1]}, {'with' if self.drift else 'without'} "
             f"drift. The {100 * self.fit.level:g}% predictive intervals cover "
             f"{self._table['covered'].sum()} of {len(self._table)} held-back cells, and the "
             f"deviance is {number(self.deviance, 1)}.",
-            Table(frame, f"The overall {quantity}", {"deviance": 1, "covered": 2}),
+            self._by_period(),
         ]
         notes = [] if self.fit.converged else ["The fit did not converge."]
         return Report(f"Back-test of {self.fit.name}", parts, [*self.fit.table.notes, *notes])

@@ -8,21 +8,22 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from scipy import special
+from scipy import linalg, special
 
 from cohortnb.apc.cells.classes import FACTORS, Array
 from cohortnb.apc.cells.families import Gaussian
 from cohortnb.apc.engine.estimates import Effect, Estimate, slope_weights
+from cohortnb.apc.engine.fixed import Fixed
 from cohortnb.apc.engine.glm import Glm, fit_glm
 from cohortnb.apc.fitting import pose
-from cohortnb.apc.results.effects import ThreeEffects
+from cohortnb.apc.results.effects import ThreeEffects, coefficient_names
 from cohortnb.apc.table import CohortTable, observations
 from cohortnb.common import arguments
-from cohortnb.common.intervals import wald
+from cohortnb.common.intervals import decimals_for, wald
 from cohortnb.common.progress import progress
-from cohortnb.common.report import Report, Table
+from cohortnb.common.report import Report, Rounding, Table
 from cohortnb.common.threads import one_thread
-from cohortnb.common.words import listing, number, p_value
+from cohortnb.common.words import listing, number, p_value, significant
 from cohortnb.errors import ConvergenceWarning
 
 # Each model, and the smaller one that it is tested against. "Ad" is age with a linear drift.
@@ -41,6 +42,7 @@ class Classical(ThreeEffects):
     level: float
     converged: bool
     _full: Glm
+    _fixed: Fixed
     _deviances: dict[str, tuple[float, float]]
 
     @cached_property
@@ -64,6 +66,15 @@ class Classical(ThreeEffects):
             )
             for f, at in zip(FACTORS, self._full.blocks[1:], strict=True)
         }
+
+    @property
+    def _joint(self) -> tuple[list[str], Array, Array]:
+        e, fixed = self._estimate, self._fixed
+        names = [f"{f}[{x}]" for f, effect in self._effects.items() for x in effect.classes.labels]
+        weights = linalg.block_diag(fixed.reported, np.eye(len(names)))
+        blank = np.where(weights[:, ~e.known].any(axis=1), np.nan, 0.0)
+        covariance = weights @ e.covariance @ weights.T + np.add.outer(blank, blank)
+        return coefficient_names(fixed.names, names), weights @ e.values + blank, covariance
 
     @property
     def intrinsic_estimator(self) -> pd.DataFrame:
@@ -156,14 +167,38 @@ class Classical(ThreeEffects):
         )
         return tuple(notes)
 
+    def _deviances_shown(self) -> Table:
+        rounding: dict[str, Rounding] = {"deviance": 2, "change": 2, "p_value": p_value}
+        return Table(self.deviance_table, "Deviances", rounding)
+
+    def _drift_table(self) -> Table:
+        drifts = pd.concat([self.net_drift.to_frame("net drift").T, self.local_drift]).rename_axis(
+            "age"
+        )
+        unit = "a year" if self.table.family == "gaussian" else "in per cent a year"
+        caption = f"Net drift and local drifts {unit}, with {100 * self.level:g}% intervals"
+        return Table(drifts, caption, decimals_for(drifts["se"]))
+
+    def _further(self) -> list[Table]:
+        return [self._drift_table(), *self._effect_tables(FACTORS).values()]
+
+    def _tables(self) -> dict[str, Table]:
+        fixed = self.coefficients.iloc[: len(self._fixed.names)]
+        return {
+            "deviances": self._deviances_shown(),
+            "drifts": self._drift_table(),
+            "fixed": self._estimates(fixed, "Fixed effects"),
+            **self._effect_tables(FACTORS),
+            "covariance": Table(self.covariance, "Covariance of the coefficients", significant),
+        }
+
     def _report(self) -> Report:
-        table, drift = self.deviance_table, self.net_drift
-        table["p_value"] = table["p_value"].map(p_value)
+        drift = self.net_drift
         unit, places = ("", 4) if self.table.family == "gaussian" else ("%", 2)
         estimate, lower, upper = (number(drift[c], places) for c in ("estimate", "lower", "upper"))
         interval = f"{100 * self.level:g}% interval {lower} to {upper}"
         sentence = f"Net drift: {estimate}{unit} a year ({interval})."
-        parts: list[str | Table] = [Table(table, "Deviances", 2), sentence]
+        parts: list[str | Table] = [self._deviances_shown(), sentence]
         return Report("Classical age-period-cohort analysis", parts, self.notes)
 
 
@@ -182,13 +217,13 @@ def classical(
     problem = pose(table, "APC", covariates=covariates)
     rows, family = problem.data.rows, problem.data.family
     x = {factor[0].upper(): rows.incidence(factor) for factor in FACTORS}
-    fixed = problem.fixed.matrix / np.sqrt((problem.fixed.matrix**2).mean(axis=0))
+    fixed = problem.fixed.standardised()
     years = rows.periods.midpoints[rows.period]
-    with_drift = np.column_stack([fixed, (years - years.mean()) / years.std()])
+    with_drift = np.column_stack([fixed.matrix, (years - years.mean()) / years.std()])
     with one_thread():
         fits = {
             name: fit_glm(
-                family, with_drift if "d" in name else fixed, [x[f] for f in name.strip("d")]
+                family, with_drift if "d" in name else fixed.matrix, [x[f] for f in name.strip("d")]
             )
             for name in progress(_AGAINST, "Classical models")
         }
@@ -198,4 +233,4 @@ def classical(
     deviances = {name: (fit.deviance + scatter, count - fit.rank) for name, fit in fits.items()}
     if not (converged := all(fit.converged for fit in fits.values())):
         warnings.warn("An unpenalised fit did not converge.", ConvergenceWarning, stacklevel=2)
-    return Classical(table, level, converged, fits["APC"], deviances)
+    return Classical(table, level, converged, fits["APC"], fixed, deviances)

@@ -8,7 +8,8 @@ Counts or paired observations enter as a ``SquareTable``, and immutable fits and
 """
 
 from cohortnb.askf.bootstrap import Bootstrap
-from cohortnb.askf.comparison import Comparison, compare, conditional_test
+from cohortnb.askf.comparison import Comparison, ConditionalTest, compare, conditional_test
+from cohortnb.askf.constraints import PaperRoute
 from cohortnb.askf.divergences.functions import Divergence, cressie_read, divergence
 from cohortnb.askf.divergences.plots import plot_links
 from cohortnb.askf.moments import MomentFit, Separation, moment_equality, separate
@@ -19,8 +20,10 @@ __all__ = [
     "ASkfFit",
     "Bootstrap",
     "Comparison",
+    "ConditionalTest",
     "Divergence",
     "MomentFit",
+    "PaperRoute",
     "Separation",
     "SquareTable",
     "compare",

@@ -7,12 +7,14 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from cohortnb.askf.goodness import TableFit
+from cohortnb.askf.goodness import P_VALUES, TableFit
 from cohortnb.askf.plots import plot_bootstrap
 from cohortnb.common import arguments
+from cohortnb.common.exports.result import Result, statistics
 from cohortnb.common.progress import progress
-from cohortnb.common.report import Report, Reported
+from cohortnb.common.report import Report, Table
 from cohortnb.common.threads import one_thread
 from cohortnb.common.words import number, p_value
 from cohortnb.errors import ConvergenceWarning
@@ -21,7 +23,7 @@ MAX_REPLICATES = 1_000_000
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Bootstrap(Reported):
+class Bootstrap(Result):
     """The G² of a table beside the G² of tables drawn from its fitted model.
 
     Attributes
@@ -58,6 +60,16 @@ class Bootstrap(Reported):
     def plot(self, ax: Any = None) -> Any:
         """The replicates against the χ² density, with the observed G²."""
         return plot_bootstrap(self, ax)
+
+    def _tables(self) -> dict[str, Table]:
+        row = statistics(
+            self, "g2", "df", "p_value", "se", tables=len(self.replicates), seed=str(self.seed)
+        )
+        drawn = pd.DataFrame({"g2": self.replicates})
+        return {
+            "test": Table(row, "The bootstrap test", {**P_VALUES, "se": 4}, index=False),
+            "replicates": Table(drawn, "G² of each table drawn", index=False),
+        }
 
     def _report(self) -> Report:
         title = f"Parametric bootstrap of G² = {number(self.g2)}"

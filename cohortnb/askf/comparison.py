@@ -10,27 +10,53 @@ import numpy as np
 import pandas as pd
 
 from cohortnb.askf.divergences.functions import divergence
-from cohortnb.askf.goodness import upper_tail, with_written_p, written_test
+from cohortnb.askf.goodness import P_VALUES, upper_tail, written_test
 from cohortnb.askf.options import checked_k, checked_scores
 from cohortnb.askf.plots import plot_comparison
 from cohortnb.askf.results import ASkfFit, fitted
 from cohortnb.askf.summaries import doubtful_approximation, remark
 from cohortnb.askf.tables import as_table
 from cohortnb.common import arguments
+from cohortnb.common.exports.result import Result, statistics
 from cohortnb.common.progress import progress
-from cohortnb.common.report import Report, Reported, Table
+from cohortnb.common.report import Report, Table
 from cohortnb.errors import InputError
 
 
-class ConditionalTest(NamedTuple):
-    """The test of a smaller model, given that a larger one holds."""
-
+class _Test(NamedTuple):
     g2: float
     df: int
     p_value: float
 
+
+class ConditionalTest(Result, _Test):
+    """The test of a smaller model, given that a larger one holds. It unpacks as a tuple.
+
+    Attributes
+    ----------
+    g2
+        The difference of the two G².
+    df
+        The difference of their degrees of freedom.
+    p_value
+        From the χ² distribution.
+    """
+
     def __repr__(self) -> str:
         return written_test(self.g2, self.df)
+
+    def _repr_html_(self) -> str:
+        return Report("", [repr(self)]).html()
+
+    def _tables(self) -> dict[str, Table]:
+        return {
+            "test": Table(
+                statistics(self, *self._fields), "Conditional test", P_VALUES, index=False
+            )
+        }
+
+    def _report(self) -> Report:
+        return Report("Test of a smaller model, given a larger one", [f"{self!r}."])
 
 
 def conditional_test(smaller: ASkfFit, larger: ASkfFit) -> ConditionalTest:
@@ -59,7 +85,7 @@ def conditional_test(smaller: ASkfFit, larger: ASkfFit) -> ConditionalTest:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Comparison(Reported):
+class Comparison(Result):
     """The fits of one table, in ``fits`` by the name of f and by k."""
 
     fits: Mapping[tuple[str, int], ASkfFit]
@@ -105,6 +131,14 @@ class Comparison(Reported):
         """AIC against k, with a line for each f."""
         return plot_comparison(self, ax)
 
+    def _tables(self) -> dict[str, Table]:
+        tables = {
+            "models": Table(self.table, "Each f and k; a step tests k − 1, given k", P_VALUES)
+        }
+        if any(k for _, k in self.fits):
+            tables["tests"] = Table(self.tests, "Each k, given a larger one", P_VALUES)
+        return tables
+
     def _report(self) -> Report:
         shown = self.table.reset_index().drop(columns="step_df")
         shown = shown if shown["remark"].str.len().any() else shown.drop(columns="remark")
@@ -113,7 +147,7 @@ class Comparison(Reported):
         return Report(
             "Asymmetry models (a step tests k − 1, given k)",
             [
-                Table(with_written_p(shown, "p_value", "step_p"), index=False),
+                Table(shown, decimals=P_VALUES, index=False),
                 f"The least AIC is that of {best.model}{which}.",
             ],
             self.notes,

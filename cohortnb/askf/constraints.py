@@ -12,7 +12,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from cohortnb.common.report import Report, Reported, Table
+from cohortnb.common.exports.result import Result
+from cohortnb.common.report import Report, Table
+from cohortnb.common.words import significant
 from cohortnb.errors import InputError
 
 if TYPE_CHECKING:
@@ -23,7 +25,7 @@ STEP = 1e-5
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class PaperRoute(Reported):
+class PaperRoute(Result):
     """The paper's quantities at the fitted π, whose cells are taken row by row.
 
     Attributes
@@ -48,6 +50,13 @@ class PaperRoute(Reported):
     A: np.ndarray
     covariance: np.ndarray
     alpha: pd.DataFrame
+
+    def _tables(self) -> dict[str, Table]:
+        covariance = pd.DataFrame(self.covariance, self.alpha.index, self.alpha.index)
+        return {
+            "alpha": Table(self.alpha, "α* by equation (2)", significant),
+            "covariance": Table(covariance, "AΣA′/n", significant),
+        }
 
     def _report(self) -> Report:
         title = f"α* from {len(self.h)} constraints on {len(self.sigma)} cell probabilities"

@@ -7,8 +7,12 @@ import numpy as np
 import pandas as pd
 
 from cohortnb.askf.tables import SquareTable
-from cohortnb.common.report import Reported
+from cohortnb.common.exports.result import Result, statistics
+from cohortnb.common.report import Rounding, Table
 from cohortnb.common.words import number, p_value
+
+# In a report, a very small p-value is a bound and not 0.0000.
+P_VALUES: dict[str, Rounding] = dict.fromkeys(["p_value", "x2_p_value", "step_p"], p_value)
 
 
 def upper_tail(statistic: float, df: int) -> float:
@@ -25,12 +29,7 @@ def written_test(g2: float, df: int) -> str:
     return f"G² = {number(g2)} on {df} df, {verdict}"
 
 
-def with_written_p(frame: pd.DataFrame, *columns: str) -> pd.DataFrame:
-    """A table for a report, in which a very small p-value is a bound and not 0.0000."""
-    return frame.assign(**{name: frame[name].map(p_value) for name in columns})
-
-
-class TableFit(Reported):
+class TableFit(Result):
     """The statistics that follow from the observed and the fitted counts."""
 
     table: SquareTable
@@ -95,3 +94,17 @@ class TableFit(Reported):
         return (
             f"{written_test(self.g2, self.df)}; X² = {number(self.x2)}; AIC = {number(self.aic)}."
         )
+
+    def _test(self, *more: str, **first: object) -> Table:
+        names = ("model", "k", "g2", "df", "p_value", "x2", "aic", *more, "converged")
+        return Table(statistics(self, *names, **first), "Goodness of fit", P_VALUES, index=False)
+
+    def _cell_tables(self) -> dict[str, Table]:
+        return {
+            "counts": Table(self.table.to_frame(), "Observed counts", 2),
+            "expected": Table(self.expected, "Fitted counts", 2),
+            "residuals": Table(self.residuals, "Pearson residuals", 2),
+        }
+
+    def _further(self) -> list[Table]:
+        return [self._cell_tables()["expected"]]

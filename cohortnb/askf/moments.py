@@ -21,12 +21,13 @@ from cohortnb.askf.engine.identification import pinned
 from cohortnb.askf.engine.likelihood import Likelihood, Summit
 from cohortnb.askf.engine.pairs import Pairs
 from cohortnb.askf.engine.polynomials import orthonormal
-from cohortnb.askf.goodness import TableFit, with_written_p
+from cohortnb.askf.goodness import P_VALUES, TableFit
 from cohortnb.askf.options import checked_k, checked_scores
 from cohortnb.askf.plots import plot_margins, plot_separation
 from cohortnb.askf.results import ASkfFit, fit
 from cohortnb.askf.tables import SquareTable, as_table
-from cohortnb.common.report import Report, Reported
+from cohortnb.common.exports.result import Result
+from cohortnb.common.report import Report, Table
 from cohortnb.common.threads import one_thread
 from cohortnb.common.words import counted, number
 from cohortnb.errors import ConvergenceWarning
@@ -118,6 +119,9 @@ class MomentFit(TableFit):
     def _imbalance(self, counts: np.ndarray) -> np.ndarray:
         return (counts.sum(axis=1) - counts.sum(axis=0)) @ self._dual.basis
 
+    def _tables(self) -> dict[str, Table]:
+        return {"test": self._test(), **self._cell_tables()}
+
     def _report(self) -> Report:
         meaning = {0: "no constraint", 1: "equal means", self.table.r - 1: "marginal homogeneity"}
         title = f"{self.model} ({meaning.get(self.k, f'the first {self.k} moments are equal')})"
@@ -143,7 +147,7 @@ def moment_equality(
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Separation(Reported):
+class Separation(Result):
     """Symmetry holds exactly when both ASk[f] and ME_k do. These are the three fits."""
 
     symmetry: ASkfFit
@@ -167,6 +171,11 @@ class Separation(Reported):
         """The three G² as bars."""
         return plot_separation(self, ax)
 
+    def _tables(self) -> dict[str, Table]:
+        return {
+            "separation": Table(self.table, "The two parts of symmetry, and the whole", P_VALUES)
+        }
+
     def _report(self) -> Report:
         title = f"Symmetry as {self.asymmetry.model} and {self.moments.model}"
         parts = self.asymmetry.g2 + self.moments.g2
@@ -174,7 +183,7 @@ class Separation(Reported):
         shared = self.symmetry.table.notes
         fits = (self.asymmetry, self.moments)
         notes = [f"{fit.model}: {note}" for fit in fits for note in fit.notes if note not in shared]
-        table = with_written_p(self.table, "p_value")
+        table = Table(self.table, decimals=P_VALUES)
         return Report(
             f"{title}, f = {self.asymmetry.divergence.name}", [table, line], [*shared, *notes]
         )

@@ -22,8 +22,9 @@ from cohortnb.askf.options import checked_k, checked_scores
 from cohortnb.askf.tables import SquareTable, as_table
 from cohortnb.common import arguments
 from cohortnb.common.intervals import wald
-from cohortnb.common.report import Report
+from cohortnb.common.report import Report, Table
 from cohortnb.common.threads import one_thread
+from cohortnb.common.words import significant
 from cohortnb.errors import ConvergenceWarning
 
 
@@ -105,7 +106,7 @@ class ASkfFit(TableFit):
 
     @cached_property
     def covariance(self) -> pd.DataFrame:
-        """The covariance of α*, which is the inverse information and the paper's AΣA'/n."""
+        """The covariance of α* by h, which is the inverse information and the paper's AΣA'/n."""
         root = self._newton[1]
         return pd.DataFrame(root @ root.T, self._index, self._index)
 
@@ -196,6 +197,22 @@ class ASkfFit(TableFit):
 
     def _wald(self, values: np.ndarray, root: np.ndarray, level: float) -> pd.DataFrame:
         return wald(values, np.hypot.reduce(root, axis=1), self._index, level)
+
+    def _alpha_table(self, intervals: pd.DataFrame, method: str = "wald") -> Table:
+        kind = "Wald" if method == "wald" else "profile-likelihood"
+        caption = f"α* with {100 * self.level:g}% {kind} intervals"
+        return Table(intervals.assign(status=self.status), caption, significant)
+
+    def _tables(self) -> dict[str, Table]:
+        scores = pd.DataFrame({"score": self.scores}, self.expected.index)
+        return {
+            "test": self._test("on_boundary", f=self.divergence.name),
+            "alpha": self._alpha_table(self.intervals()),
+            "covariance": Table(self.covariance, "Covariance of α*", significant),
+            "scores": Table(scores, "Scores of the categories", significant),
+            **self._cell_tables(),
+            "conditional": Table(self.conditional, "Each cell's fitted share of its pair"),
+        }
 
     def _report(self) -> Report:
         return summaries.report(self)

@@ -18,6 +18,12 @@ def standard_errors(variance: np.ndarray) -> np.ndarray:
     return np.sqrt(np.maximum(variance, 0.0))
 
 
+def decimals_for(se: pd.Series) -> int:
+    """Three decimals, or enough to show two figures of the smallest standard error."""
+    least = se[se > 0].min()
+    return int(np.clip(1 - np.floor(np.log10(least)), 3, 8)) if least > 0 else 3
+
+
 def wald(estimate: np.ndarray, se: np.ndarray, index: pd.Index, level: float) -> pd.DataFrame:
     """A table of estimate, se, lower and upper."""
     half = quantile(level) * se

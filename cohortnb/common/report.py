@@ -1,7 +1,7 @@
 """One description of a result, shown as plain text or as HTML, with rounded numbers."""
 
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,32 +14,38 @@ MAX_ROWS = 60
 MAX_COLUMNS = 24
 GAP = "…"
 
+Rounding = int | Callable[[float], str]  # a number of decimals, or a function that writes a number
+
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """A DataFrame in a report. ``decimals`` is one count, or a count for each named column."""
+    """A DataFrame in a report. ``decimals`` is for all the columns, or for each named one."""
 
     frame: pd.DataFrame
     caption: str = ""
-    decimals: int | Mapping[Any, int] = 3
+    decimals: Rounding | Mapping[Any, Rounding] = 3
     index: bool = True
 
     def _cell(self, value: Any, column: Any) -> str:
         if isinstance(value, bool | np.bool_):
             return "yes" if value else "no"
         if isinstance(value, float | np.floating):
-            places = self.decimals
-            return number(value, places if isinstance(places, int) else places.get(column, 3))
+            how = (
+                self.decimals.get(column, 3)
+                if isinstance(self.decimals, Mapping)
+                else self.decimals
+            )
+            return how(float(value)) if callable(how) else number(value, how)
         return "–" if value is None or value is pd.NA else str(value)
 
-    def rows(self) -> list[list[str]]:
-        """The header and the rows as text, with the middle of a large table cut out."""
+    def rows(self, whole: bool = False) -> list[list[str]]:
+        """The header and the rows as text. Unless ``whole``, a large table loses its middle."""
         frame = self.frame
-        columns = _ends(frame.shape[1], MAX_COLUMNS)
+        columns = _ends(frame.shape[1], None if whole else MAX_COLUMNS)
         corner = " / ".join(str(name) for name in frame.index.names if name is not None)
         rows = [[corner, *(GAP if j is None else _label(frame.columns[j]) for j in columns)]]
         values = [None if j is None else frame.iloc[:, j].array for j in columns]
-        for i in _ends(len(frame), MAX_ROWS):
+        for i in _ends(len(frame), None if whole else MAX_ROWS):
             cells = (
                 GAP if i is None or column is None else self._cell(column[i], frame.columns[j])
                 for j, column in zip(columns, values, strict=True)
@@ -47,9 +53,9 @@ class Table:
             rows.append([GAP if i is None else _label(frame.index[i]), *cells])
         return rows if self.index else [row[1:] for row in rows]
 
-    def text(self) -> str:
+    def text(self, whole: bool = False) -> str:
         """The table in aligned columns."""
-        rows = self.rows()
+        rows = self.rows(whole)
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         lines = [
             "  ".join(
@@ -60,9 +66,9 @@ class Table:
         ]
         return "\n".join([self.caption, *lines] if self.caption else lines)
 
-    def html(self) -> str:
+    def html(self, whole: bool = False) -> str:
         """The table as HTML that takes its colours from the page."""
-        header, *rows = self.rows()
+        header, *rows = self.rows(whole)
         head = "".join(f"<th>{escape(cell)}</th>" for cell in header)
         body = ""
         for row in rows:
@@ -77,8 +83,8 @@ class Table:
         )
 
 
-def _ends(count: int, most: int) -> list[int | None]:
-    if count <= most:
+def _ends(count: int, most: int | None) -> list[int | None]:
+    if most is None or count <= most:
         return list(range(count))
     return [*range(most // 3), None, *range(count - most // 3, count)]
 
@@ -95,24 +101,25 @@ class Report:
     parts: Sequence[str | pd.DataFrame | Table] = ()
     notes: Sequence[str] = ()
 
-    def _blocks(self) -> list[str | Table]:
+    def blocks(self) -> list[str | Table]:
+        """The paragraphs and tables under the title, in order."""
         parts = [Table(part) if isinstance(part, pd.DataFrame) else part for part in self.parts]
         return [*filter(None, parts), *(f"Note: {note}" for note in self.notes)]
 
-    def text(self) -> str:
+    def text(self, whole: bool = False) -> str:
         """The report for a terminal."""
         blocks = (
-            textwrap.fill(block, 96) if isinstance(block, str) else f"\n{block.text()}\n"
-            for block in self._blocks()
+            textwrap.fill(block, 96) if isinstance(block, str) else f"\n{block.text(whole)}\n"
+            for block in self.blocks()
         )
         return "\n".join([self.title, *blocks]).replace("\n\n\n", "\n\n").strip("\n")
 
-    def html(self) -> str:
+    def html(self, whole: bool = False) -> str:
         """The report for a notebook or a widget."""
         title = f"<p><strong>{escape(self.title)}</strong></p>" if self.title else ""
         blocks = (
-            f"<p>{escape(block)}</p>" if isinstance(block, str) else block.html()
-            for block in self._blocks()
+            f"<p>{escape(block)}</p>" if isinstance(block, str) else block.html(whole)
+            for block in self.blocks()
         )
         return f'<div class="cohortnb-report">{title}{"".join(blocks)}</div>'
 

@@ -19,6 +19,11 @@ def number(value: Any, decimals: int = 3) -> str:
     return f"{value:z.{decimals}{'e' if abs(value) >= 1e12 else 'f'}}"
 
 
+def significant(value: float) -> str:
+    """Write a number of any size to four significant figures, or to the nearest whole number."""
+    return f"{value:z#.4g}" if abs(value) < 999.9 else number(value, 0)
+
+
 def p_value(p: float) -> str:
     """Write a p-value to four decimals, or as a bound when it is smaller."""
     return "< 0.0001" if p < 1e-4 else number(p, 4)

@@ -10,7 +10,7 @@ from typing import Any
 from cohortnb.errors import InputError
 from cohortnb.exercises.exercise import Exercise, Feedback
 
-__all__ = ["check"]
+__all__ = ["Feedback", "check"]
 
 _SUBJECTS = ("algebra", "apc", "askf", "keystage", "reading")
 

@@ -9,12 +9,13 @@ import numpy as np
 import pandas as pd
 
 from cohortnb.common import arguments
+from cohortnb.common.exports.result import Result, statistics
 from cohortnb.common.formulas import Formula
 from cohortnb.common.frames.columns import find_column, notes_of, numeric_column
-from cohortnb.common.intervals import standard_errors, wald
-from cohortnb.common.report import Report, Reported
+from cohortnb.common.intervals import decimals_for, standard_errors, wald
+from cohortnb.common.report import Report, Table
 from cohortnb.common.threads import one_thread
-from cohortnb.common.words import listing, number
+from cohortnb.common.words import listing, number, significant
 from cohortnb.errors import ConvergenceWarning, InputError
 from cohortnb.keystage import means
 from cohortnb.keystage.likelihood import Maximum, Schedule, maximise
@@ -26,11 +27,13 @@ ERROR_PARAMETERS = 3  # the subject variance, the AR(1) variance and its correla
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class MixedResult(Reported):
+class MixedResult(Result):
     """A mixed model fitted by maximum likelihood."""
 
     coefficients: pd.DataFrame
     """The mean's parameters: estimate, se, and a Wald interval from lower to upper."""
+    covariance: pd.DataFrame
+    """The covariance of the mean's parameters, with their names on both sides."""
     subject_variance: float
     """The variance of the random intercept."""
     ar1_variance: float
@@ -50,6 +53,7 @@ class MixedResult(Reported):
     _data: pd.DataFrame
     _time: Hashable
     _value: Hashable
+    _level: float
 
     @property
     def parameters(self) -> int:
@@ -70,6 +74,28 @@ class MixedResult(Reported):
         )
         return plot_means(time, value, self.fitted.to_numpy(), groups, ax)
 
+    def _coefficients_shown(self) -> Table:
+        caption = f"The mean's parameters, with {100 * self._level:g}% intervals"
+        return Table(self.coefficients, caption, decimals_for(self.coefficients["se"]))
+
+    def _tables(self) -> dict[str, Table]:
+        row = statistics(self, "aic", "log_likelihood", "parameters", "subjects", "converged")
+        errors = statistics(self, "subject_variance", "ar1_variance", "ar1_correlation")
+        measured = {"time": self._time, "observed": self._value}
+        fitted = pd.DataFrame(
+            {name: numeric_column(self._data, column) for name, column in measured.items()},
+            self._data.index,
+        ).assign(fitted=self.fitted.to_numpy())
+        return {
+            "statistics": Table(row, "The fit", index=False),
+            "coefficients": self._coefficients_shown(),
+            "errors": Table(
+                errors, "The random intercept and the errors", significant, index=False
+            ),
+            "covariance": Table(self.covariance, "Covariance of the parameters", significant),
+            "fitted": Table(fitted, "Each measurement used, by its row in the data", significant),
+        }
+
     def _report(self) -> Report:
         return Report(
             "Mixed model with a random intercept and AR(1) errors, by maximum likelihood",
@@ -77,7 +103,7 @@ class MixedResult(Reported):
                 f"{len(self.fitted):,} measurements of {self.subjects:,} subjects. "
                 f"AIC {number(self.aic, 1)}, with {self.parameters} parameters: "
                 f"{len(self.coefficients)} for the mean and {ERROR_PARAMETERS} for the errors.",
-                self.coefficients,
+                self._coefficients_shown(),
                 f"Subject variance {number(self.subject_variance)}; AR(1) variance "
                 f"{number(self.ar1_variance)} and correlation {number(self.ar1_correlation)}.",
             ],
@@ -144,6 +170,7 @@ def fit_mixed(
     names, se = pd.Index(model.names), standard_errors(best.covariance.diagonal())
     return MixedResult(
         coefficients=wald(best.coefficients, se, names, level),
+        covariance=pd.DataFrame(best.covariance, names, names),
         subject_variance=best.ratio * best.variance,
         ar1_variance=best.variance,
         ar1_correlation=best.phi ** (1 / schedule.unit),
@@ -155,6 +182,7 @@ def fit_mixed(
         _data=data,
         _time=time,
         _value=value,
+        _level=level,
     )
 
 

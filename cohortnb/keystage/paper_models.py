@@ -31,7 +31,8 @@ def fit_model5(
     formula = "0 + baseline + C(group) + C(group):t"
     result = fit_mixed(rows, "individual", "t", "measurement", formula)
     names = ["b0", *(f"{b}[{level}]" for b in ("b1", "b2") for level in levels)]
-    return replace(result, coefficients=result.coefficients.set_axis(names))
+    covariance = result.covariance.set_axis(names).set_axis(names, axis=1)
+    return replace(result, coefficients=result.coefficients.set_axis(names), covariance=covariance)
 
 
 def fit_model8(

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cohortnb.common.exports.result import Result
 from cohortnb.common.frames.columns import find_column
-from cohortnb.common.report import Report, Reported, Table
+from cohortnb.common.report import Report, Table
 from cohortnb.common.words import number
 from cohortnb.errors import InputError
 from cohortnb.keystage.options import Options
@@ -20,7 +21,7 @@ TOTAL = "Total"
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class KeyStageResult(Reported):
+class KeyStageResult(Result):
     """Contributions to the outcome's sum of squares, by term and by stage."""
 
     table: pd.DataFrame
@@ -161,25 +162,39 @@ class KeyStageResult(Reported):
         share = f"{number(row.sum(), 1)}%, largest at {row.idxmax()}"
         return f"Key factor: {self.key_factor} ({share}). {stage}"
 
-    def _report(self) -> Report:
+    def _tables(self) -> dict[str, Table]:
         largest = np.abs(self.table.to_numpy()).max()
         decimals = int(np.clip(4 - np.floor(np.log10(largest or 1.0)), 1, 9))
-        scale = " of log values" if self._options.log else ""
-        stages = self.measurements.columns
-        outcome = f"{stages[-1]}" + (f" minus {stages[0]}" * (self._options.outcome == "change"))
         shared = "Percentages" if self.ss_type == 1 else "Percentages of the terms' total"
+        tables = {
+            "contributions": Table(self.with_margins(), "Contributions", decimals),
+            "percentages": Table(self.with_margins(percent=True), shared, 1),
+            "df": Table(self.df.to_frame(), "Degrees of freedom"),
+            "intervals": Table(self.intervals, f"Each contribution's {self._interval}", decimals),
+            "percentage_intervals": Table(
+                self.percentage_intervals, f"Each percentage's {self._interval}", 1
+            ),
+            "imputation_sd": Table(self.imputation_sd, "Spread between imputations (sd)", decimals),
+        }
+        return {name: table for name, table in tables.items() if table.frame is not None}
+
+    @property
+    def _interval(self) -> str:
+        return f"{100 * self._options.level:g}% interval ({self._options.bootstrap:,} resamples)"
+
+    def _report(self) -> Report:
+        tables, stages = self._tables(), self.measurements.columns
+        outcome = f"{stages[-1]}" + (f" minus {stages[0]}" * (self._options.outcome == "change"))
         parts: list[str | Table] = [
             f"{self.individuals:,} individuals; the outcome is {outcome}. {self.headline()}",
-            Table(self.with_margins(), "Contributions", decimals),
-            Table(self.with_margins(percent=True), shared, 1),
+            *(tables[x] for x in ("contributions", "percentages", "imputation_sd") if x in tables),
         ]
-        if self.imputation_sd is not None:
-            parts.append(Table(self.imputation_sd, "Spread between imputations (sd)", decimals))
-        if self.intervals is not None:
-            how = f"{100 * self._options.level:g}% interval ({self._options.bootstrap:,} resamples)"
+        if intervals := tables.get("intervals"):
             for end in ("lower", "upper"):
-                values = self.intervals[end].to_numpy().reshape(self.table.shape)
+                values = intervals.frame[end].to_numpy().reshape(self.table.shape)
                 bound = pd.DataFrame(values, self.table.index, self.table.columns)
-                parts.append(Table(bound, f"{end.capitalize()} end of the {how}", decimals))
-        title = f"Key-factor/key-stage analysis{scale}, Type {'I' * int(self.ss_type)}"
+                caption = f"{end.capitalize()} end of the {self._interval}"
+                parts.append(Table(bound, caption, intervals.decimals))
+        scale = " of log values" if self._options.log else ""
+        title = f"Key-factor/key-stage analysis{scale}, Type {'I' * self.ss_type}"
         return Report(title, parts, self.notes)

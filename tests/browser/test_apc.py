@@ -36,6 +36,8 @@ def test_chapter_5_with_a_drag_an_upload_and_a_download(lab):
     cohort = pd.read_csv(io.BytesIO(explorer.download("cohort.csv")))
     expected = reference("apc")["bladder_cancer"]["bapc"]["APC"]["cohort"]
     assert_allclose(cohort["estimate"], expected["estimate"], atol=1e-3)
+    book = pd.read_excel(io.BytesIO(explorer.download("results.xlsx")), None, engine="openpyxl")
+    assert_allclose(book["cohort"]["estimate"], expected["estimate"], atol=1e-3)
     assert b"<svg" in explorer.download("figure.svg")
 
 

@@ -1,14 +1,17 @@
 """What holds for every explorer."""
 
 import gc
+import io
 
 import ipywidgets as w
+import pandas as pd
 import pytest
 from matplotlib import pyplot
 from matplotlib.artist import Artist
+from numpy.testing import assert_allclose
 
 from cohortnb import widgets
-from tests.widgets.uploading import control, run_code, shown
+from tests.widgets.uploading import control, downloads, run_code, shown
 
 # For each explorer, a control and a value that changes the picture.
 CHANGES = {
@@ -61,3 +64,13 @@ def test_redraws_leave_no_figure_artist_or_widget_behind(name):
     for _ in range(5):
         change(explorer)()
     assert alive() <= before and not pyplot.get_fignums()
+
+
+@pytest.mark.parametrize("name", widgets.__all__)
+def test_the_workbook_has_a_sheet_for_each_table_that_is_offered(name):
+    files = downloads(getattr(widgets, name)())
+    sheets = pd.read_excel(io.BytesIO(files["results.xlsx"]), None, engine="openpyxl")
+    tables = {n[:-4]: pd.read_csv(io.BytesIO(files[n])) for n in files if n.endswith(".csv")}
+    assert list(sheets) == [*tables, "notes"]
+    for title, table in tables.items():
+        assert_allclose(*(x.select_dtypes("number") for x in (sheets[title], table)), rtol=1e-12)

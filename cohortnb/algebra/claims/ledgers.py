@@ -120,7 +120,7 @@ def _lines(row: Any) -> Iterator[str]:
             yield " " * 22 + textwrap.shorten(text, 400)
 
 
-def ledger(paper: str | None = None) -> pd.DataFrame:
+def ledger(paper: str | None = None) -> Ledger:
     """Check every equation of the four papers, or of one: a row for each claim.
 
     The columns are ``paper``, ``equation``, ``statement`` (text that `check` reads), ``holds``,

@@ -31,6 +31,11 @@ class Fixed:
         """F for these rows."""
         return replace(self, matrix=self.matrix[rows])
 
+    def standardised(self) -> Fixed:
+        """The same effects, from columns whose mean square is one."""
+        scale = np.sqrt((self.matrix**2).mean(axis=0))
+        return replace(self, matrix=self.matrix / scale, reported=self.reported / scale)
+
 
 def covariate_columns(frame: pd.DataFrame, formula: str | None) -> pd.DataFrame | None:
     """The columns that a formula names, or None if it names none."""

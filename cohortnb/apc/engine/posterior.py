@@ -91,8 +91,18 @@ class Posterior:
 
     def fixed_effects(self, combinations: Array) -> tuple[Array, Array]:
         """Combinations of the fixed effects gamma, one for each row, and their covariance."""
+        return self.joint(self._on_gamma(combinations))
+
+    @one_thread()
+    def coefficients(self, names: list[str]) -> tuple[Array, Array]:
+        """The fixed effects as reported, then the classes of these terms; and their covariance."""
+        grid = self.problem.data.grid
+        classes = [self.loadings(name, np.eye(class_count(grid, name))) for name in names]
+        return self.joint(np.vstack([self._on_gamma(self.problem.fixed.reported), *classes]))
+
+    def _on_gamma(self, combinations: Array) -> Array:
         before = np.zeros((len(combinations), self.problem.model.gamma.start))
-        return self.joint(np.hstack([before, combinations]))
+        return np.hstack([before, combinations])
 
     @cached_property
     def cell_means(self) -> Array:

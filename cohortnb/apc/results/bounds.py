@@ -15,7 +15,8 @@ from cohortnb.apc.engine.estimates import Effect
 from cohortnb.apc.engine.problem import SEESAW
 from cohortnb.apc.plots import effect_plots
 from cohortnb.common import arguments
-from cohortnb.common.report import Report, Reported, Table
+from cohortnb.common.exports.result import Result
+from cohortnb.common.report import Report, Table
 from cohortnb.common.words import listing, number
 from cohortnb.errors import InputError
 
@@ -24,7 +25,7 @@ _SIGNS = {"rising": (0.0, inf), "falling": (-inf, 0.0), "flat": (0.0, 0.0)}
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Bounds(Reported):
+class Bounds(Result):
     """Effects that all fit the data equally well and meet the assumptions.
 
     ``s`` is the interval of tilts per year, counted from the fit: a tilt adds s to the age and
@@ -74,6 +75,17 @@ class Bounds(Reported):
         ends = {f: [self._tilted(f, s) for s in self.s if abs(s) < inf] for f in FACTORS}
         return effect_plots.bounds(self._effects, ends, self._scale, ax)
 
+    def _tables(self) -> dict[str, Table]:
+        ranges = {
+            f: Table(self._range(f), f"The range of the {f} effects on the {self._scale}")
+            for f in FACTORS
+        }
+        return {"slopes": Table(self.slopes, f"Slopes of the {self._scale}, per year", 4), **ranges}
+
+    def _further(self) -> list[Table]:
+        tables = self._tables()
+        return [tables[factor] for factor in FACTORS]
+
     def _report(self) -> Report:
         notes = ["The range is that of the point estimates; it allows nothing for sampling error."]
         if inf in map(abs, self.s):
@@ -81,7 +93,7 @@ class Bounds(Reported):
         parts: list[str | Table] = [
             f"Assumed: {listing(self._assumed) or 'nothing'}.",
             f"The seesaw can tilt by s from {number(self.s[0], 4)} to {number(self.s[1], 4)}.",
-            Table(self.slopes, f"Slopes of the {self._scale}, per year", 4),
+            self._tables()["slopes"],
         ]
         return Report("Effects that the assumptions allow", parts, notes)
 

@@ -2,23 +2,25 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from cohortnb.apc.cells.classes import FACTORS
+from cohortnb.apc.cells.classes import FACTORS, Array
 from cohortnb.apc.cells.grid import check_factor
 from cohortnb.apc.engine.estimates import Effect
 from cohortnb.apc.plots import effect_plots
 from cohortnb.apc.results.bounds import Assumption, Bounds, bound
 from cohortnb.apc.table import CohortTable, observations
-from cohortnb.common.intervals import wald
-from cohortnb.common.report import Reported
+from cohortnb.common.exports.result import Result
+from cohortnb.common.intervals import decimals_for, standard_errors, wald
+from cohortnb.common.report import Table
 from cohortnb.errors import InputError
 
 
-class ThreeEffects(Reported):
+class ThreeEffects(Result):
     """The methods that penalised and unpenalised fits share."""
 
     table: CohortTable
@@ -26,6 +28,11 @@ class ThreeEffects(Reported):
 
     @property
     def _effects(self) -> dict[str, Effect]:
+        raise NotImplementedError
+
+    @property
+    def _joint(self) -> tuple[list[str], Array, Array]:
+        """The names of all the coefficients, their values and their covariance."""
         raise NotImplementedError
 
     def _effect(self, factor: str) -> Effect:
@@ -45,6 +52,24 @@ class ThreeEffects(Reported):
     def cohort(self) -> pd.DataFrame:
         """The cohort effects, from the oldest: estimate, se, lower, upper."""
         return self._effect("cohort").frame(self.level)
+
+    @property
+    def coefficients(self) -> pd.DataFrame:
+        """The fixed effects and those of the model's classes together: estimate, se, lower, upper.
+
+        The labels are like "intercept" and "age[25-29]". The effects of the interaction and of
+        overdispersion, which has one for each cell, are not among them.
+        """
+        names, values, covariance = self._joint
+        se = standard_errors(covariance.diagonal())
+        return wald(values, se, pd.Index(names, name="term"), self.level)
+
+    @property
+    def covariance(self) -> pd.DataFrame:
+        """The joint covariance of `coefficients`, with their labels on both sides."""
+        names, _, covariance = self._joint
+        index = pd.Index(names, name="term")
+        return pd.DataFrame((covariance + covariance.T) / 2, index, index)
 
     @property
     def slopes(self) -> pd.DataFrame:
@@ -109,3 +134,21 @@ class ThreeEffects(Reported):
         return effect_plots.effects(
             self._effects, self.level, scale, ax, label, common=common_scale
         )
+
+    def _estimates(self, frame: pd.DataFrame, what: str) -> Table:
+        """A table of estimates on the scale of the link, with a caption that says so."""
+        scale = observations(self.table).family.scale
+        caption = f"{what} on the {scale}, with {100 * self.level:g}% intervals"
+        return Table(frame, caption, decimals_for(frame["se"]))
+
+    def _effect_tables(self, factors: Iterable[str]) -> dict[str, Table]:
+        return {
+            f: self._estimates(self._effect(f).frame(self.level), f"{f.capitalize()} effects")
+            for f in factors
+        }
+
+
+def coefficient_names(fixed: Iterable[str], classes: list[str]) -> list[str]:
+    """The two lists as one. A covariate that is named like a class is marked, to stay apart."""
+    taken = set(classes)
+    return [*(f"fixed:{name}" if name in taken else name for name in fixed), *classes]

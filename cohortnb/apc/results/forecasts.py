@@ -17,15 +17,17 @@ from cohortnb.apc.engine.terms import GROUP, INTERACTION, walk_basis
 from cohortnb.apc.plots import forecast_plots
 from cohortnb.apc.plots.table_plots import unit
 from cohortnb.common import arguments
+from cohortnb.common.exports.result import Result
 from cohortnb.common.intervals import quantile
-from cohortnb.common.report import Report, Reported, Table
+from cohortnb.common.report import Report, Table
 from cohortnb.common.threads import one_thread
+from cohortnb.common.words import significant
 
 MAX_HORIZON = 100
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Forecast(Reported):
+class Forecast(Result):
     """The rate, proportion or mean in future cells.
 
     The intervals are for the underlying value: they hold the error of the estimates and the
@@ -58,6 +60,10 @@ class Forecast(Reported):
         return forecast_plots.forecast(
             self._data, self._fitted, self._cells, self.table, ax, ages, group
         )
+
+    def _tables(self) -> dict[str, Table]:
+        caption = f"Forecasts, unscaled, with {100 * self.level:g}% intervals"
+        return {"forecast": Table(self.table, caption, significant)}
 
     def _report(self) -> Report:
         per, name = unit(self._data.family)

@@ -11,7 +11,8 @@ import pandas as pd
 from cohortnb.apc.plots import effect_plots
 from cohortnb.apc.results.result import Fit
 from cohortnb.apc.results.summary import FROM_THE_PRIOR
-from cohortnb.common.report import Report, Reported, Table
+from cohortnb.common.exports.result import Result
+from cohortnb.common.report import Report, Table
 from cohortnb.common.words import listing, number
 from cohortnb.errors import InputError
 
@@ -21,7 +22,7 @@ def _place(fit: Fit) -> tuple[bool, float]:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Ranking(Reported):
+class Ranking(Result):
     """Several fits of the same data. ``ranking["AC"]`` is one of them."""
 
     _fits: dict[str, Fit]
@@ -74,6 +75,9 @@ class Ranking(Reported):
     def plot(self, ax: Any = None) -> Any:
         """Draw how far each model's ABIC is above the best."""
         return effect_plots.ranking(self.table, ax)
+
+    def _tables(self) -> dict[str, Table]:
+        return {"ranking": Table(self.table, "The models, ranked by ABIC")}
 
     def _report(self) -> Report:
         table, best = self.table, self.best

@@ -21,13 +21,15 @@ from cohortnb.apc.engine.search import Search
 from cohortnb.apc.engine.terms import GROUP, INTERACTION
 from cohortnb.apc.plots import effect_plots, table_plots
 from cohortnb.apc.results import summary
-from cohortnb.apc.results.effects import ThreeEffects
+from cohortnb.apc.results.effects import ThreeEffects, coefficient_names
 from cohortnb.apc.results.forecasts import Forecast, forecast
 from cohortnb.apc.table import CohortTable
+from cohortnb.common.exports.result import statistics
 from cohortnb.common.intervals import standard_errors, wald
 from cohortnb.common.progress import progress
-from cohortnb.common.report import Report
+from cohortnb.common.report import Report, Table
 from cohortnb.common.threads import one_thread
+from cohortnb.common.words import significant
 from cohortnb.errors import ConvergenceWarning, InputError
 
 
@@ -105,6 +107,17 @@ class Fit(ThreeEffects):
         return {f: Effect.penalised(f, grid.classes(f), *self._posterior.term(f)) for f in FACTORS}
 
     @property
+    def _joint(self) -> tuple[list[str], Array, Array]:
+        problem, groups = self._posterior.problem, self.table.groups
+        terms, labels = problem.terms, {f: problem.data.grid.classes(f).labels for f in FACTORS}
+        names = [f"{f}[{label}]" for f in terms.factors for label in labels[f]]
+        names += [
+            f"{GROUP}{f}[{g}, {x}]" for f in terms.by_group for g in groups for x in labels[f]
+        ]
+        random = [name for name in terms.random if name != INTERACTION]
+        return coefficient_names(problem.fixed.names, names), *self._posterior.coefficients(random)
+
+    @property
     def interaction(self) -> pd.DataFrame:
         """The age × period effects, whose rows and columns sum to zero: ``unstack`` one column."""
         index = pd.MultiIndex.from_product(
@@ -178,6 +191,35 @@ class Fit(ThreeEffects):
             }
             ax = effect_plots.effects(effects, self.level, scale, ax, group)
         return ax
+
+    def _departure_tables(self) -> dict[str, Table]:
+        return {
+            f"{f}_by_group": self._estimates(self.departures(f), f"Departures from the {f} effects")
+            for f in self._posterior.problem.terms.by_group
+        }
+
+    def _further(self) -> list[Table]:
+        effects = self._effect_tables(self._posterior.problem.terms.factors)
+        return [*effects.values(), *self._departure_tables().values()]
+
+    def _tables(self) -> dict[str, Table]:
+        row = statistics(self, "name", "abic", "log_likelihood", "h", "deviance", "converged")
+        variances = pd.Series(self.variances, dtype=float).rename_axis("term").to_frame("variance")
+        tables = {
+            "statistics": Table(row, "The fit", index=False),
+            "variances": Table(variances, "Variances of the terms", significant),
+            "fixed": self._estimates(self.fixed, "Fixed effects"),
+            **self._effect_tables(self._posterior.problem.terms.factors),
+            **self._departure_tables(),
+        }
+        if INTERACTION in self.variances:
+            tables[INTERACTION] = self._estimates(self.interaction, "Age × period effects")
+        cells = self.fitted.join(self.residuals)
+        return tables | {
+            "slopes": self._estimates(self.slopes, "Slopes per year"),
+            "covariance": Table(self.covariance, "Covariance of the coefficients", significant),
+            "cells": Table(cells, "Observed and fitted values, and residuals", significant),
+        }
 
     def _report(self) -> Report:
         return summary.report(self)

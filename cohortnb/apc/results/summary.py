@@ -10,6 +10,7 @@ import pandas as pd
 from cohortnb.apc.cells.classes import FACTORS
 from cohortnb.apc.engine.model import RESIDUAL
 from cohortnb.apc.engine.posterior import Posterior
+from cohortnb.common.intervals import decimals_for
 from cohortnb.common.report import Report, Table
 from cohortnb.common.words import listing, number
 
@@ -77,8 +78,7 @@ def report(fit: Fit) -> Report:
         caption = f"Terms, on the scale of the {family.scale}"
         parts.append(Table(terms, caption, {"slope per year": 4}))
     if len(fixed := fit.fixed) > 1:
-        places = np.clip(1 - np.floor(np.log10(fixed["se"].min())), 3, 8)  # two figures of each se
-        parts.append(Table(fixed.rename_axis(None), "Fixed effects", int(places)))
+        parts.append(Table(fixed.rename_axis(None), "Fixed effects", decimals_for(fixed["se"])))
     else:
         parts.append(f"The grand mean is {number(fit.grand_mean)}.")
     return Report(f"Cohort model {fit.name}", parts, fit.notes)

@@ -8,6 +8,7 @@ import pandas as pd
 from cohortnb import algebra
 from cohortnb.algebra.plots import DESIGN_WIDTHS
 from cohortnb.common.arguments import whole_number
+from cohortnb.common.report import Table
 from cohortnb.common.words import counted
 from cohortnb.widgets.base import controls
 from cohortnb.widgets.base.explorer import Explorer
@@ -77,12 +78,11 @@ class DesignExplorer(Explorer):
             f"axes = result.plot({choice})"
         )
 
-    def _tables(self, result: algebra.Design) -> Mapping[str, pd.DataFrame]:
+    def _tables(self, result: algebra.Design) -> Mapping[str, Table]:
         counts = {"age": result.I, "period": result.J, "cohort": result.K}
         names = ["mean", *(f"{name} {k + 1}" for name, n in counts.items() for k in range(n))]
         cells = pd.MultiIndex.from_frame(result.cells())
         kinds = ["age level", "period level", "cohort level", "tilt"]
-        return {
-            "design": pd.DataFrame(result.X.tolist(), cells, names).astype(int),
-            "null_vectors": pd.DataFrame(result.null_vectors.tolist(), names, kinds).astype(float),
-        }
+        X = pd.DataFrame(result.X.tolist(), cells, names).astype(int)
+        V = pd.DataFrame(result.null_vectors.tolist(), names, kinds).astype(float)
+        return {"design": Table(X, "The design matrix X"), "null_vectors": Table(V, "X V = O")}

@@ -81,6 +81,6 @@ class ProofPad(Explorer):
         notation = pd.DataFrame(NOTATION.items(), columns=["Type", "For"])
         return Table(notation, index=False).html()
 
-    def _tables(self, result: algebra.Verdict) -> Mapping[str, pd.DataFrame]:
+    def _tables(self, result: algebra.Verdict) -> Mapping[str, Table]:
         verdict = {"identity": result.statement, "status": result.status, "verdict": result.summary}
-        return {"verdict": pd.DataFrame([verdict]).set_index("identity")}
+        return {"verdict": Table(pd.DataFrame([verdict]).set_index("identity"))}

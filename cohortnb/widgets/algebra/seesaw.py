@@ -1,12 +1,10 @@
 """Drag s, and watch three sets of effects tilt while the fitted table stays still."""
 
-from collections.abc import Mapping
 from functools import partial
 from math import ceil, floor, log10
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from cohortnb import algebra
 from cohortnb.algebra.plots import room_for, seesaw_curves
@@ -103,7 +101,3 @@ class SeesawExplorer(Explorer):
             f"{imports}\n\n{self._source}\n"
             f"result = algebra.seesaw(table, s={result.s!r})\naxes = result.plot()"
         )
-
-    def _tables(self, result: algebra.Seesaw) -> Mapping[str, pd.DataFrame]:
-        effects = {x.name: x.to_frame("effect") for x in (result.age, result.period, result.cohort)}
-        return {**effects, "fitted": result.fitted}

@@ -1,11 +1,9 @@
 """An explorer for the cohort models."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any
-
-import pandas as pd
 
 from cohortnb import apc
 from cohortnb.apc.cells.classes import FACTORS
@@ -232,26 +230,23 @@ class APCExplorer(Explorer):
             lines.append(call("axes = result.plot", **scale))
         return "\n".join(lines)
 
-    def _details(self, result: apc.Fit) -> str:
-        reports: list[Any] = [result]
-        if self._view.value == FORECAST:
-            reports.insert(0, self._forecast(result))
-        ranked = Report("", [Table(t, "The eight models") for t in self._ranked().values()])
-        return "".join(report._repr_html_() for report in reports) + ranked.html()
-
-    def _ranked(self) -> dict[str, pd.DataFrame]:
+    def _ranked(self) -> list[apc.Ranking]:
         """The ranking, if it has been asked for; it is not worth a wait otherwise."""
-        return {"ranking": self._shown.ranking.table} if "ranking" in vars(self._shown) else {}
+        return [self._shown.ranking] if "ranking" in vars(self._shown) else []
 
-    def _tables(self, result: apc.Fit) -> Mapping[str, pd.DataFrame]:
-        tables = {factor: getattr(result, factor) for factor in FACTORS}
-        tables["variances"] = pd.Series(result.variances, dtype=float).to_frame("variance")
-        tables |= {"fixed": result.fixed, "cells": result.fitted.join(result.residuals)}
-        if "interaction" in result.variances:
-            tables["interaction"] = result.interaction
-        for factor in FACTORS:
-            if f"group:{factor}" in result.variances:
-                tables[f"{factor}_by_group"] = result.departures(factor)
-        if self._view.value == FORECAST:
-            tables["forecast"] = self._forecast(result).table
-        return tables | self._ranked()
+    def _beside_the_fit(self, result: apc.Fit) -> list[Any]:
+        forecasts = [self._forecast(result)] if self._view.value == FORECAST else []
+        return [*forecasts, *self._ranked()]
+
+    def _details(self, result: apc.Fit) -> str:
+        forecast = self._forecast(result)._repr_html_() if self._view.value == FORECAST else ""
+        ranked = [Table(ranking.table, "The eight models") for ranking in self._ranked()]
+        return forecast + result._repr_html_() + Report("", ranked).html()
+
+    def _tables(self, result: apc.Fit) -> Mapping[str, Table]:
+        shown = [result, *self._beside_the_fit(result)]
+        return {name: table for each in shown for name, table in each._tables().items()}
+
+    def _about(self, result: apc.Fit) -> Report:
+        notes = [note for each in [result, *self._beside_the_fit(result)] for note in each.notes]
+        return replace(result._report(), notes=list(dict.fromkeys(notes)))

@@ -5,7 +5,6 @@ from typing import Any
 
 import ipywidgets as w
 import numpy as np
-import pandas as pd
 
 from cohortnb import askf, datasets
 from cohortnb.askf import plots, summaries
@@ -166,7 +165,7 @@ class ASkfExplorer(Explorer):
             models = askf.compare(result.table, result.divergence, result.scores)
             models.plot(*self._canvas.panels(1, view))
         self._canvas.show()
-        self._intervals = intervals
+        self._intervals = intervals, self._method.value
         shown = summaries.estimates(result, intervals, decimals=3).frame
         self._estimates.value = Table(shown).html() if result.k else ""
         count = len(result.notes)
@@ -195,23 +194,12 @@ class ASkfExplorer(Explorer):
         )
 
     def _details(self, result: askf.ASkfFit) -> str:
-        fitted = [
-            Table(result.expected, "Fitted counts", 2),
-            Table(result.residuals, "Residuals", 2),
-        ]
+        tables = result._cell_tables()
+        fitted = [tables["expected"], tables["residuals"]]
         return result._repr_html_() + Report("", fitted).html()
 
-    def _tables(self, result: askf.ASkfFit) -> dict[str, pd.DataFrame]:
-        names = ("model", "k", "g2", "df", "p_value", "x2", "aic", "on_boundary", "converged")
-        test = {"f": result.divergence.name} | {name: getattr(result, name) for name in names}
-        return {
-            "test": pd.DataFrame([test]),
-            "alpha": self._intervals.assign(status=result.status),
-            "counts": result.table.to_frame(),
-            "expected": result.expected,
-            "conditional": result.conditional,
-            "residuals": result.residuals,
-        }
+    def _tables(self, result: askf.ASkfFit) -> dict[str, Table]:
+        return result._tables() | {"alpha": result._alpha_table(*self._intervals)}
 
 
 def _bundled(name: str) -> SquareSource:

@@ -11,7 +11,12 @@ import pandas as pd
 
 from cohortnb.common.words import escape
 
-MEDIA = {"csv": "text/csv", "png": "image/png", "svg": "image/svg+xml"}
+MEDIA = {
+    "csv": "text/csv",
+    "png": "image/png",
+    "svg": "image/svg+xml",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
 
 
 def _inert(value: Any) -> Any:

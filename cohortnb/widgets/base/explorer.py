@@ -9,10 +9,12 @@ from contextlib import contextmanager
 from typing import Any
 
 import ipywidgets as w
-import pandas as pd
 from PIL import Image
 
+from cohortnb.common.exports.result import Result
+from cohortnb.common.exports.workbook import workbook
 from cohortnb.common.progress import reporting_to
+from cohortnb.common.report import Report, Table
 from cohortnb.common.words import escape
 from cohortnb.errors import CohortnbError
 from cohortnb.widgets.base import controls, downloads
@@ -26,7 +28,7 @@ class Explorer(w.VBox):
 
     A subclass makes its controls, calls ``super().__init__`` with them, connects them with
     ``_watch``, and ends with ``_start()``. It supplies ``_compute``, ``_draw``, ``_headline``
-    and ``_code``, and may supply ``_details`` and ``_tables``.
+    and ``_code``, and may supply ``_details``, ``_tables`` and ``_about``.
 
     Attributes
     ----------
@@ -88,9 +90,13 @@ class Explorer(w.VBox):
         """Safe HTML for the drawer."""
         return result._repr_html_()
 
-    def _tables(self, result: Any) -> Mapping[str, pd.DataFrame]:
-        """The tables to download, by file name without its ending."""
-        return {}
+    def _tables(self, result: Any) -> Mapping[str, Table]:
+        """The tables to download, by the names of their files and sheets."""
+        return result._tables()
+
+    def _about(self, result: Any) -> Report:
+        """The words for the workbook's sheet of notes."""
+        return result._report() if isinstance(result, Result) else Report(self._line)
 
     # What a subclass calls.
 
@@ -172,7 +178,8 @@ class Explorer(w.VBox):
 
     def _files(self) -> dict[str, bytes]:
         tables = self._tables(self.result)
-        files = {f"{name}.csv": downloads.to_csv(table) for name, table in tables.items()}
+        files = {"results.xlsx": workbook(tables, self._about(self.result))}
+        files |= {f"{name}.csv": downloads.to_csv(table.frame) for name, table in tables.items()}
         if self._picture and self._picture.is_shown:
             files |= {f"figure.{form}": self._picture.export(form) for form in ("png", "svg")}
         return files

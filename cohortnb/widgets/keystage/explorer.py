@@ -211,16 +211,6 @@ class KeyStageExplorer(Explorer):
         passed = ", ".join(f"{name}={value!r}" for name, value in arguments.items())
         return f"{self._source.code(self._arguments())}\naxes = result.{method}({passed})"
 
-    def _tables(self, result: KeyStageResult) -> dict[str, pd.DataFrame]:
-        tables = {
-            "contributions": result.with_margins(),
-            "percentages": result.with_margins(percent=True),
-            "intervals": result.intervals,
-            "percentage_intervals": result.percentage_intervals,
-            "imputation_sd": result.imputation_sd,
-        }
-        return {name: table for name, table in tables.items() if table is not None}
-
 
 def _source_of(
     frame: pd.DataFrame | str,

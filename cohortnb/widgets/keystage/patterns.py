@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from cohortnb import keystage
 from cohortnb.common import arguments
@@ -93,12 +92,6 @@ class PatternExplorer(Explorer):
             f"result = keystage.fit(trial, {STAGES!r}, 'group')\n"
             "axes = result.plot(percent=True, residual='apart')"
         )
-
-    def _tables(self, result: keystage.KeyStageResult) -> dict[str, pd.DataFrame]:
-        return {
-            "contributions": result.with_margins(),
-            "percentages": result.with_margins(percent=True),
-        }
 
 
 def _name_of(value: Any, patterns: dict[str, Any]) -> str:

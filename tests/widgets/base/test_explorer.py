@@ -12,6 +12,7 @@ import pytest
 from matplotlib.artist import Artist
 
 from cohortnb import InputError
+from cohortnb.common.report import Table
 from cohortnb.widgets.base import controls
 from cohortnb.widgets.base.downloads import to_csv
 from cohortnb.widgets.base.explorer import Explorer
@@ -51,7 +52,7 @@ class Line(Explorer):
         return f"result = {result.y.tolist()}"
 
     def _tables(self, result):
-        return {"line": result}
+        return {"line": Table(result)}
 
 
 def test_an_error_is_put_in_words_and_the_last_good_result_stays():
