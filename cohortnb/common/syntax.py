@@ -4,6 +4,7 @@ import ast
 import re
 import unicodedata
 import warnings
+from threading import Lock
 
 from cohortnb.errors import InputError
 
@@ -11,6 +12,7 @@ MAX_CHARACTERS = 2000
 MAX_DEPTH = 60
 SUPERSCRIPTS = re.compile("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 SIGNS = str.maketrans({"−": "-", "–": "-", "×": "*", "·": "*", "^": "**"})
+_filters = Lock()  # two threads in `catch_warnings` at once would silence warnings for good
 
 
 def parse(text: str, what: str) -> ast.expr:
@@ -26,7 +28,7 @@ def parse(text: str, what: str) -> ast.expr:
     if "#" in source:
         raise InputError(f"{what} holds a '#', which is not part of any expression.")
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with _filters, warnings.catch_warnings(action="ignore"):
             tree = ast.parse(source, mode="eval").body
     except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
         raise InputError(
