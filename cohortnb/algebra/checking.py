@@ -20,6 +20,7 @@ from cohortnb.algebra.notation.expression import (
 )
 from cohortnb.algebra.notation.limits import MAX_GRID_STEPS, OutOfReachError
 from cohortnb.algebra.prover import grid
+from cohortnb.algebra.prover.interrupts import interruptible
 from cohortnb.algebra.prover.proof import Witness, refute
 from cohortnb.algebra.prover.ranges import Range, range_of
 from cohortnb.algebra.prover.solver import Solver
@@ -30,6 +31,7 @@ from cohortnb.errors import InputError
 _MAX_CELLS = 250_000  # of a counterexample that is kept as a SymPy matrix
 
 
+@interruptible()
 def check(lhs: Any, rhs: Any = None, *more: Any, assuming: Any = ()) -> Verdict:
     """Prove a matrix identity for all sizes, or find its smallest counterexample.
 

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from cohortnb.algebra.claims.claim import Claim, Entry, Equations
+from cohortnb.algebra.prover.interrupts import interruptible
 from cohortnb.algebra.prover.solver import one_context
 from cohortnb.algebra.verdict import sizes_text
 from cohortnb.common import arguments
@@ -52,7 +53,7 @@ def _papers(paper: str | None) -> tuple[str, ...]:
 
 
 def _run(chosen: list[tuple[str, Claim]]) -> Equations:
-    with one_context():
+    with interruptible(), one_context():
         return Equations(claim.run(name) for name, claim in progress(chosen, "Checking equations"))
 
 

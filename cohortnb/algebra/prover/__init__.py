@@ -2,5 +2,5 @@
 
 ``axes``, ``entries`` and ``regions`` write an entry as terms under linear conditions, ``ranges``
 says where the formulas exist, ``solver`` asks Z3, and ``proof`` joins them. ``grid`` is the
-fallback.
+fallback, and ``interrupts`` lets Ctrl-C through.
 """

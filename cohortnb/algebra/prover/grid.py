@@ -10,6 +10,7 @@ import sympy
 from cohortnb.algebra.notation.explicit import Sparse, Writer
 from cohortnb.algebra.notation.expression import Expression
 from cohortnb.algebra.notation.limits import MAX_GRID_STEPS, OutOfReachError, UndefinedError
+from cohortnb.algebra.prover.interrupts import interruptible
 from cohortnb.algebra.prover.proof import Witness, least
 from cohortnb.algebra.prover.ranges import Range
 from cohortnb.algebra.prover.solver import Point, Solver
@@ -34,6 +35,7 @@ def differing(left: Sparse, right: Sparse) -> list[tuple[int, int]]:
     return sorted((r + 1, c + 1) for r, c in unequal)
 
 
+@interruptible()
 def corner(sizes: Range) -> Point:
     """The smallest point of a range."""
     solver = Solver()

@@ -15,6 +15,7 @@ import z3
 from cohortnb.algebra.notation import limits
 from cohortnb.algebra.notation.limits import Budget, OutOfReachError
 from cohortnb.algebra.notation.polynomial import Monomial, Poly
+from cohortnb.algebra.prover.interrupts import deliver
 from cohortnb.algebra.prover.regions import Region, Term, as_poly, contains
 
 Point = dict[str, int]
@@ -37,7 +38,7 @@ class Solver:
     def __init__(self) -> None:
         context = _shared.get() or z3.Context()
         self._z3, self._parser = z3.SimpleSolver(ctx=context), z3.ParserContext(context)
-        self._z3.set(timeout=1000 * limits.MAX_SOLVER_SECONDS)
+        self._z3.set(timeout=1000 * limits.MAX_SOLVER_SECONDS, ctrl_c=False)
         self._names: dict[str, str] = {}
         self._declared = 0
         self._allowed = self._work() + limits.MAX_SOLVER_UNITS
@@ -94,6 +95,7 @@ class Solver:
         if left > 0:
             self._z3.set(rlimit=left)
             answer = self._z3.check()
+        deliver()
         if answer != z3.sat and answer != z3.unsat:
             raise OutOfReachError("Z3 used up its allowance")
         return answer == z3.sat
