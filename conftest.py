@@ -8,6 +8,7 @@ import pytest
 from cohortnb.common.progress import QUIET
 
 os.environ[QUIET] = "1"
+os.environ["PYTHONIOENCODING"] = "utf-8"  # of what subprocesses print, on Windows too
 # The chapters' stored outputs were drawn by the notebook backend, whatever the shell prefers.
 os.environ.pop("MPLBACKEND", None)
 

@@ -1,9 +1,13 @@
 """The ``cohortnb`` command: open the book, or verify the papers' equations."""
 
 import argparse
+import io
 import os
+import subprocess
 import sys
+import traceback
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from urllib.parse import quote
 
@@ -11,7 +15,6 @@ from cohortnb import __version__
 from cohortnb.chapters import chapters, copy_chapters
 
 DEFAULT_FOLDER = "cohortnb-book"
-MAX_MESSAGE = 2**29  # an upload is one message, and Jupyter's own limit is 10 MiB
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -62,7 +65,6 @@ def lab_command(folder: Path, options: Sequence[str]) -> list[str]:
         "--ServerApp.root_dir": str(folder.resolve()),
         "--LabApp.default_url": f"/lab/tree/{quote(chapters()[0].name)}",
         "--ServerApp.kernel_spec_manager_class": "cohortnb.kernel.BookKernels",
-        "--ServerApp.tornado_settings": {"websocket_max_message_size": MAX_MESSAGE},
     }
     given = {option.partition("=")[0] for option in options}
     if "--notebook-dir" in given:
@@ -70,23 +72,42 @@ def lab_command(folder: Path, options: Sequence[str]) -> list[str]:
     ours = [f"{name}={value}" for name, value in settings.items() if name not in given]
     if hasattr(os, "geteuid") and os.geteuid() == 0 and "--allow-root" not in given:
         ours.append("--allow-root")
-    return [sys.executable, "-m", "jupyterlab", *ours, *options]
+    return [sys.executable, "-m", "cohortnb.server", *ours, *options]
 
 
 def verify() -> int:
-    """Print the ledger of equations, and return 1 if any verdict is a surprise."""
-    from cohortnb import algebra
+    """Print the ledger. Return 1 if a verdict is a surprise, and 2 if the work failed."""
+    try:
+        from cohortnb import algebra
 
-    ledger = algebra.ledger()
-    print(ledger)
+        ledger = algebra.ledger()
+        _say(str(ledger))
+    except Exception:  # Python's own status would be 1, which means a surprise
+        traceback.print_exc()
+        return 2
     return int(ledger["surprise"].any())
+
+
+def _say(text: str) -> None:
+    """Print in any encoding, as standard error does, and to a pipe that ``head`` has closed."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        print(text, flush=True)
+    except OSError as error:
+        # What is left in the buffer would fail again at exit, and change the status.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):
+            raise
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     if arguments[:1] == ["verify"]:
-        about = "Check every equation of the four papers. Exits with 1 on a surprise."
+        about = (
+            "Check every equation of the four papers. Exits with 1 on a surprise, 2 on an error."
+        )
         argparse.ArgumentParser("cohortnb verify", description=about).parse_args(arguments[1:])
         return verify()
     ours, theirs = split_arguments(arguments)
@@ -98,10 +119,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         reason = "it is a file" if folder.is_file() else error.strerror
         print(f"cohortnb: cannot put the chapters in {folder}: {reason}.", file=sys.stderr)
         return 1
-    print(f"The book is in {folder}: {len(copied.added)} added, {len(copied.updated)} updated.")
+    _say(f"The book is in {folder}: {len(copied.added)} added, {len(copied.updated)} updated.")
     for name in copied.kept:
-        print(f"Kept your version of {name}. For a fresh copy, rename yours.")
-    sys.stdout.flush()
+        _say(f"Kept your version of {name}. For a fresh copy, rename yours.")
     return 0 if chosen.copy_only else _become(lab_command(folder, theirs))
 
 
@@ -109,6 +129,12 @@ def _become(command: list[str]) -> int:
     """Hand this process to JupyterLab, so that Ctrl-C and other signals reach it."""
     if os.name == "posix":
         os.execv(command[0], command)
-    import subprocess
+    return _wait_for(command)
 
-    return subprocess.call(command)
+
+def _wait_for(command: list[str]) -> int:
+    """Windows sends Ctrl-C to both processes. JupyterLab needs time to stop its kernels."""
+    server = subprocess.Popen(command)
+    while True:
+        with suppress(KeyboardInterrupt):
+            return server.wait()

@@ -5,6 +5,7 @@ The chapters appear with their stored outputs; nothing is run. Any warning fails
 
 import argparse
 import shutil
+import sys
 import tempfile
 from pathlib import Path
 
@@ -29,7 +30,9 @@ def main() -> int:
         built = Path(scratch, "html")
         status = build_main([*options, str(source), str(built)])
         shutil.copytree(built, folder, dirs_exist_ok=True)
-    print(f"The site is in {folder}" if status == 0 else "The site has faults: see above.")
+    print(
+        "The site has faults: see above." if status else f"The site is in {folder}", file=sys.stderr
+    )
     return status
 
 

@@ -1,5 +1,6 @@
 import json
 import os
+import signal
 import subprocess
 import sys
 
@@ -9,10 +10,14 @@ import pytest
 import cohortnb
 from cohortnb import chapters, cli
 
+COMMAND = [sys.executable, "-m", "cohortnb"]
 
-def run(*arguments):
-    command = [sys.executable, "-m", "cohortnb", *arguments]
-    return subprocess.run(command, capture_output=True, text=True, check=False)
+
+def run(*arguments, encoding="utf-8"):
+    variables = os.environ | {"PYTHONIOENCODING": encoding}
+    return subprocess.run(
+        [*COMMAND, *arguments], env=variables, capture_output=True, encoding=encoding, check=False
+    )
 
 
 def test_help_and_version():
@@ -44,7 +49,7 @@ def test_the_token_and_the_address_are_left_to_jupyterlab(user, tmp_path, monkey
 
 
 def test_a_file_in_place_of_the_folder(tmp_path, capsys):
-    (tmp_path / "taken").write_text("mine")
+    (tmp_path / "taken").write_text("mine", "utf-8")
     assert cli.main([str(tmp_path / "taken"), "--copy-only"]) == 1
     assert "it is a file" in capsys.readouterr().err
 
@@ -57,7 +62,7 @@ def release(tmp_path, monkeypatch):
 
     def publish(text):
         for source in sources:
-            source.write_text(text)
+            source.write_text(text, "utf-8")
         return chapters.copy_chapters(tmp_path / "book")
 
     return publish
@@ -65,27 +70,27 @@ def release(tmp_path, monkeypatch):
 
 def test_an_edited_chapter_is_kept_through_every_upgrade(release, tmp_path):
     assert release("first").added == ["a.ipynb", "b.ipynb"]
-    (tmp_path / "book/a.ipynb").write_text("my notes")
+    (tmp_path / "book/a.ipynb").write_text("my notes", "utf-8")
     for text in ("second", "third"):
         copied = release(text)
         assert (copied.kept, copied.updated) == (["a.ipynb"], ["b.ipynb"])
-        assert (tmp_path / "book/a.ipynb").read_text() == "my notes"
-        assert (tmp_path / "book/b.ipynb").read_text() == text
+        assert (tmp_path / "book/a.ipynb").read_text("utf-8") == "my notes"
+        assert (tmp_path / "book/b.ipynb").read_text("utf-8") == text
 
 
 @pytest.mark.parametrize("record", ["", "[]", '{"chapters": 3}'])
 def test_with_a_damaged_record_nothing_is_overwritten(record, release, tmp_path):
     release("first")
-    (tmp_path / "book" / chapters.RECORD).write_text(record)
+    (tmp_path / "book" / chapters.RECORD).write_text(record, "utf-8")
     assert release("second").kept == ["a.ipynb", "b.ipynb"]
 
 
 def test_a_record_in_format_1_is_understood(release, tmp_path):
     first = "a7937b64b8caa58f03721bb6bacf5c78cb235febe0e70b1b84cd99541461a08e"  # sha256sum
     (tmp_path / "book").mkdir()
-    (tmp_path / "book/a.ipynb").write_text("first")
+    (tmp_path / "book/a.ipynb").write_text("first", "utf-8")
     record = {"format": 1, "chapters": {"a.ipynb": first}}
-    (tmp_path / "book/.cohortnb.json").write_text(json.dumps(record))
+    (tmp_path / "book/.cohortnb.json").write_text(json.dumps(record), "utf-8")
     assert release("second").updated == ["a.ipynb"]
 
 
@@ -99,3 +104,61 @@ def test_a_deleted_chapter_comes_back(release, tmp_path):
 def test_verify_fails_on_a_surprise(surprises, status, monkeypatch):
     monkeypatch.setattr(cohortnb.algebra, "ledger", lambda: pd.DataFrame({"surprise": surprises}))
     assert cli.main(["verify"]) == status
+
+
+def test_a_failure_of_verify_is_not_taken_for_a_surprise(monkeypatch, capsys):
+    monkeypatch.setattr(cohortnb.algebra, "ledger", lambda: 1 / 0)
+    assert cli.main(["verify"]) == 2
+    assert "ZeroDivisionError" in capsys.readouterr().err
+
+
+def test_verify_writes_to_a_file_in_a_windows_encoding():
+    done = run("verify", encoding="cp1252")
+    assert (done.returncode, done.stderr) == (0, "")
+    assert r"\u" in done.stdout and done.stdout.endswith("Surprises: 0.\n")
+
+
+def test_a_folders_name_need_not_fit_the_encoding(tmp_path):
+    done = run(str(tmp_path / "本"), "--copy-only", encoding="cp1252")
+    assert done.returncode == 0 and r"\u672c" in done.stdout
+    assert (tmp_path / "本" / chapters.RECORD).exists()
+
+
+@pytest.mark.skipif(os.name != "posix", reason="Windows has no BrokenPipeError here")
+def test_a_closed_pipe_is_no_error(tmp_path):
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [*COMMAND, str(tmp_path), "--copy-only"]
+    done = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE, check=False)
+    os.close(writer)
+    assert (done.returncode, done.stderr) == (0, b"")
+
+
+SLOW_TO_STOP = """
+import time
+try:
+    print("running", flush=True)
+    time.sleep(60)
+except KeyboardInterrupt:
+    time.sleep(1)  # subprocess.call would allow a quarter of this
+    raise SystemExit(7)
+"""
+AS_ON_WINDOWS = """
+import os, signal, sys
+from cohortnb import cli
+signal.signal(signal.SIGINT, signal.default_int_handler)
+os.name = "nt"
+popen = cli.subprocess.Popen.wait
+cli.subprocess.Popen.wait = lambda *a, **k: print("waiting", flush=True) or popen(*a, **k)
+sys.exit(cli._become([sys.executable, "-c", sys.argv[1]]))
+"""
+
+
+@pytest.mark.skipif(os.name != "posix", reason="a group of processes stands in for the console")
+def test_on_windows_ctrl_c_leaves_jupyterlab_time_to_shut_down():
+    command = [sys.executable, "-c", AS_ON_WINDOWS, SLOW_TO_STOP]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, start_new_session=True) as console:
+        said = console.stdout.readline() + console.stdout.readline()
+        assert b"running" in said and b"waiting" in said
+        os.killpg(console.pid, signal.SIGINT)
+        assert console.wait(60) == 7

@@ -70,7 +70,7 @@ def measurements():
 
 
 def python(code, *arguments):
-    return subprocess.check_output([sys.executable, "-c", code, *arguments], text=True)
+    return subprocess.check_output([sys.executable, "-c", code, *arguments], encoding="utf-8")
 
 
 def in_the_browser():

@@ -75,7 +75,7 @@ def run_r(script, *arguments):
         out = Path(folder, "out.json")
         code = "; ".join(f"source({json.dumps(str(HERE / name))})" for name in ("timed.R", script))
         subprocess.run(["Rscript", "-e", code, DATA, str(out), *map(str, arguments)], check=True)
-        return json.loads(out.read_text())
+        return json.loads(out.read_text("utf-8"))
 
 
 def drawn_anew(*arguments, **options):

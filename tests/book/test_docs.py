@@ -22,7 +22,9 @@ def test_a_pages_examples_run_as_one_script(name, tmp_path):
     script.write_text(
         "\n".join(["import matplotlib; matplotlib.use('Agg')", *EXAMPLES[name]]), "utf-8"
     )
-    run = subprocess.run([sys.executable, script], cwd=tmp_path, capture_output=True, text=True)
+    run = subprocess.run(
+        [sys.executable, script], cwd=tmp_path, capture_output=True, encoding="utf-8"
+    )
     assert run.returncode == 0, run.stderr
 
 

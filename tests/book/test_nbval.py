@@ -17,9 +17,11 @@ def test_one_altered_number_fails(stored, status, tmp_path):
     text = nbformat.writes(notebook)
     before, found, after = text.partition('"outputs": [\n')
     assert found and NUMBER in after
-    (tmp_path / "chapter.ipynb").write_text(before + found + after.replace(NUMBER, stored, 1))
+    (tmp_path / "chapter.ipynb").write_text(
+        before + found + after.replace(NUMBER, stored, 1), "utf-8"
+    )
     settings = ["-c", str(ROOT / "pyproject.toml"), "--rootdir", str(tmp_path)]
     command = [sys.executable, "-m", "pytest", *settings, "chapter.ipynb"]
-    run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=False)
+    run = subprocess.run(command, cwd=tmp_path, capture_output=True, encoding="utf-8", check=False)
     assert run.returncode == status, run.stdout
     assert ("1 failed" in run.stdout) == bool(status)

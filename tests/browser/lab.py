@@ -39,13 +39,13 @@ def open_lab(home, command=(sys.executable, "-m", "cohortnb")):
     for name, settings in SETTINGS.items():
         path = home / "config/lab/user-settings/@jupyterlab" / f"{name}.jupyterlab-settings"
         path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(json.dumps(settings))
+        path.write_text(json.dumps(settings), "utf-8")
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
     places = {f"JUPYTER_{k.upper()}_DIR": str(home / k) for k in ("config", "data", "runtime")}
     options = ["--no-browser", "--port", str(port), "--LabApp.expose_app_in_browser=True"]
-    with (home / "server.log").open("w") as log:
+    with (home / "server.log").open("wb") as log:
         server = subprocess.Popen(
             [*command, str(home / "book"), *options, "--LabApp.extension_manager=readonly"],
             env=os.environ | places,
@@ -67,10 +67,10 @@ def open_lab(home, command=(sys.executable, "-m", "cohortnb")):
 def _wait_for(server, home):
     deadline = time.monotonic() + PATIENCE / 1000
     while server.poll() is None and time.monotonic() < deadline:
-        if "is running at" in (home / "server.log").read_text():
-            return json.loads(next((home / "runtime").glob("jpserver-*.json")).read_text())
+        if "is running at" in (home / "server.log").read_text("utf-8"):
+            return json.loads(next((home / "runtime").glob("jpserver-*.json")).read_text("utf-8"))
         time.sleep(0.2)
-    raise RuntimeError(f"JupyterLab did not start:\n{(home / 'server.log').read_text()}")
+    raise RuntimeError(f"JupyterLab did not start:\n{(home / 'server.log').read_text('utf-8')}")
 
 
 class Lab:

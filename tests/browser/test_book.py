@@ -33,7 +33,7 @@ def test_the_kernel_has_the_package_even_if_another_python3_is_installed(lab):
     other = lab.folder.parent / "data/kernels/python3"
     other.mkdir(parents=True)
     kernel = {"argv": ["no-such-python"], "display_name": "Other", "language": "python"}
-    (other / "kernel.json").write_text(json.dumps(kernel))
+    (other / "kernel.json").write_text(json.dumps(kernel), "utf-8")
     page = lab.run_code("import cohortnb, sys; print(sys.prefix)")
     expect(page.locator(".jp-OutputArea-output")).to_have_text(sys.prefix)
 

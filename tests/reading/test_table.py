@@ -22,7 +22,7 @@ def same(frame, expected):
 def test_every_kind_of_source(tmp_path):
     text = BLADDER.to_csv(index=False)
     path = tmp_path / "表.csv"
-    path.write_text(text)
+    path.write_text(text, "utf-8")
     upload = {"name": "a.csv", "content": memoryview(text.encode())}
     buffers = [io.StringIO(text), io.BytesIO(text.encode())]
     for source in [path, str(path), text.encode(), upload, (upload,), *buffers]:
