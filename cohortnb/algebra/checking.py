@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from math import prod
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy
 
@@ -19,6 +19,7 @@ from cohortnb.algebra.notation.expression import (
     same_shape,
 )
 from cohortnb.algebra.notation.limits import MAX_GRID_STEPS, OutOfReachError
+from cohortnb.algebra.notation.scalars import Operand
 from cohortnb.algebra.prover import grid
 from cohortnb.algebra.prover.interrupts import interruptible
 from cohortnb.algebra.prover.proof import Witness, refute
@@ -28,17 +29,38 @@ from cohortnb.algebra.verdict import Verdict
 from cohortnb.common.words import counted
 from cohortnb.errors import InputError
 
+Side: TypeAlias = str | Operand | sympy.Equality
+Condition: TypeAlias = str | sympy.logic.boolalg.Boolean
 _MAX_CELLS = 250_000  # of a counterexample that is kept as a SymPy matrix
 
 
 @interruptible()
-def check(lhs: Any, rhs: Any = None, *more: Any, assuming: Any = ()) -> Verdict:
+def check(
+    lhs: Side, rhs: Side | None = None, *more: Side, assuming: Condition | Sequence[Condition] = ()
+) -> Verdict:
     """Prove a matrix identity for all sizes, or find its smallest counterexample.
 
-    Give the identity as text, or its sides as SymPy objects or text. A chain A = B = C is checked
-    link by link. ``assuming`` adds inequalities: ``"1 <= j <= a"``, or a list such as ``[j >= 1]``.
-    Text may carry them after a comma. What the prover cannot reach is checked exactly on a grid.
+    What the prover cannot reach is checked exactly on a grid.
 
+    Parameters
+    ----------
+    lhs
+        The whole identity as text, which may carry assumptions after a comma; or its left side, as
+        a SymPy object or text.
+    rhs
+        The right side.
+    *more
+        Further sides. A chain A = B = C is checked link by link.
+    assuming
+        Inequalities to assume: ``"1 <= j <= a"``, or a list such as ``[j >= 1]``.
+
+    Returns
+    -------
+    Verdict
+        Proved, false with a counterexample, or exact on a grid.
+
+    Examples
+    --------
     >>> check("F(a) * N(a) * F(a).T == N(a - 1)").summary
     'Proved for all sizes with a ≥ 2.'
     >>> check("N(a)**40 == O(a)").counterexample

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,8 +11,10 @@ from sympy.polys.matrices import DomainMatrix
 from cohortnb.algebra.notation import derived
 from cohortnb.algebra.notation.bands import ones
 from cohortnb.algebra.notation.expression import Expression
+from cohortnb.algebra.notation.scalars import Size
 from cohortnb.algebra.notation.structures import blocks
 from cohortnb.common.arguments import whole_number
+from cohortnb.common.plotting import Panels
 from cohortnb.common.report import Report, Reported, Table
 from cohortnb.errors import InputError
 
@@ -21,8 +22,19 @@ MAX_CLASSES = 120
 MAX_CELLS = 6_000
 
 
-def null_vectors(I: Any, J: Any) -> Expression:
-    """Four columns V with X V = O. Three trade an effect's level for the mean's; one tilts."""
+def null_vectors(I: Size, J: Size) -> Expression:
+    """Four columns V with X V = O. Three trade an effect's level for the mean's; one tilts.
+
+    Parameters
+    ----------
+    I, J
+        The numbers of age classes and of periods: whole numbers or symbols.
+
+    Returns
+    -------
+    Expression
+        The matrix V.
+    """
     K, n_star = I + J - 1, derived.n_star
     return blocks(
         [
@@ -92,7 +104,20 @@ class Design(Reported):
     def cells(
         self, *, cell: tuple[int, int] | None = None, cohort: int | None = None
     ) -> pd.DataFrame:
-        """The age i, period j and cohort k of each row of X; or of one cell (i, j) or cohort."""
+        """Say which cell of the table each row of X belongs to.
+
+        Parameters
+        ----------
+        cell
+            Only the row of this age and period (i, j), counted from 1.
+        cohort
+            Only the rows of this cohort k.
+
+        Returns
+        -------
+        DataFrame
+            For each row, the age ``i``, the period ``j`` and the cohort ``k``.
+        """
         j, i = (x + 1 for x in np.divmod(np.arange(self.I * self.J), self.I))
         rows = pd.RangeIndex(1, len(i) + 1, name="row")
         table = pd.DataFrame({"i": i, "j": j, "k": j - i + self.I}, index=rows)
@@ -118,9 +143,24 @@ class Design(Reported):
         )
 
     def plot(
-        self, ax: Any = None, *, cell: tuple[int, int] | None = None, cohort: int | None = None
-    ) -> Any:
-        """Draw the table, X and the null vectors, lighting up a cell (i, j) or a cohort."""
+        self, ax: Panels = None, *, cell: tuple[int, int] | None = None, cohort: int | None = None
+    ) -> np.ndarray:
+        """Draw the table, X and the null vectors.
+
+        Parameters
+        ----------
+        ax
+            Three axes; by default, a new figure.
+        cell
+            A cell (i, j) to light up, counted from 1.
+        cohort
+            A cohort k to light up.
+
+        Returns
+        -------
+        ndarray of Axes
+            The three panels.
+        """
         from cohortnb.algebra.plots import plot_design
 
         chosen = cell is not None or cohort is not None
@@ -129,8 +169,20 @@ class Design(Reported):
 
 
 def design(I: int, J: int) -> Design:
-    """The design matrices of a standard cohort table with I age classes and J periods.
+    """The design matrices of a standard cohort table.
 
+    Parameters
+    ----------
+    I, J
+        The numbers of age classes and of periods.
+
+    Returns
+    -------
+    Design
+        The matrices, their rank and their null vectors.
+
+    Examples
+    --------
     >>> d = design(4, 3)
     >>> d.X.shape, d.rank
     ((12, 14), 10)

@@ -20,12 +20,13 @@ from cohortnb.algebra.notation.expression import (
 )
 from cohortnb.algebra.notation.limits import MAX_GRID_STEPS
 from cohortnb.algebra.notation.polynomial import Poly
+from cohortnb.algebra.notation.scalars import Operand
 from cohortnb.algebra.notation.structures import kron
 from cohortnb.algebra.prover.grid import corner, differing
 from cohortnb.algebra.prover.ranges import range_of
 from cohortnb.algebra.seesaws import FACTORS, Seesaw
 from cohortnb.algebra.verdict import Verdict, sizes_text
-from cohortnb.common.plotting import AGE, COHORT, GREY, PERIOD, finish, panels, plain
+from cohortnb.common.plotting import AGE, COHORT, GREY, PERIOD, Panels, finish, panels, plain
 from cohortnb.errors import InputError
 
 if TYPE_CHECKING:
@@ -67,9 +68,24 @@ def _entries(ax: "Axes", matrix: Sparse, title: str, most: int = 12) -> None:
 
 
 def plot_matrices(
-    *matrices: Any, ax: Any = None, titles: Sequence[str] | None = None
+    *matrices: Operand | np.ndarray, ax: Panels = None, titles: Sequence[str] | None = None
 ) -> np.ndarray:
-    """Draw matrices of fixed size side by side, as patterns of entries. Returns their axes."""
+    """Draw matrices side by side, as patterns of entries.
+
+    Parameters
+    ----------
+    *matrices
+        Matrices of fixed size.
+    ax
+        Axes, one for each matrix; by default, a new figure.
+    titles
+        A title for each.
+
+    Returns
+    -------
+    ndarray of Axes
+        The panels.
+    """
     if not matrices:
         raise InputError("Give at least one matrix, as in plot_matrices(N(5), U(5)).")
     formulas = [matrix_of(matrix) for matrix in matrices]
@@ -106,7 +122,7 @@ def _example(verdict: Verdict) -> dict[str, int]:
     return larger if sizes.holds_at(larger) else start
 
 
-def plot_verdict(verdict: Verdict, ax: Any) -> np.ndarray:
+def plot_verdict(verdict: Verdict, ax: Panels) -> np.ndarray:
     """Two sides of an identity, with a ring round each entry that differs."""
     axes = panels(ax, 2, (5.2, 2.6))
     try:
@@ -176,7 +192,7 @@ def _null_vectors(ax: "Axes", design: Design) -> None:
     ax.set_xticks([2, 4], labels=["levels", "tilt"])
 
 
-def plot_design(design: Design, lit: pd.DataFrame, ax: Any) -> np.ndarray:
+def plot_design(design: Design, lit: pd.DataFrame, ax: Panels) -> np.ndarray:
     """The table, X with the rows of the cells in ``lit`` lit up, and the null vectors."""
     axes = panels(ax, 3, (8.4, 3.4))
     if ax is None:
@@ -199,7 +215,7 @@ def room_for(*curves: np.ndarray) -> tuple[float, float]:
     return (-reach, reach) if reach > 1e-9 else (-1, 1)
 
 
-def plot_seesaw(result: Seesaw, ax: Any) -> np.ndarray:
+def plot_seesaw(result: Seesaw, ax: Panels) -> np.ndarray:
     """The effects, each on its own scale and over those at s = 0, and the fitted table by age."""
     axes = panels(ax, 4, (8.4, 2.7))
     *effects, table = seesaw_curves(result)

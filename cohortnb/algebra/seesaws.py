@@ -1,8 +1,9 @@
 """The seesaw: all the ways to split one fitted table into age, period and cohort effects."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeAlias, get_args
 
 import numpy as np
 import pandas as pd
@@ -11,13 +12,15 @@ from cohortnb import datasets
 from cohortnb.algebra.designs import MAX_CELLS, MAX_CLASSES
 from cohortnb.common import arguments
 from cohortnb.common.exports.result import Result
-from cohortnb.common.frames.labels import parse_classes
+from cohortnb.common.frames.labels import Axis, parse_classes
 from cohortnb.common.frames.totals import is_total
+from cohortnb.common.plotting import Panels
 from cohortnb.common.report import Report, Table
 from cohortnb.common.threads import one_thread
 from cohortnb.common.words import listing, number
 from cohortnb.errors import InputError
 
+Values: TypeAlias = pd.DataFrame | np.ndarray | Sequence[Sequence[float]]
 FACTORS = ("age", "period", "cohort")
 SIGNS = (1, -1, 1)  # of s in equation (7)
 
@@ -43,7 +46,18 @@ class Seesaw(Result):
     _labels: tuple[pd.Index, ...]
 
     def tilted(self, s: float) -> "Seesaw":
-        """The same fit at another s."""
+        """The same fit at another s.
+
+        Parameters
+        ----------
+        s
+            The tilt, counted from 0 and not from the present one.
+
+        Returns
+        -------
+        Seesaw
+            A new result.
+        """
         return replace(self, s=arguments.number(s, "s"))
 
     @cached_property
@@ -121,8 +135,19 @@ class Seesaw(Result):
             [Table(slopes, "Slopes, per class"), Table(penalties.rename(index=str.upper))],
         )
 
-    def plot(self, ax: Any = None) -> Any:
-        """Draw the three sets of effects and the fitted table. Returns the four axes."""
+    def plot(self, ax: Panels = None) -> np.ndarray:
+        """Draw the three sets of effects and the fitted table.
+
+        Parameters
+        ----------
+        ax
+            Four axes; by default, a new figure.
+
+        Returns
+        -------
+        ndarray of Axes
+            The four panels.
+        """
         from cohortnb.algebra.plots import plot_seesaw
 
         return plot_seesaw(self, ax)
@@ -165,7 +190,7 @@ def _values(table: Any) -> pd.DataFrame:
 def _require_standard(frame: pd.DataFrame) -> None:
     """Where the labels tell, make sure that a cohort moves one row for each column."""
     steps: set[float] = set()
-    for labels, what in ((frame.index, "age"), (frame.columns, "period")):
+    for labels, what in zip(frame.axes, get_args(Axis), strict=True):
         for total in filter(is_total, labels):
             raise InputError(f"table has a margin, {total!r}. Drop it.")
         if isinstance(labels, pd.RangeIndex) and labels.start in (0, 1) and labels.step == 1:
@@ -183,12 +208,24 @@ def _require_standard(frame: pd.DataFrame) -> None:
         )
 
 
-def seesaw(table: Any, *, s: float = 0.0) -> Seesaw:
-    """Fit age, period and cohort effects to a standard table by least squares, and tilt them by s.
+def seesaw(table: Values, *, s: float = 0.0) -> Seesaw:
+    """Fit age, period and cohort effects to a standard table by least squares, and tilt them.
 
-    ``table`` holds values such as log rates: a row for each age from the youngest, and a column
-    for each period from the first.
+    Parameters
+    ----------
+    table
+        Values such as log rates: a row for each age from the youngest, and a column for each period
+        from the first.
+    s
+        The tilt. At 0 the period effects have no slope.
 
+    Returns
+    -------
+    Seesaw
+        The effects. Their fitted values are the same at every s.
+
+    Examples
+    --------
     >>> level = seesaw([[1, 2, 4], [2, 3, 3], [5, 4, 6]])
     >>> steep = level.tilted(0.5)
     >>> round(steep.slopes["period"], 3), np.allclose(steep.fitted, level.fitted)

@@ -4,10 +4,12 @@ import html
 from dataclasses import dataclass
 from typing import Any, Literal
 
+import numpy as np
 import sympy
 
 from cohortnb.algebra.notation.expression import Expression
 from cohortnb.algebra.notation.printing import LINE, chain_latex, entry_latex, width
+from cohortnb.common.plotting import Panels
 from cohortnb.common.words import escape, listing
 
 _MAX_SHOWN = 12  # the most rows or columns of a counterexample that is printed whole
@@ -119,8 +121,19 @@ class Verdict:
         parts += [f"<p>Note: {escape(note)}</p>" for note in self.notes]
         return f'<div class="cohortnb-report">{"".join(parts)}</div>'
 
-    def plot(self, ax: Any = None) -> Any:
-        """Draw two sides, at the counterexample or at small sizes. Returns the two axes."""
+    def plot(self, ax: Panels = None) -> np.ndarray:
+        """Draw two sides, at the counterexample or at small sizes.
+
+        Parameters
+        ----------
+        ax
+            Two axes; by default, a new figure.
+
+        Returns
+        -------
+        ndarray of Axes
+            The two panels.
+        """
         from cohortnb.algebra.plots import plot_verdict
 
         return plot_verdict(self, ax)

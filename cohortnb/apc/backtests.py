@@ -1,9 +1,7 @@
 """Test a forecast on the latest periods, which the fit does not see."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -13,7 +11,7 @@ from cohortnb.apc.cells.classes import Array
 from cohortnb.apc.cells.families import Family
 from cohortnb.apc.cells.grid import Observations
 from cohortnb.apc.engine.model import RESIDUAL
-from cohortnb.apc.engine.problem import Problem
+from cohortnb.apc.engine.problem import ModelName, Prior, Problem
 from cohortnb.apc.fitting import pose
 from cohortnb.apc.plots import forecast_plots
 from cohortnb.apc.plots.table_plots import unit
@@ -27,6 +25,9 @@ from cohortnb.common.report import Report, Table
 from cohortnb.common.threads import one_thread
 from cohortnb.common.words import number, significant
 from cohortnb.errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _NODES = special.ndtri((np.arange(400) + 0.5) / 400)  # equally likely values of a standard normal
 
@@ -59,8 +60,19 @@ class Backtest(Result):
         """The deviance of the held-back cells from the forecasts. The smaller, the better."""
         return float(self._table["deviance"].sum())
 
-    def plot(self, ax: Any = None) -> Any:
-        """Draw the forecasts by age, with their intervals and the observations."""
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the forecasts by age, with their intervals and the observations.
+
+        Parameters
+        ----------
+        ax
+            Where to draw; by default, a new figure.
+
+        Returns
+        -------
+        Axes
+            The axes drawn on.
+        """
         return forecast_plots.backtest(self._held_back, self._table, ax)
 
     def _by_period(self) -> Table:
@@ -94,11 +106,11 @@ class Backtest(Result):
 
 def backtest(
     table: CohortTable,
-    model: str = "APC",
+    model: ModelName = "APC",
     *,
     holdout: int = 1,
     drift: bool = False,
-    prior: str = "bapc",
+    prior: Prior = "bapc",
     interaction: bool = False,
     overdispersion: bool = False,
     by_group: bool | str = False,
@@ -106,9 +118,40 @@ def backtest(
     variances: dict[str, float] | None = None,
     level: float = 0.95,
 ) -> Backtest:
-    """Fit without the last ``holdout`` periods, forecast them, and compare.
+    """Fit without the last periods, forecast them, and compare.
 
-    The other options are those of ``fit``. Held-back cells keep their own covariates.
+    Held-back cells keep their own covariates.
+
+    Parameters
+    ----------
+    table
+        The data.
+    model
+        The factors in the model, by their initials.
+    holdout
+        The number of periods to hold back.
+    drift
+        Whether each walk goes on at its average slope so far. Otherwise it forecasts no trend.
+    prior
+        "bapc" makes each effect a random walk, and "hapc" makes its classes independent.
+    interaction
+        Whether to add age × period effects.
+    overdispersion
+        Whether to add an effect for each cell.
+    by_group
+        Which effects may differ between the table's groups: True for every factor in the model, or
+        letters such as "AC".
+    covariates
+        True for the table's formula, False for none, or another formula in the same columns.
+    variances
+        Variances to hold fixed, by name, such as ``{"cohort": 0.01}``. The others are estimated.
+    level
+        The coverage of the intervals.
+
+    Returns
+    -------
+    Backtest
+        The forecasts beside the observations.
     """
     data = observations(table)
     periods = data.grid.periods

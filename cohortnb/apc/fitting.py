@@ -1,7 +1,5 @@
 """Fit one model, or the eight."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -9,7 +7,7 @@ import numpy as np
 
 from cohortnb.apc.cells.classes import FACTORS
 from cohortnb.apc.engine.fixed import fixed_effects
-from cohortnb.apc.engine.problem import MODELS, PRIORS, Problem, Terms, factors_in
+from cohortnb.apc.engine.problem import MODELS, PRIORS, ModelName, Prior, Problem, Terms, factors_in
 from cohortnb.apc.results.ranking import Ranking
 from cohortnb.apc.results.result import Fit, solve
 from cohortnb.apc.table import CohortTable, observations
@@ -21,9 +19,9 @@ from cohortnb.errors import InputError
 
 def fit(
     table: CohortTable,
-    model: str = "APC",
+    model: ModelName = "APC",
     *,
-    prior: str = "bapc",
+    prior: Prior = "bapc",
     interaction: bool = False,
     overdispersion: bool = False,
     by_group: bool | str = False,
@@ -33,14 +31,35 @@ def fit(
 ) -> Fit:
     """Fit a cohort model, choosing its variances by marginal likelihood.
 
-    ``model`` is "G" (the grand mean alone), "A", "P", "C", "AP", "AC", "PC" or "APC". The prior
-    "bapc" makes each effect a random walk, and "hapc" makes its classes independent.
+    Parameters
+    ----------
+    table
+        The data.
+    model
+        The factors in the model, by their initials. "G" is the grand mean alone.
+    prior
+        "bapc" makes each effect a random walk, and "hapc" makes its classes independent.
+    interaction
+        Whether to add age × period effects.
+    overdispersion
+        Whether to add an effect for each cell.
+    by_group
+        Which effects may differ between the table's groups: True for every factor in the model, or
+        letters such as "AC".
+    covariates
+        True for the table's formula, False for none, or another formula in the same columns.
+    variances
+        Variances to hold fixed, by name, such as ``{"cohort": 0.01}``. The others are estimated.
+    level
+        The coverage of the intervals.
 
-    ``interaction`` adds age × period, and ``overdispersion`` an effect for each cell. ``by_group``
-    lets the groups' effects differ: True for every factor in the model, or letters such as "AC".
-    ``covariates`` is True for the table's formula, False for none, or another formula in the same
-    columns. ``variances`` fixes some or all of the variances, by name.
+    Returns
+    -------
+    Fit
+        The effects, the variances and ABIC.
 
+    Examples
+    --------
     >>> from cohortnb import datasets
     >>> frame = datasets.load("bladder_cancer")
     >>> table = CohortTable.from_frame(frame, events="deaths", exposure="person_years")
@@ -57,18 +76,45 @@ def fit(
 def compare(
     table: CohortTable,
     *,
-    prior: str = "bapc",
-    models: Iterable[str] = MODELS,
+    prior: Prior = "bapc",
+    models: Iterable[ModelName] = MODELS,
     interaction: bool = False,
     overdispersion: bool = False,
     by_group: bool | str = False,
     covariates: bool | str = True,
     level: float = 0.95,
 ) -> Ranking:
-    """Fit the eight models, or those in ``models``, and rank them by ABIC.
+    """Fit the eight models, or some of them, and rank them by ABIC.
 
-    The options are those of ``fit``, and apply to every model.
+    Every model is fitted with the same options.
 
+    Parameters
+    ----------
+    table
+        The data.
+    prior
+        "bapc" makes each effect a random walk, and "hapc" makes its classes independent.
+    models
+        The models to fit.
+    interaction
+        Whether to add age × period effects.
+    overdispersion
+        Whether to add an effect for each cell.
+    by_group
+        Which effects may differ between the table's groups: True for every factor in the model, or
+        letters such as "AC".
+    covariates
+        True for the table's formula, False for none, or another formula in the same columns.
+    level
+        The coverage of the intervals.
+
+    Returns
+    -------
+    Ranking
+        The fits, with the best in ``best``.
+
+    Examples
+    --------
     >>> from cohortnb import datasets
     >>> frame = datasets.load("bladder_cancer")
     >>> table = CohortTable.from_frame(frame, events="deaths", exposure="person_years")
@@ -92,7 +138,15 @@ def compare(
 def rank(fits: Iterable[Fit] | Mapping[str, Fit]) -> Ranking:
     """Rank any fits of one table by ABIC: other priors, extra terms, other covariates.
 
-    Give a list, or a dict that names them.
+    Parameters
+    ----------
+    fits
+        A list of fits, or a dict that names them.
+
+    Returns
+    -------
+    Ranking
+        The fits, with the best in ``best``.
     """
     if not isinstance(fits, Iterable):
         raise InputError("Give rank a list of fits, or a dict of named fits.")

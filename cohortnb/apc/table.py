@@ -1,25 +1,30 @@
 """The checked cohort table that every analysis starts from."""
 
-from __future__ import annotations
-
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
+from cohortnb.apc.cells.classes import Factor
 from cohortnb.apc.cells.families import Gaussian, Poisson
 from cohortnb.apc.cells.grid import Observations, check_factor
 from cohortnb.apc.inputs import frames, records
 from cohortnb.apc.inputs.assembly import value_roles
 from cohortnb.apc.inputs.binning import Binning
 from cohortnb.apc.inputs.labelling import in_natural_order
+from cohortnb.apc.inputs.records import FamilyName
 from cohortnb.apc.inputs.wide import locate_wide
 from cohortnb.apc.plots import table_plots
 from cohortnb.common import arguments
+from cohortnb.common.plotting import Panels
 from cohortnb.common.report import Report, Reported
 from cohortnb.common.words import counted, listing
 from cohortnb.errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -54,16 +59,43 @@ class CohortTable(Reported):
         group: Hashable = None,
         covariates: str | None = None,
         cohort_width: float | None = None,
-    ) -> CohortTable:
-        """Read a long table, with a row for each cell. The arguments name its columns.
+    ) -> "CohortTable":
+        """Read a long table, with a row for each cell.
 
         Give ``events`` with ``exposure`` (Poisson) or ``trials`` (binomial), or give ``mean``
-        (Gaussian). With ``size``, means are weighted; with ``sd`` too, the likelihood is that of
-        the individuals. ``covariates`` is a formula. Cohorts have the commonest age width, or
-        ``cohort_width``.
+        (Gaussian). A wide sheet with headings such as "Deaths 1955" and "Population 1955" is read
+        too: name its blocks, "Deaths" and "Population", as if they were columns.
 
-        A wide sheet with headings such as "Deaths 1955" and "Population 1955" is read too: name
-        its blocks, "Deaths" and "Population", as if they were columns.
+        Parameters
+        ----------
+        frame
+            The data.
+        age, period
+            The columns that label each cell's age class and period.
+        events
+            The column of counts, such as deaths.
+        exposure
+            The column of person-years or population.
+        trials
+            The column of the numbers who could have had the event.
+        mean
+            The column of cell means.
+        size
+            The column of the numbers behind the means, which weights them.
+        sd
+            The column of standard deviations. With it and ``size``, the likelihood is that of the
+            individuals.
+        group
+            A column that splits the data into groups, such as sex.
+        covariates
+            A formula in other columns, such as ``"income + C(region, ref='North')"``.
+        cohort_width
+            The width of a cohort in years; by default, the commonest width of the age classes.
+
+        Returns
+        -------
+        CohortTable
+            The checked table. Its ``notes`` say what was left out or assumed.
         """
         names = {"age": age, "period": period, "group": group, "events": events}
         names |= {"exposure": exposure, "trials": trials, "mean": mean, "size": size, "sd": sd}
@@ -82,10 +114,32 @@ class CohortTable(Reported):
         size: pd.DataFrame | None = None,
         sd: pd.DataFrame | None = None,
         cohort_width: float | None = None,
-    ) -> CohortTable:
+    ) -> "CohortTable":
         """Read wide tables, with a row for each age and a column for each period.
 
         The ages may be in the index or in the first column. Totals are left out.
+
+        Parameters
+        ----------
+        events
+            The counts. Give them with ``exposure`` or ``trials``.
+        exposure
+            Person-years or population, for a Poisson model.
+        trials
+            The numbers who could have had the event, for a binomial model.
+        mean
+            Cell means, for a Gaussian model.
+        size
+            The numbers behind the means.
+        sd
+            The standard deviations within the cells.
+        cohort_width
+            The width of a cohort in years; by default, the commonest width of the age classes.
+
+        Returns
+        -------
+        CohortTable
+            The checked table. Its ``notes`` say what was left out or assumed.
         """
         given = {"events": events, "exposure": exposure, "trials": trials}
         given |= {"mean": mean, "size": size, "sd": sd}
@@ -109,12 +163,36 @@ class CohortTable(Reported):
         size: Hashable = None,
         group: Hashable = None,
         cohort_width: float | None = None,
-    ) -> CohortTable:
+    ) -> "CohortTable":
         """Read two long tables, such as a file of deaths and a file of exposures.
 
-        ``events`` (or ``mean``) names a column of the first, and ``exposure`` or ``trials`` (or
-        ``size``) a column of the second. Both have the columns ``age``, ``period`` and any
-        ``group``.
+        Parameters
+        ----------
+        numerators
+            The table that holds ``events`` or ``mean``.
+        denominators
+            The table that holds ``exposure``, ``trials`` or ``size``.
+        age, period
+            The columns, in both tables, that label each cell's age class and period.
+        events
+            The column of counts.
+        exposure
+            The column of person-years or population, for a Poisson model.
+        trials
+            The column of the numbers who could have had the event, for a binomial model.
+        mean
+            The column of cell means, for a Gaussian model.
+        size
+            The column of the numbers behind the means.
+        group
+            A column of both tables that splits the data into groups.
+        cohort_width
+            The width of a cohort in years; by default, the commonest width of the age classes.
+
+        Returns
+        -------
+        CohortTable
+            The checked table. Its ``notes`` say what was left out or assumed.
         """
         given = {"events": events, "exposure": exposure, "trials": trials}
         given |= {"mean": mean, "size": size}
@@ -148,15 +226,48 @@ class CohortTable(Reported):
         covariates: str | None = None,
         weights: Hashable = None,
         exposure: Hashable = None,
-        family: str | None = None,
-    ) -> CohortTable:
+        family: FamilyName | None = None,
+    ) -> "CohortTable":
         """Collapse individual records, with a row for each person, to a table.
 
-        A 0/1 outcome is binomial, a count with ``exposure`` is Poisson and any other is Gaussian,
-        unless ``family`` says otherwise. Classes start at a multiple of their width, or at
-        ``age_start`` and ``period_start``; ages from ``age_top`` up make one open class. Without
-        ``period_width`` each survey year is a period. ``covariates`` is a formula, and ``weights``
-        a column of survey weights. Records with a missing value are left out, with a note.
+        Records with a missing value are left out, with a note.
+
+        Parameters
+        ----------
+        frame
+            The records.
+        age, period
+            The columns of each person's age and of the survey year.
+        outcome
+            The column to analyse.
+        age_width
+            The width of the age classes, in years.
+        age_start
+            Where the first age class starts; by default, at a multiple of the width.
+        age_top
+            Ages from this one up make one open class.
+        period_width
+            The width of the periods, in years. Without it each survey year is a period.
+        period_start
+            Where the first period starts; by default, at a multiple of the width.
+        cohort_width
+            The width of a cohort in years; by default, the commonest width of the age classes.
+        group
+            A column that splits the data into groups, such as sex.
+        covariates
+            A formula in other columns, such as ``"sex + education"``.
+        weights
+            A column of survey weights.
+        exposure
+            A column of each person's time at risk.
+        family
+            By default a 0/1 outcome is binomial, a count with ``exposure`` is Poisson, and any
+            other is Gaussian.
+
+        Returns
+        -------
+        CohortTable
+            The checked table. Its ``notes`` say what was left out or assumed.
         """
         names = {"age": age, "period": period, "outcome": outcome, "group": group}
         names |= {"weight": weights, "exposure": exposure}
@@ -170,7 +281,7 @@ class CohortTable(Reported):
         return cls._of(data, notes)
 
     @classmethod
-    def _of(cls, data: Observations, notes: list[str]) -> CohortTable:
+    def _of(cls, data: Observations, notes: list[str]) -> "CohortTable":
         return cls(data, tuple(dict.fromkeys(notes)))
 
     @property
@@ -209,7 +320,13 @@ class CohortTable(Reported):
         return self._data.grid.is_standard
 
     def to_frame(self) -> pd.DataFrame:
-        """A row for each cell, with columns named as ``from_frame`` names its arguments."""
+        """The table in long form.
+
+        Returns
+        -------
+        DataFrame
+            A row for each cell, with columns named as `from_frame` names its arguments.
+        """
         data, cells = self._data, self._data.cell_family
         frame = data.grid.labels().to_frame(index=False)
         if self.groups != in_natural_order(self.groups):
@@ -225,29 +342,66 @@ class CohortTable(Reported):
         return frame
 
     def to_wide(self) -> pd.DataFrame:
-        """The observed rates, proportions or means by age and period, with groups pooled."""
+        """The observed rates, proportions or means, with groups pooled.
+
+        Returns
+        -------
+        DataFrame
+            A row for each age and a column for each period.
+        """
         data = self._data
         values = data.rows.spread(data.family.observed, data.family.size)
         ages, periods = pd.Index(self.ages, name="age"), pd.Index(self.periods, name="period")
         return pd.DataFrame(values, ages, periods)
 
-    def design_matrix(self, factor: str) -> pd.DataFrame:
-        """X_A, X_P or X_C, for "age", "period" or "cohort", with the rows of ``to_frame``."""
+    def design_matrix(self, factor: Factor) -> pd.DataFrame:
+        """The design matrix X_A, X_P or X_C.
+
+        Parameters
+        ----------
+        factor
+            Which of the three effects.
+
+        Returns
+        -------
+        DataFrame
+            The rows of `to_frame`, and a column for each class.
+        """
         grid, factor = self._data.grid, check_factor(factor)
         columns = pd.Index(grid.classes(factor).labels, name=factor)
         return pd.DataFrame(grid.incidence(factor).dense(), grid.labels(), columns)
 
-    def plot(self, ax: Any = None) -> Any:
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the table as a Lexis heat map, with the cohorts' diagonals.
 
         Rates are coloured on a logarithmic scale, on which zero has the darkest colour.
+
+        Parameters
+        ----------
+        ax
+            Where to draw; by default, a new figure.
+
+        Returns
+        -------
+        Axes
+            The axes drawn on.
         """
         return table_plots.lexis(self._data, ax)
 
-    def plot_rates(self, ax: Any = None) -> Any:
+    def plot_rates(self, ax: Panels = None) -> np.ndarray:
         """Draw the observed values against age, period and cohort, in three panels.
 
         Each panel has at most 12 lines, evenly chosen. A rate of zero leaves a gap.
+
+        Parameters
+        ----------
+        ax
+            Three axes; by default, a new figure.
+
+        Returns
+        -------
+        ndarray of Axes
+            The panels of age, period and cohort.
         """
         return table_plots.rates(self._data, ax)
 

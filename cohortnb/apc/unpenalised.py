@@ -1,7 +1,5 @@
 """The classical analysis, with no prior: what the data say by themselves."""
 
-from __future__ import annotations
-
 import warnings
 from dataclasses import dataclass
 from functools import cached_property
@@ -207,6 +205,22 @@ def classical(
 ) -> Classical:
     """Analyse a table with no prior: deviances, drifts, second differences, intrinsic estimator.
 
+    Parameters
+    ----------
+    table
+        The data.
+    covariates
+        True for the table's formula, False for none, or another formula in the same columns.
+    level
+        The coverage of the intervals.
+
+    Returns
+    -------
+    Classical
+        The unpenalised fits.
+
+    Examples
+    --------
     >>> from cohortnb import datasets
     >>> frame = datasets.load("bladder_cancer")
     >>> table = CohortTable.from_frame(frame, events="deaths", exposure="person_years")

@@ -4,7 +4,7 @@ import math
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -18,6 +18,9 @@ from cohortnb.common.report import Report, Table
 from cohortnb.common.threads import one_thread
 from cohortnb.common.words import number, p_value
 from cohortnb.errors import ConvergenceWarning
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 MAX_REPLICATES = 1_000_000
 
@@ -57,8 +60,19 @@ class Bootstrap(Result):
         """The Monte Carlo standard error of the p-value."""
         return math.sqrt(self.p_value * (1 - self.p_value) / len(self.replicates))
 
-    def plot(self, ax: Any = None) -> Any:
-        """The replicates against the χ² density, with the observed G²."""
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the replicates against the χ² density, with the observed G².
+
+        Parameters
+        ----------
+        ax
+            Where to draw; by default, a new figure.
+
+        Returns
+        -------
+        Axes
+            The axes drawn on.
+        """
         return plot_bootstrap(self, ax)
 
     def _tables(self) -> dict[str, Table]:

@@ -1,26 +1,29 @@
 """Every k for one or several f, with conditional tests between the nested models."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from cohortnb.askf.divergences.functions import divergence
+from cohortnb.askf.divergences.functions import DivergenceLike, divergence
 from cohortnb.askf.goodness import P_VALUES, upper_tail, written_test
-from cohortnb.askf.options import checked_k, checked_scores
+from cohortnb.askf.options import Scores, checked_k, checked_scores
 from cohortnb.askf.plots import plot_comparison
 from cohortnb.askf.results import ASkfFit, fitted
 from cohortnb.askf.summaries import doubtful_approximation, remark
-from cohortnb.askf.tables import as_table
+from cohortnb.askf.tables import Square, as_table
 from cohortnb.common import arguments
 from cohortnb.common.exports.result import Result, statistics
 from cohortnb.common.progress import progress
 from cohortnb.common.report import Report, Table
 from cohortnb.errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 class _Test(NamedTuple):
@@ -62,6 +65,20 @@ class ConditionalTest(Result, _Test):
 def conditional_test(smaller: ASkfFit, larger: ASkfFit) -> ConditionalTest:
     """Test one fit against another in which it is nested, by the difference of their G².
 
+    Parameters
+    ----------
+    smaller
+        The fit with the smaller k.
+    larger
+        A fit of the same table, which is taken to hold.
+
+    Returns
+    -------
+    ConditionalTest
+        The difference of the two G², its degrees of freedom and its p-value.
+
+    Examples
+    --------
     >>> from cohortnb import askf, datasets
     >>> vision = datasets.load("vision")
     >>> conditional_test(askf.fit(vision, k=1), askf.fit(vision, k=2))
@@ -127,8 +144,19 @@ class Comparison(Result):
             )
         return tuple(notes)
 
-    def plot(self, ax: Any = None) -> Any:
-        """AIC against k, with a line for each f."""
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw AIC against k, with a line for each f.
+
+        Parameters
+        ----------
+        ax
+            Where to draw; by default, a new figure.
+
+        Returns
+        -------
+        Axes
+            The axes drawn on.
+        """
         return plot_comparison(self, ax)
 
     def _tables(self) -> dict[str, Table]:
@@ -155,16 +183,39 @@ class Comparison(Result):
 
 
 def compare(
-    square: Any,
-    f: Any = "(1-t)^2",
-    scores: Any = None,
+    square: Square,
+    f: "DivergenceLike | Sequence[DivergenceLike]" = "(1-t)^2",
+    scores: Scores = None,
     *,
     max_k: int | None = None,
     level: float = 0.95,
-    order: Sequence[Any] | None = None,
+    order: Sequence[Hashable] | None = None,
 ) -> Comparison:
-    """Fit every k from 0 to r − 1, or to ``max_k``, for one f or a list of them.
+    """Fit every k, for one f or several, and rank the fits.
 
+    Parameters
+    ----------
+    square
+        A DataFrame with its labels in the index or the first column, a square array, the r² counts
+        row by row, or a `SquareTable` (which can be made from paired observations).
+    f
+        An f as `fit` takes it, or a list of them.
+    scores
+        An increasing number for each category, as a list or a dict; 1 to r by default.
+    max_k
+        The largest k to fit; by default, r − 1.
+    level
+        The coverage of the intervals.
+    order
+        The categories, if the table does not list them in their order.
+
+    Returns
+    -------
+    Comparison
+        The fits, with the best by AIC in ``best``.
+
+    Examples
+    --------
     >>> from cohortnb import datasets
     >>> ranking = compare(datasets.load("vision"), ["pearson", "kl"])
     >>> ranking.table.loc["Pearson", "g2"].round(3).tolist()
@@ -175,8 +226,8 @@ def compare(
     table = as_table(square, order)
     u, level = checked_scores(scores, table), arguments.level(level)
     top = table.r - 1 if max_k is None else checked_k(max_k, table)
-    several = isinstance(f, Iterable) and not isinstance(f, str)
-    named = {each.name: each for each in map(divergence, f if several else [f])}
+    given: Iterable[Any] = f if isinstance(f, Iterable) and not isinstance(f, str) else [f]
+    named = {each.name: each for each in map(divergence, given)}
     if not named:
         raise InputError("f is an empty list. Give at least one f.")
     fits: dict[tuple[str, int], ASkfFit] = {}

@@ -6,31 +6,34 @@ gives m_ij = n_ij / (1 + λ'z_ij), where λ maximises Σ n_ij log(1 + λ'z_ij) s
 """
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from cohortnb.askf import summaries
 from cohortnb.askf.bootstrap import Bootstrap, resample
-from cohortnb.askf.divergences.functions import divergence
+from cohortnb.askf.divergences.functions import DivergenceLike, divergence
 from cohortnb.askf.engine.identification import pinned
 from cohortnb.askf.engine.likelihood import Likelihood, Summit
 from cohortnb.askf.engine.pairs import Pairs
 from cohortnb.askf.engine.polynomials import orthonormal
 from cohortnb.askf.goodness import P_VALUES, TableFit
-from cohortnb.askf.options import checked_k, checked_scores
+from cohortnb.askf.options import Scores, checked_k, checked_scores
 from cohortnb.askf.plots import plot_margins, plot_separation
 from cohortnb.askf.results import ASkfFit, fit
-from cohortnb.askf.tables import SquareTable, as_table
+from cohortnb.askf.tables import Square, SquareTable, as_table
 from cohortnb.common.exports.result import Result
 from cohortnb.common.report import Report, Table
 from cohortnb.common.threads import one_thread
 from cohortnb.common.words import counted, number
 from cohortnb.errors import ConvergenceWarning
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,11 +97,35 @@ class MomentFit(TableFit):
         return (*notes, *summaries.doubtful_approximation(self))
 
     def bootstrap(self, replicates: int = 999, *, seed: int = 0) -> Bootstrap:
-        """A p-value for G² from tables drawn from the fitted model, with no appeal to χ²."""
+        """A p-value for G² from tables drawn from the fitted model, with no appeal to χ².
+
+        Parameters
+        ----------
+        replicates
+            The number of tables to draw and refit.
+        seed
+            Fixes the random draws.
+
+        Returns
+        -------
+        Bootstrap
+            The p-value, and G² for each drawn table.
+        """
         return resample(self, lambda n: _dual(n, self.scores, self.k), replicates, seed)
 
-    def plot(self, ax: Any = None) -> Any:
-        """The two margins, observed and fitted."""
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the two margins, observed and fitted.
+
+        Parameters
+        ----------
+        ax
+            Where to draw; by default, a new figure.
+
+        Returns
+        -------
+        Axes
+            The axes drawn on.
+        """
         return plot_margins(self, ax)
 
     @cached_property
@@ -130,10 +157,29 @@ class MomentFit(TableFit):
 
 @one_thread()
 def moment_equality(
-    square: Any, k: int = 1, scores: Any = None, *, order: Sequence[Any] | None = None
+    square: Square, k: int = 1, scores: Scores = None, *, order: Sequence[Hashable] | None = None
 ) -> MomentFit:
-    """Fit ME_k by maximum likelihood. The arguments are those of `fit`.
+    """Fit ME_k, in which the two margins agree in their first k moments, by maximum likelihood.
 
+    Parameters
+    ----------
+    square
+        A DataFrame with its labels in the index or the first column, a square array, the r² counts
+        row by row, or a `SquareTable` (which can be made from paired observations).
+    k
+        The number of moments, up to r − 1.
+    scores
+        An increasing number for each category, as a list or a dict; 1 to r by default.
+    order
+        The categories, if the table does not list them in their order.
+
+    Returns
+    -------
+    MomentFit
+        The test of fit and the fitted table.
+
+    Examples
+    --------
     >>> from cohortnb import datasets
     >>> round(moment_equality(datasets.load("vision"), k=1).g2, 3)
     11.978
@@ -167,8 +213,19 @@ class Separation(Result):
         """The G² of symmetry, less those of its two parts."""
         return self.symmetry.g2 - self.asymmetry.g2 - self.moments.g2
 
-    def plot(self, ax: Any = None) -> Any:
-        """The three G² as bars."""
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the three G² as bars.
+
+        Parameters
+        ----------
+        ax
+            Where to draw; by default, a new figure.
+
+        Returns
+        -------
+        Axes
+            The axes drawn on.
+        """
         return plot_separation(self, ax)
 
     def _tables(self) -> dict[str, Table]:
@@ -190,15 +247,37 @@ class Separation(Result):
 
 
 def separate(
-    square: Any,
-    f: Any = "(1-t)^2",
+    square: Square,
+    f: DivergenceLike = "(1-t)^2",
     k: int = 1,
-    scores: Any = None,
+    scores: Scores = None,
     *,
-    order: Sequence[Any] | None = None,
+    order: Sequence[Hashable] | None = None,
 ) -> Separation:
-    """Split the test of symmetry into ASk[f] and ME_k. The arguments are those of `fit`.
+    """Split the test of symmetry into ASk[f] and ME_k.
 
+    Parameters
+    ----------
+    square
+        A DataFrame with its labels in the index or the first column, a square array, the r² counts
+        row by row, or a `SquareTable` (which can be made from paired observations).
+    f
+        A name ("kl", "reverse kl", "pearson", "hellinger", "cressie-read"), text in one variable, a
+        SymPy expression, or a `Divergence`.
+    k
+        The k of both models, up to r − 1.
+    scores
+        An increasing number for each category, as a list or a dict; 1 to r by default.
+    order
+        The categories, if the table does not list them in their order.
+
+    Returns
+    -------
+    Separation
+        The three fits, with their tests in ``table``.
+
+    Examples
+    --------
     >>> from cohortnb import datasets
     >>> separate(datasets.load("vision"), "kl").table["g2"].round(2).tolist()
     [7.28, 11.98, 19.25]

@@ -1,8 +1,8 @@
 """Check the scores and k against the table."""
 
 import re
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,7 @@ from cohortnb.common import arguments
 from cohortnb.common.frames.labels import fold
 from cohortnb.errors import InputError
 
+Scores: TypeAlias = Sequence[float] | Mapping[Any, float] | pd.Series | np.ndarray | str | None
 MIN_GAP = 1e-9  # as a share of the range of the scores
 
 

@@ -6,7 +6,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from cohortnb.common.plotting import DIVERGING, GREY, MARKERS, PALETTE, finish, panels, plain
+from cohortnb.common.plotting import (
+    DIVERGING,
+    GREY,
+    MARKERS,
+    PALETTE,
+    Panels,
+    finish,
+    panels,
+    plain,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -21,7 +30,7 @@ MAX_NUMBERED = 10  # larger tables are shaded without their counts
 BLUE, ORANGE = PALETTE[:2]
 
 
-def plot_fit(fit: "ASkfFit", ax: Any = None) -> np.ndarray:
+def plot_fit(fit: "ASkfFit", ax: Panels = None) -> np.ndarray:
     """The table, the conditional probabilities and α*, side by side."""
     axes = panels(ax, 3)
     plot_table(fit.table, axes[0])
@@ -30,7 +39,7 @@ def plot_fit(fit: "ASkfFit", ax: Any = None) -> np.ndarray:
     return np.array(axes)
 
 
-def plot_table(table: "SquareTable", ax: Any = None) -> "Axes":
+def plot_table(table: "SquareTable", ax: Panels = None) -> "Axes":
     """Shade each cell by its share of its pair: red over a half, blue under, grey if none."""
     (ax,), n, r = panels(ax, size=(4.8, 4.0)), table.counts, table.r
     informative = (n + n.T > 0) & ~np.eye(r, dtype=bool)
@@ -62,7 +71,7 @@ def _category_ticks(table: "SquareTable") -> tuple[range, list[str]]:
     return ticks, [plain(text if len(text) <= 16 else f"{text[:15]}…") for text in texts]
 
 
-def plot_conditional(fit: "ASkfFit", ax: Any = None) -> "Axes":
+def plot_conditional(fit: "ASkfFit", ax: Panels = None) -> "Axes":
     """For each pair, the share above the diagonal against the gap between its two scores."""
     (ax,), pairs, u = panels(ax), fit._estimate.pairs, fit.scores
     distance, fitted = u[pairs.j] - u[pairs.i], fit._shares[pairs.i, pairs.j]
@@ -78,12 +87,16 @@ def plot_conditional(fit: "ASkfFit", ax: Any = None) -> "Axes":
     ax.plot(distance[order], fitted[order], style, color=ORANGE, markersize=3, label="fitted")
     ax.set(xlabel="distance from the diagonal", ylabel="share above the diagonal")
     ax.locator_params(nbins=4)
-    place = {"loc": "lower center", "bbox_to_anchor": (0.5, 0.98), "borderaxespad": 0}
+    place: dict[str, Any] = {
+        "loc": "lower center",
+        "bbox_to_anchor": (0.5, 0.98),
+        "borderaxespad": 0,
+    }
     ax.legend(ncols=2, fontsize=9, handletextpad=0.3, columnspacing=0.8, handlelength=1.4, **place)
     return finish(ax)
 
 
-def plot_alpha(alpha: pd.DataFrame, level: float, ax: Any = None) -> "Axes":
+def plot_alpha(alpha: pd.DataFrame, level: float, ax: Panels = None) -> "Axes":
     """α* with intervals. A point is filled if its interval excludes 0."""
     (ax,), h = panels(ax), alpha.index.to_numpy()
     value, lower, upper = (alpha[name].to_numpy() for name in ("estimate", "lower", "upper"))
@@ -99,8 +112,8 @@ def plot_alpha(alpha: pd.DataFrame, level: float, ax: Any = None) -> "Axes":
     for place, odd in zip(h[~np.isfinite(value)], value[~np.isfinite(value)], strict=True):
         words = "not identified" if np.isnan(odd) else "+∞" if odd > 0 else "−∞"
         height = 0.5 if np.isnan(odd) else 0.9 if odd > 0 else 0.1
-        where = {"transform": ax.get_xaxis_transform(), "ha": "center", "va": "center"}
-        ax.text(place, height, words, rotation=90 * np.isnan(odd), size=9, **where)
+        where: dict[str, Any] = {"transform": ax.get_xaxis_transform(), "ha": "center"}
+        ax.text(place, height, words, rotation=90 * np.isnan(odd), size=9, va="center", **where)
     ax.set(xlim=(0.5, max(len(h), 1) + 0.5), ylim=(low, high), xlabel="h", ylabel="α*")
     ax.set_xticks(h[:: -(-len(h) // MAX_NUMBERED) or 1])
     ax.locator_params(axis="y", nbins=4)
@@ -109,7 +122,7 @@ def plot_alpha(alpha: pd.DataFrame, level: float, ax: Any = None) -> "Axes":
     return finish(ax)
 
 
-def plot_comparison(comparison: "Comparison", ax: Any = None) -> "Axes":
+def plot_comparison(comparison: "Comparison", ax: Panels = None) -> "Axes":
     """AIC against k."""
     (ax,), groups = panels(ax), comparison.table["aic"].groupby(level="f", sort=False)
     for (name, aic), colour, marker in zip(groups, cycle(PALETTE), cycle(MARKERS)):
@@ -120,7 +133,7 @@ def plot_comparison(comparison: "Comparison", ax: Any = None) -> "Axes":
     return finish(ax)
 
 
-def plot_bootstrap(bootstrap: "Bootstrap", ax: Any = None) -> "Axes":
+def plot_bootstrap(bootstrap: "Bootstrap", ax: Panels = None) -> "Axes":
     """The bootstrap's G² values against the χ² density."""
     from scipy.special import chdtr
 
@@ -136,7 +149,7 @@ def plot_bootstrap(bootstrap: "Bootstrap", ax: Any = None) -> "Axes":
     return finish(ax)
 
 
-def plot_margins(fit: "MomentFit", ax: Any = None) -> "Axes":
+def plot_margins(fit: "MomentFit", ax: Panels = None) -> "Axes":
     """The row and column margins: observed as points, fitted as lines."""
     (ax,) = panels(ax)
     for axis, name, colour, marker in zip((1, 0), fit.table.names, PALETTE, MARKERS, strict=False):
@@ -149,7 +162,7 @@ def plot_margins(fit: "MomentFit", ax: Any = None) -> "Axes":
     return finish(ax)
 
 
-def plot_separation(separation: "Separation", ax: Any = None) -> "Axes":
+def plot_separation(separation: "Separation", ax: Panels = None) -> "Axes":
     """G² of symmetry above those of its two parts, laid end to end."""
     (ax,), g2 = panels(ax, size=(6.4, 2.0)), separation.table["g2"]
     bars = ax.barh([0, 0, 1], g2, left=[0, g2.iloc[0], 0], color=[BLUE, ORANGE, GREY])

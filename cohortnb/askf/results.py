@@ -1,11 +1,11 @@
 """Fit ASk[f] to a table, and hold the result."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Literal, get_args
 
 import numpy as np
 import pandas as pd
@@ -13,19 +13,25 @@ import pandas as pd
 from cohortnb.askf import plots, summaries
 from cohortnb.askf.bootstrap import Bootstrap, resample
 from cohortnb.askf.constraints import PaperRoute, paper_route
-from cohortnb.askf.divergences.functions import Divergence, divergence
+from cohortnb.askf.divergences.functions import Divergence, DivergenceLike, divergence
 from cohortnb.askf.engine.estimation import Estimate, estimate
 from cohortnb.askf.engine.pairs import Pairs
 from cohortnb.askf.engine.profiles import profile_limits
 from cohortnb.askf.goodness import TableFit
-from cohortnb.askf.options import checked_k, checked_scores
-from cohortnb.askf.tables import SquareTable, as_table
+from cohortnb.askf.options import Scores, checked_k, checked_scores
+from cohortnb.askf.tables import Square, SquareTable, as_table
 from cohortnb.common import arguments
 from cohortnb.common.intervals import wald
+from cohortnb.common.plotting import Panels
 from cohortnb.common.report import Report, Table
 from cohortnb.common.threads import one_thread
 from cohortnb.common.words import significant
 from cohortnb.errors import ConvergenceWarning
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Method = Literal["wald", "profile"]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -130,14 +136,24 @@ class ASkfFit(TableFit):
         """What was left out or assumed, and what to beware of."""
         return (*self.table.notes, *summaries.cautions(self))
 
-    def intervals(self, method: str = "wald", *, level: float | None = None) -> pd.DataFrame:
-        """α* with "wald" or "profile" intervals, and a column ``excludes_zero``.
+    def intervals(self, method: Method = "wald", *, level: float | None = None) -> pd.DataFrame:
+        """α* with its intervals.
 
-        A profile-likelihood interval holds the values at which G² rises by less than the χ²
-        quantile. It exists on the boundary too, and has one finite end for an infinite estimate.
+        Parameters
+        ----------
+        method
+            A "profile" interval holds the values at which G² rises by less than the χ² quantile. It
+            exists on the boundary too, and has one finite end for an infinite estimate.
+        level
+            The coverage of the intervals; by default, that of the fit.
+
+        Returns
+        -------
+        DataFrame
+            For each h, the estimate, the ends of its interval, and ``excludes_zero``.
         """
         level = self.level if level is None else arguments.level(level)
-        method = arguments.choice(method, "method", ("wald", "profile"))
+        method = arguments.choice(method, "method", get_args(Method))
         frame = self._wald(*self._newton, level)
         if method == "profile":
             ends = profile_limits(self._estimate, self.divergence._link, level)
@@ -145,34 +161,110 @@ class ASkfFit(TableFit):
         return frame.assign(excludes_zero=_excludes_zero(frame))
 
     def profile(self, *, level: float | None = None) -> pd.DataFrame:
-        """Short for ``intervals("profile")``."""
+        """Short for ``intervals("profile")``.
+
+        Parameters
+        ----------
+        level
+            The coverage of the intervals; by default, that of the fit.
+
+        Returns
+        -------
+        DataFrame
+            For each h, the estimate, the ends of its interval, and ``excludes_zero``.
+        """
         return self.intervals("profile", level=level)
 
     def bootstrap(self, replicates: int = 999, *, seed: int = 0) -> Bootstrap:
-        """A p-value for G² from tables drawn from the fitted model, with no appeal to χ²."""
+        """A p-value for G² from tables drawn from the fitted model, with no appeal to χ².
+
+        Parameters
+        ----------
+        replicates
+            The number of tables to draw and refit.
+        seed
+            Fixes the random draws.
+
+        Returns
+        -------
+        Bootstrap
+            The p-value, and G² for each drawn table.
+        """
         e, link = self._estimate, self.divergence._link
         return resample(
             self, lambda n: estimate(Pairs.observed(n), e.scores, e.k, link), replicates, seed
         )
 
     def paper_route(self) -> PaperRoute:
-        """h(π), Σ and AΣA' at the fitted π, computed as Tahata and Kori do."""
+        """h(π), Σ and AΣA' at the fitted π, computed as Tahata and Kori do.
+
+        Returns
+        -------
+        PaperRoute
+            The paper's matrices, and the standard errors that follow from them.
+        """
         return paper_route(self)
 
-    def plot(self, ax: Any = None) -> Any:
-        """Three panels: `plot_table`, `plot_conditional` and `plot_alpha`."""
+    def plot(self, ax: Panels = None) -> np.ndarray:
+        """Draw `plot_table`, `plot_conditional` and `plot_alpha` side by side.
+
+        Parameters
+        ----------
+        ax
+            Three axes; by default, a new figure.
+
+        Returns
+        -------
+        ndarray of Axes
+            The three panels.
+        """
         return plots.plot_fit(self, ax)
 
-    def plot_table(self, ax: Any = None) -> Any:
-        """The counts, each shaded by its share of its pair."""
+    def plot_table(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the counts, each shaded by its share of its pair.
+
+        Parameters
+        ----------
+        ax
+            Where to draw; by default, a new figure.
+
+        Returns
+        -------
+        Axes
+            The axes drawn on.
+        """
         return self.table.plot(ax)
 
-    def plot_conditional(self, ax: Any = None) -> Any:
-        """Observed and fitted conditional probabilities against distance from the diagonal."""
+    def plot_conditional(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw observed and fitted conditional probabilities against distance from the diagonal.
+
+        Parameters
+        ----------
+        ax
+            Where to draw; by default, a new figure.
+
+        Returns
+        -------
+        Axes
+            The axes drawn on.
+        """
         return plots.plot_conditional(self, ax)
 
-    def plot_alpha(self, ax: Any = None, *, method: str = "wald") -> Any:
-        """α* with its "wald" or "profile" intervals."""
+    def plot_alpha(self, ax: "Axes | None" = None, *, method: Method = "wald") -> "Axes":
+        """Draw α* with its intervals.
+
+        Parameters
+        ----------
+        ax
+            Where to draw; by default, a new figure.
+        method
+            The kind of interval: see `intervals`.
+
+        Returns
+        -------
+        Axes
+            The axes drawn on.
+        """
         return plots.plot_alpha(self.intervals(method), self.level, ax)
 
     @cached_property
@@ -223,13 +315,13 @@ def _excludes_zero(frame: pd.DataFrame) -> pd.Series:
 
 
 def fit(
-    square: Any,
-    f: Any = "(1-t)^2",
+    square: Square,
+    f: DivergenceLike = "(1-t)^2",
     k: int = 1,
-    scores: Any = None,
+    scores: Scores = None,
     *,
     level: float = 0.95,
-    order: Sequence[Any] | None = None,
+    order: Sequence[Hashable] | None = None,
     lam: float | None = None,
 ) -> ASkfFit:
     """Fit the asymmetry model ASk[f] of Tahata (2020) by maximum likelihood.
@@ -237,21 +329,26 @@ def fit(
     Parameters
     ----------
     square
-        A DataFrame with its labels in the index or the first column, a square array, the r²
-        counts row by row, or a `SquareTable` (which can be made from paired observations).
+        A DataFrame with its labels in the index or the first column, a square array, the r² counts
+        row by row, or a `SquareTable` (which can be made from paired observations).
     f
-        A name ("kl", "reverse kl", "pearson", "hellinger", "cressie-read"), text in one
-        variable, or a SymPy expression.
+        A name ("kl", "reverse kl", "pearson", "hellinger", "cressie-read"), text in one variable, a
+        SymPy expression, or a `Divergence`.
     k
         From 0, which is symmetry, to r − 1, which is quasi-symmetry.
     scores
-        An increasing number for each category; 1 to r by default.
+        An increasing number for each category, as a list or a dict; 1 to r by default.
     level
-        The confidence level of the intervals.
+        The coverage of the intervals.
     order
         The categories, if the table does not list them in their order.
     lam
         The λ of "cressie-read".
+
+    Returns
+    -------
+    ASkfFit
+        The test of fit, the estimates and the fitted table.
 
     Examples
     --------

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -23,6 +23,9 @@ from cohortnb.askf.plots import plot_table
 from cohortnb.common.report import Report, Reported, Table
 from cohortnb.common.words import size
 from cohortnb.errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 MAX_OBSERVATIONS = 1e12
 
@@ -52,12 +55,29 @@ class SquareTable(Reported):
 
     @classmethod
     def from_frame(
-        cls, frame: pd.DataFrame, *, order: Sequence[Any] | None = None, by_position: bool = False
+        cls,
+        frame: pd.DataFrame,
+        *,
+        order: Sequence[Hashable] | None = None,
+        by_position: bool = False,
     ) -> "SquareTable":
         """Read a table whose row labels are in its index or in one of its columns.
 
-        Columns are matched to rows by label, unless ``by_position``. Totals are left out. The
-        categories keep the order of the rows, unless ``order`` lists them in another.
+        Totals are left out.
+
+        Parameters
+        ----------
+        frame
+            The counts.
+        order
+            The categories in their order; by default, that of the rows.
+        by_position
+            Whether to match columns to rows by position, and not by label.
+
+        Returns
+        -------
+        SquareTable
+            The checked table. Its ``notes`` say what was left out or assumed.
         """
         if not isinstance(frame, pd.DataFrame):
             raise InputError(f"frame must be a DataFrame, not a {type(frame).__name__}.")
@@ -68,13 +88,29 @@ class SquareTable(Reported):
     @classmethod
     def from_counts(
         cls,
-        counts: Any,
+        counts: np.ndarray | Sequence[float | Sequence[float]],
         *,
-        categories: Sequence[Any] | None = None,
+        categories: Sequence[Hashable] | None = None,
         names: tuple[str, str] = ("row", "column"),
     ) -> "SquareTable":
-        """Read a square array, or its r² counts row by row. Categories are 1 to r by default.
+        """Read counts that have no labels.
 
+        Parameters
+        ----------
+        counts
+            A square array, or its r² counts row by row.
+        categories
+            The labels, in order; 1 to r by default.
+        names
+            What the rows and the columns measure.
+
+        Returns
+        -------
+        SquareTable
+            The checked table.
+
+        Examples
+        --------
         >>> SquareTable.from_counts([5, 2, 1, 7], categories=["low", "high"]).counts
         array([[5., 2.],
                [1., 7.]])
@@ -95,13 +131,29 @@ class SquareTable(Reported):
         column: Hashable,
         *,
         count: Hashable | None = None,
-        order: Sequence[Any] | None = None,
+        order: Sequence[Hashable] | None = None,
     ) -> "SquareTable":
-        """Cross-tabulate two columns of paired observations, each row counted ``count`` times.
+        """Cross-tabulate two columns of paired observations.
 
-        Without ``order``, a Categorical keeps its own, numbers go by value, and text goes by
-        first appearance.
+        Parameters
+        ----------
+        frame
+            The observations.
+        row, column
+            The columns that hold the first and the second of each pair.
+        count
+            A column that says how many times each row counts.
+        order
+            The categories in their order. Without it, a Categorical keeps its own, numbers go by
+            value, and text goes by first appearance.
 
+        Returns
+        -------
+        SquareTable
+            The checked table. Its ``notes`` say what was left out or assumed.
+
+        Examples
+        --------
         >>> pairs = pd.DataFrame({"before": ["low", "low", "high"], "after": ["low", "mid", "low"]})
         >>> SquareTable.from_pairs(pairs, "before", "after", order=["low", "mid", "high"]).counts[0]
         array([1., 1., 0.])
@@ -121,12 +173,29 @@ class SquareTable(Reported):
         return tidy(float(self.counts.sum()))
 
     def to_frame(self) -> pd.DataFrame:
-        """The counts, with their labels."""
+        """The counts, with their labels.
+
+        Returns
+        -------
+        DataFrame
+            A row and a column for each category.
+        """
         whole = (self.counts % 1 == 0).all()
         return self._labelled(self.counts.astype(np.int64 if whole else float))
 
-    def plot(self, ax: Any = None) -> Any:
-        """Draw the counts, each shaded by its share of its pair."""
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the counts, each shaded by its share of its pair.
+
+        Parameters
+        ----------
+        ax
+            Where to draw; by default, a new figure.
+
+        Returns
+        -------
+        Axes
+            The axes drawn on.
+        """
         return plot_table(self, ax)
 
     def _labelled(self, cells: np.ndarray) -> pd.DataFrame:
@@ -140,7 +209,12 @@ class SquareTable(Reported):
         return Report(title, [Table(self.to_frame(), decimals=2)], self.notes)
 
 
-def as_table(data: Any, order: Sequence[Any] | None = None) -> SquareTable:
+Square: TypeAlias = (
+    SquareTable | pd.DataFrame | pd.Series | np.ndarray | Sequence[float | Sequence[float]]
+)
+
+
+def as_table(data: Square, order: Sequence[Any] | None = None) -> SquareTable:
     """Accept a SquareTable, a DataFrame, a square array or a flat list of counts."""
     if isinstance(data, pd.Series) and data.index.nlevels == 2:  # as from value_counts
         pairs = data.index.to_frame(index=False).set_axis(["row", "column"], axis=1)

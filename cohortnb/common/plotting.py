@@ -1,7 +1,7 @@
 """The book's one look for plots. Matplotlib is imported only when something is drawn."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
@@ -12,6 +12,8 @@ from cohortnb.errors import InputError
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+Panels: TypeAlias = "Axes | Sequence[Axes] | np.ndarray | None"
+
 # Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
 AGE, PERIOD, COHORT = "#0072B2", "#D55E00", "#009E73"
 GREY = "#666666"
@@ -21,7 +23,7 @@ DIVERGING, SEQUENTIAL = "RdBu_r", "viridis"
 
 
 def panels(
-    ax: "Axes | Sequence[Axes] | np.ndarray | None",
+    ax: Panels,
     count: int = 1,
     size: tuple[float, float] | None = None,
 ) -> "list[Axes]":

@@ -1,7 +1,7 @@
 """The data sets of the book. A name enters, and a DataFrame leaves; nothing is downloaded."""
 
 from importlib.resources import files
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import pandas as pd
 
@@ -10,6 +10,18 @@ from cohortnb.errors import InputError
 
 __all__ = ["catalogue", "credit", "load"]
 
+Name = Literal[
+    "bladder_cancer",
+    "testis_cancer",
+    "gss_vocabulary",
+    "vision",
+    "occupational_status",
+    "multiple_sclerosis",
+    "asthma",
+    "respiratory",
+    "depression",
+]
+
 
 class _Entry(NamedTuple):
     kind: str
@@ -17,7 +29,7 @@ class _Entry(NamedTuple):
     credit: str
 
 
-_ENTRIES = {
+_ENTRIES: dict[Name, _Entry] = {
     "bladder_cancer": _Entry(
         "cohort table",
         "Bladder cancer deaths and person-years of Italian men, 11 ages × 5 periods",
@@ -66,16 +78,28 @@ _ENTRIES = {
 }
 
 
-def _entry(name: str) -> _Entry:
+def _entry(name: Name) -> _Entry:
     if name not in _ENTRIES:
         names = listing(_ENTRIES, len(_ENTRIES))
         raise InputError(f"There is no data set named {name!r}. The data sets are {names}.")
     return _ENTRIES[name]
 
 
-def load(name: str) -> pd.DataFrame:
-    """Return a fresh copy of a data set. A square table has its row labels in the index.
+def load(name: Name) -> pd.DataFrame:
+    """Read a data set.
 
+    Parameters
+    ----------
+    name
+        A data set of the `catalogue`.
+
+    Returns
+    -------
+    DataFrame
+        A fresh copy. A square table has its row labels in the index.
+
+    Examples
+    --------
     >>> load("vision").shape
     (4, 4)
     """
@@ -91,9 +115,21 @@ def load(name: str) -> pd.DataFrame:
     return frame
 
 
-def credit(name: str) -> str:
+def credit(name: Name) -> str:
     """Say who made a data set.
 
+    Parameters
+    ----------
+    name
+        A data set of the `catalogue`.
+
+    Returns
+    -------
+    str
+        Its authors and year.
+
+    Examples
+    --------
     >>> credit("vision")
     'Stuart (1953)'
     """
@@ -101,5 +137,11 @@ def credit(name: str) -> str:
 
 
 def catalogue() -> pd.DataFrame:
-    """List the data sets, each with its kind, description and credit."""
+    """List the data sets.
+
+    Returns
+    -------
+    DataFrame
+        For each name, its ``kind``, ``description`` and ``credit``.
+    """
     return pd.DataFrame(list(_ENTRIES.values()), index=pd.Index(list(_ENTRIES), name="name"))

@@ -24,8 +24,18 @@ def _find(name: str) -> Exercise:
 
 
 def check(name: str, answer: Any = None) -> Feedback:
-    """Say whether ``answer`` solves an exercise, with a hint if it does not.
+    """Say whether an answer solves an exercise, with a hint if it does not.
 
-    The feedback is true only for a right answer. None means "not attempted yet".
+    Parameters
+    ----------
+    name
+        The exercise's name, as its chapter gives it.
+    answer
+        Whatever the exercise asks for. None means "not attempted yet".
+
+    Returns
+    -------
+    Feedback
+        A message, which is true only for a right answer.
     """
     return _find(name).mark(answer)

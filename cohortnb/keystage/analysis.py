@@ -15,7 +15,7 @@ from cohortnb.errors import InputError
 from cohortnb.keystage.balance import Cells
 from cohortnb.keystage.decomposition import compress, decompose, expected_df
 from cohortnb.keystage.long import Subject, from_long
-from cohortnb.keystage.options import Options
+from cohortnb.keystage.options import Missing, Options, Outcome, SumOfSquares
 from cohortnb.keystage.panel import Panel, Stages, from_wide
 from cohortnb.keystage.preparation import check_imputable, doubtful_levels, prepare
 from cohortnb.keystage.replicates import Replicator
@@ -27,11 +27,11 @@ def fit(
     stages: Stages,
     factors: Formula = None,
     *,
-    ss_type: int = 1,
+    ss_type: SumOfSquares = 1,
     changes: bool = False,
     log: bool | float = False,
-    outcome: str = "final",
-    missing: str = "refuse",
+    outcome: Outcome = "final",
+    missing: Missing = "refuse",
     imputations: int = 20,
     sweeps: int = 5,
     balance: bool = False,
@@ -41,23 +41,47 @@ def fit(
 ) -> KeyStageResult:
     """Split the final stage's sum of squares by factor and by stage.
 
-    :param frame: one row for each individual.
-    :param stages: the columns of measurements, in order: a list, or names between commas.
-    :param factors: a formula such as ``"C(clinic) * treatment + age"``, or a list of terms.
-    :param ss_type: 1 takes the terms in the order typed; 2 adjusts each term for all those
-        that do not contain it.
-    :param changes: the columns hold the first measurement and then each change.
-    :param log: analyse logarithms: ``True`` for natural ones, or a base such as 10.
-    :param outcome: ``"final"``, or ``"change"`` for the last stage minus the first.
-    :param missing: ``"refuse"``, ``"drop"`` for complete cases, or ``"impute"``.
-    :param imputations: the number of completed data sets whose tables are averaged.
-    :param sweeps: the passes through the stages in each imputation.
-    :param balance: with imputation, add wholly missing individuals until every combination of
-        the categories is equally large.
-    :param bootstrap: the number of resamples of individuals for intervals; 0 for none.
-    :param level: the coverage of those intervals.
-    :param seed: fixes the imputations and the resamples.
+    Parameters
+    ----------
+    frame
+        One row for each individual.
+    stages
+        The columns of measurements, in order: a list, or names between commas.
+    factors
+        A formula such as ``"C(clinic) * treatment + age"``, or a list of terms. ``C(clinic,
+        ref="B")`` chooses a reference level.
+    ss_type
+        1 takes the terms in the order typed; 2 adjusts each term for all those that do not contain
+        it.
+    changes
+        Whether the columns hold the first measurement and then each change.
+    log
+        To analyse logarithms: True for natural ones, or a base such as 10.
+    outcome
+        What is split: the "final" measurement, or the "change" from the first to the last.
+    missing
+        What to do about missing measurements. "drop" keeps the complete cases.
+    imputations
+        The number of completed data sets whose tables are averaged.
+    sweeps
+        The passes through the stages in each imputation.
+    balance
+        With imputation, whether to add wholly missing individuals until every combination of the
+        categories is equally large.
+    bootstrap
+        The number of resamples of individuals for intervals; 0 for none.
+    level
+        The coverage of those intervals.
+    seed
+        Fixes the imputations and the resamples.
 
+    Returns
+    -------
+    KeyStageResult
+        The table of contributions, the key factor and the key stage.
+
+    Examples
+    --------
     >>> from cohortnb import datasets
     >>> result = fit(datasets.load("asthma"), ["hour0", "hour1", "hour8"], "drug")
     >>> result.table.loc["drug"].round(2).to_dict()
@@ -91,11 +115,33 @@ def fit_long(
     stages: Stages | None = None,
     **options: Any,
 ) -> KeyStageResult:
-    """As :func:`fit`, and with its options, for data with one row for each measurement.
+    """As `fit`, for data with one row for each measurement.
 
-    ``subject`` is the column that names individuals, or a list of columns that do so together.
-    Stages follow their numeric order ("week 2" before "week 10"), unless ``stages`` lists them.
+    Parameters
+    ----------
+    frame
+        One row for each measurement.
+    subject
+        The column that names individuals, or a list of columns that do so together.
+    stage
+        The column that names the stage.
+    value
+        The column of measurements.
+    factors
+        A formula such as ``"C(clinic) * treatment + age"``, or a list of terms. ``C(clinic,
+        ref="B")`` chooses a reference level.
+    stages
+        The stages in order. By default they follow their numbers: "week 2" before "week 10".
+    **options
+        Any further options of `fit`.
 
+    Returns
+    -------
+    KeyStageResult
+        The table of contributions, the key factor and the key stage.
+
+    Examples
+    --------
     >>> rows = pd.DataFrame({"id": list("aabbcc"), "week": [10, 2] * 3, "kg": [3, 1, 5, 2, 7, 3]})
     >>> fit_long(rows, subject="id", stage="week", value="kg").by_stage.round(1).to_dict()
     {2: 4.0, 10: 4.0}
@@ -107,10 +153,27 @@ def fit_long(
 def life_table(
     frame: pd.DataFrame, stages: Stages, factors: Formula = None, **options: Any
 ) -> KeyStageResult:
-    """Analyse the numbers alive at each stage, with a row for each generation or plot.
+    """Analyse the numbers alive at each stage. This is `fit` with ``log=10``.
 
-    This is :func:`fit` with ``log=10``. The result's ``k_values`` are the falls in log count.
+    Parameters
+    ----------
+    frame
+        One row for each generation or plot.
+    stages
+        The columns of counts, in order: a list, or names between commas.
+    factors
+        A formula such as ``"C(clinic) * treatment + age"``, or a list of terms. ``C(clinic,
+        ref="B")`` chooses a reference level.
+    **options
+        Any further options of `fit`.
 
+    Returns
+    -------
+    KeyStageResult
+        The analysis. Its ``k_values`` are the falls in log count.
+
+    Examples
+    --------
     >>> counts = pd.DataFrame({"eggs": [1000, 500, 800], "adults": [10, 50, 8]})
     >>> life_table(counts, ["eggs", "adults"]).k_values["adults"].round(1).tolist()
     [2.0, 1.0, 2.0]
@@ -126,10 +189,24 @@ def life_table(
 def stage_split(frame: pd.DataFrame, stages: Stages, **options: Any) -> pd.DataFrame:
     """Equation (10): the older split of the whole change, y_g - y_1, by stage alone.
 
-    ``contribution`` is Smith's sum of products k_j. ``slope`` is Podoler and Rogers's regression
-    of the stage's change on the whole change; the slopes add up to one. The options are those
-    of :func:`fit`, and the notes are in the frame's ``attrs["notes"]``.
+    Parameters
+    ----------
+    frame
+        One row for each individual.
+    stages
+        The columns of measurements, in order: a list, or names between commas.
+    **options
+        Any further options of `fit`.
 
+    Returns
+    -------
+    DataFrame
+        For each stage, ``contribution`` is Smith's sum of products k_j. ``slope`` is Podoler and
+        Rogers's regression of the stage's change on the whole change; the slopes add up to one. The
+        notes are in ``attrs["notes"]``.
+
+    Examples
+    --------
     >>> sizes = pd.DataFrame({"a": [0, 0, 0], "b": [1, 2, 3], "c": [1, 5, 9]})
     >>> stage_split(sizes, ["a", "b", "c"]).slope.round(2).to_dict()
     {'b': 0.25, 'c': 0.75}

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -22,6 +22,9 @@ from cohortnb.keystage.likelihood import Maximum, Schedule, maximise
 from cohortnb.keystage.long import Subject, identify, refuse_repeats, subject_columns
 from cohortnb.keystage.panel import require_frame
 from cohortnb.keystage.plots import plot_means
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 ERROR_PARAMETERS = 3  # the subject variance, the AR(1) variance and its correlation
 
@@ -65,8 +68,21 @@ class MixedResult(Result):
         """-2 log L + 2 ``parameters``."""
         return -2 * self.log_likelihood + 2 * self.parameters
 
-    def plot(self, ax: Any = None, *, by: Hashable | None = None) -> Any:
-        """Draw the observed and fitted means over time, for each level of the column ``by``."""
+    def plot(self, ax: "Axes | None" = None, *, by: Hashable | None = None) -> "Axes":
+        """Draw the observed and fitted means over time.
+
+        Parameters
+        ----------
+        ax
+            Where to draw; by default, a new figure.
+        by
+            A column, each of whose levels gets its own lines.
+
+        Returns
+        -------
+        Axes
+            The axes drawn on.
+        """
         groups = None if by is None else self._data[find_column(self._data, by, "by")]
         time, value = (
             pd.Series(numeric_column(self._data, column), name=column)
@@ -124,16 +140,32 @@ def fit_mixed(
 ) -> MixedResult:
     """Fit ``value = mean + random intercept + AR(1) error`` by maximum likelihood.
 
-    :param frame: one row for each measurement. Series may have gaps and uneven times.
-    :param subject: the column that names individuals, or a list of columns that do so together.
-    :param time: a numeric column. Errors d apart have correlation ``ar1_correlation ** d``.
-    :param value: the column of measurements. A row where it is missing is a gap.
-    :param mean: a formula such as ``"0 + drug + drug:hour"``, or a function
-        ``mean(data, **parameters)`` that returns a number for each row of ``data``.
-    :param start: for a function, each parameter's starting value: a number, a list (which the
-        function receives as an array), or a dict by level (received as a Series).
-    :param level: the coverage of the intervals.
+    Parameters
+    ----------
+    frame
+        One row for each measurement. Series may have gaps and uneven times.
+    subject
+        The column that names individuals, or a list of columns that do so together.
+    time
+        A numeric column. Errors d apart have correlation ``ar1_correlation ** d``.
+    value
+        The column of measurements. A row where it is missing is a gap.
+    mean
+        A formula such as ``"0 + drug + drug:hour"``, or a function ``mean(data, **parameters)``
+        that returns a number for each row of ``data``.
+    start
+        For a function, each parameter's starting value: a number, a list (which the function
+        receives as an array), or a dict by level (received as a Series).
+    level
+        The coverage of the intervals.
 
+    Returns
+    -------
+    MixedResult
+        The coefficients, the variances and AIC.
+
+    Examples
+    --------
     >>> from cohortnb import datasets
     >>> rows = datasets.load("depression").melt(["patient", "drug", "length", "treatment"])
     >>> rows["month"] = rows.variable.str[5:].astype(int)

@@ -3,10 +3,14 @@
 import math
 from dataclasses import dataclass
 from numbers import Real
+from typing import Literal, get_args
 
 from cohortnb.common import arguments
 from cohortnb.errors import InputError
 
+SumOfSquares = Literal[1, 2]
+Outcome = Literal["final", "change"]
+Missing = Literal["refuse", "drop", "impute"]
 MAX_RESAMPLES = 100_000
 MAX_IMPUTATIONS = 10_000
 MAX_SWEEPS = 1_000
@@ -16,11 +20,11 @@ MAX_SWEEPS = 1_000
 class Options:
     """The keyword arguments of :func:`cohortnb.keystage.fit`, which describes them."""
 
-    ss_type: int = 1
+    ss_type: SumOfSquares = 1
     changes: bool = False
     log: bool | float = False
-    outcome: str = "final"
-    missing: str = "refuse"
+    outcome: Outcome = "final"
+    missing: Missing = "refuse"
     imputations: int = 20
     sweeps: int = 5
     balance: bool = False
@@ -31,11 +35,11 @@ class Options:
     def __post_init__(self) -> None:
         resamples = None if self.bootstrap in (0, None) else self.bootstrap
         checked = {
-            "ss_type": arguments.choice(self.ss_type, "ss_type", (1, 2)),
+            "ss_type": arguments.choice(self.ss_type, "ss_type", get_args(SumOfSquares)),
             "changes": arguments.flag(self.changes, "changes"),
             "balance": arguments.flag(self.balance, "balance"),
-            "outcome": arguments.choice(self.outcome, "outcome", ("final", "change")),
-            "missing": arguments.choice(self.missing, "missing", ("refuse", "drop", "impute")),
+            "outcome": arguments.choice(self.outcome, "outcome", get_args(Outcome)),
+            "missing": arguments.choice(self.missing, "missing", get_args(Missing)),
             "imputations": arguments.whole_number(
                 self.imputations, "imputations", 2, MAX_IMPUTATIONS
             ),

@@ -19,9 +19,24 @@ def fit_model5(
 ) -> MixedResult:
     """Equation (5): y_t = b0 y_0 + b1[group] + b2[group] t, for the stages after the first.
 
-    ``frame`` has a row for each individual. ``times`` gives each stage's t, and is 0, 1, 2, ...
-    by default. A missing value after the baseline is a gap.
+    Parameters
+    ----------
+    frame
+        One row for each individual. A missing value after the baseline is a gap.
+    stages
+        The columns of measurements, in order: a list, or names between commas.
+    group
+        The column of groups, such as treatments.
+    times
+        Each stage's t; by default 0, 1, 2, ...
 
+    Returns
+    -------
+    MixedResult
+        The coefficients, the variances and AIC.
+
+    Examples
+    --------
     >>> from cohortnb import datasets
     >>> hours = [f"hour{t}" for t in range(9)]
     >>> round(fit_model5(datasets.load("asthma"), hours, "drug").aic, 1)
@@ -40,9 +55,25 @@ def fit_model8(
 ) -> MixedResult:
     """Equation (8): y_t = y_0 + b1[group] (1 - b2 (t - 1)), an effect that fades steadily.
 
-    The arguments are those of :func:`fit_model5`. With other ``times``, the 1 in t - 1 is the
-    first time after the baseline.
+    Parameters
+    ----------
+    frame
+        One row for each individual. A missing value after the baseline is a gap.
+    stages
+        The columns of measurements, in order: a list, or names between commas.
+    group
+        The column of groups, such as treatments.
+    times
+        Each stage's t; by default 0, 1, 2, ... With other times, the 1 in t - 1 is the first time
+        after the baseline.
 
+    Returns
+    -------
+    MixedResult
+        The coefficients, the variances and AIC.
+
+    Examples
+    --------
     >>> from cohortnb import datasets
     >>> hours = [f"hour{t}" for t in range(9)]
     >>> round(fit_model8(datasets.load("asthma"), hours, "drug").aic, 1)

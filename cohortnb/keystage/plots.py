@@ -1,14 +1,14 @@
 """The key-factor/key-stage graph, and individuals' trajectories."""
 
 from collections.abc import Hashable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, get_args
 
 import numpy as np
 import pandas as pd
 
 from cohortnb.common import arguments
 from cohortnb.common.formulas import design, quote
-from cohortnb.common.plotting import GREY, MARKERS, PALETTE, finish, panels, plain
+from cohortnb.common.plotting import GREY, MARKERS, PALETTE, Panels, finish, panels, plain
 from cohortnb.errors import InputError
 from cohortnb.keystage.panel import Stages, from_wide
 
@@ -19,6 +19,8 @@ MAX_GROUPS = 8
 MAX_LINES = 60  # trajectories of a group
 MAX_TICKS = 12
 
+Residual = Literal["with", "apart", "hide"]
+
 
 def plot_graph(
     table: pd.DataFrame,
@@ -26,10 +28,10 @@ def plot_graph(
     intervals: pd.DataFrame | None,
     label: str,
     residual: str,
-    ax: Any,
-) -> Any:
+    ax: Panels,
+) -> "Axes | np.ndarray":
     """Draw a table whose first ``terms`` rows are terms, and whose other row is the residual."""
-    residual = arguments.choice(residual, "residual", ("with", "apart", "hide"))
+    residual = arguments.choice(residual, "residual", get_args(Residual))
     factors, rest = list(range(terms)), list(range(terms, len(table)))
     if residual == "hide" and not factors:
         raise InputError("There are no factors, so only the residual can be drawn.")
@@ -58,7 +60,7 @@ def plot_graph(
     return _finished(axes)
 
 
-def _finished(axes: "list[Axes]") -> Any:
+def _finished(axes: "list[Axes]") -> "Axes | np.ndarray":
     for ax in axes:
         finish(ax)
     return axes[0] if len(axes) == 1 else np.array(axes)
@@ -98,21 +100,37 @@ def _label_stages(ax: "Axes", stages: pd.Index, legend_inches: float = 0) -> Non
 
 
 def plot_trajectories(
-    frame: pd.DataFrame, stages: Stages, *, by: Hashable | None = None, ax: Any = None
-) -> Any:
-    """Draw each individual's measurements, with a panel for each level of the column ``by``.
+    frame: pd.DataFrame, stages: Stages, *, by: Hashable | None = None, ax: Panels = None
+) -> "Axes | np.ndarray":
+    """Draw each individual's measurements.
 
     The thick line is the mean of the values observed at each stage. At most 60 individuals of
-    a group are drawn, evenly spaced through the data. Given one Axes, the groups share it.
+    a group are drawn, evenly spaced through the data.
+
+    Parameters
+    ----------
+    frame
+        One row for each individual.
+    stages
+        The columns of measurements, in order: a list, or names between commas.
+    by
+        A column, each of whose levels gets a panel.
+    ax
+        Axes for the panels, or one that the groups share; by default, a new figure.
+
+    Returns
+    -------
+    Axes or ndarray of Axes
+        The panel, or the panels if there are several.
     """
     panel = from_wide(frame, stages, None if by is None else quote(by))
     return plot_series(panel.frame(), None if by is None else panel.factors.iloc[:, 0], ax)
 
 
-def plot_series(values: pd.DataFrame, groups: pd.Series | None, ax: Any) -> Any:
+def plot_series(values: pd.DataFrame, groups: pd.Series | None, ax: Panels) -> "Axes | np.ndarray":
     """Draw the rows of ``values`` on one scale: a panel a group, unless ``ax`` is one Axes."""
     members = _members(groups, len(values))
-    axes = panels(ax, 1 if ax is not None and np.size(ax) == 1 else len(members))
+    axes = panels(ax, 1 if ax is not None and np.array(ax).size == 1 else len(members))
     for i, (name, rows) in enumerate(members.items()):
         _draw_group(axes[i % len(axes)], values.iloc[rows], name, PALETTE[i % len(PALETTE)])
     limits = np.array([panel.get_ylim() for panel in axes])
@@ -160,7 +178,7 @@ def _members(groups: pd.Series | None, individuals: int) -> dict[Any, np.ndarray
 
 
 def plot_means(
-    time: pd.Series, value: pd.Series, fitted: np.ndarray, groups: pd.Series | None, ax: Any
+    time: pd.Series, value: pd.Series, fitted: np.ndarray, groups: pd.Series | None, ax: Panels
 ) -> "Axes":
     """Draw each group's observed means as points, and the means of its fitted values as a line."""
     (panel,) = panels(ax)

@@ -3,18 +3,22 @@
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from cohortnb.common.exports.result import Result
 from cohortnb.common.frames.columns import find_column
+from cohortnb.common.plotting import Panels
 from cohortnb.common.report import Report, Table
 from cohortnb.common.words import number
 from cohortnb.errors import InputError
 from cohortnb.keystage.options import Options
-from cohortnb.keystage.plots import plot_graph, plot_series
+from cohortnb.keystage.plots import Residual, plot_graph, plot_series
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 RESIDUALS = "Residuals"
 TOTAL = "Total"
@@ -81,7 +85,18 @@ class KeyStageResult(Result):
         return pd.DataFrame(shares, self.table.index[self._counted], self.table.columns)
 
     def with_margins(self, *, percent: bool = False) -> pd.DataFrame:
-        """The table with a ``Total`` row and column. A Type II residual comes after the total."""
+        """The table with a ``Total`` row and column. A Type II residual comes after the total.
+
+        Parameters
+        ----------
+        percent
+            Whether to give each contribution as a percentage of the total.
+
+        Returns
+        -------
+        DataFrame
+            A row for each term and a column for each stage, with the totals.
+        """
         table = self.percentages if percent else self.table
         values, end = table.to_numpy(), len(self.percentages)
         values = np.insert(values, end, values[:end].sum(axis=0), axis=0)
@@ -131,13 +146,31 @@ class KeyStageResult(Result):
         return -self.measurements.diff(axis=1).iloc[:, 1:]
 
     def plot(
-        self, ax: Any = None, *, percent: bool = False, residual: str = "with", bands: bool = True
-    ) -> Any:
+        self,
+        ax: Panels = None,
+        *,
+        percent: bool = False,
+        residual: Residual = "with",
+        bands: bool = True,
+    ) -> "Axes | np.ndarray":
         """Draw the key-factor/key-stage graph, with a line for each row of the table.
 
-        A large residual flattens the factors' lines. ``residual="apart"`` gives it a panel and
-        a scale of its own (and returns two axes), and ``"hide"`` leaves it out. ``bands`` shades
-        the bootstrap intervals, if there are any.
+        Parameters
+        ----------
+        ax
+            Where to draw, which is two axes for ``residual="apart"``; by default, a new figure.
+        percent
+            Whether to give each contribution as a percentage of the total.
+        residual
+            A large residual flattens the factors' lines. "apart" gives it a panel and a scale of
+            its own, and "hide" leaves it out.
+        bands
+            Whether to shade the bootstrap intervals, if there are any.
+
+        Returns
+        -------
+        Axes or ndarray of Axes
+            The panel, or the two panels.
         """
         table = self.percentages if percent else self.table
         intervals = self.percentage_intervals if percent else self.intervals
@@ -145,13 +178,34 @@ class KeyStageResult(Result):
         terms = len(self.table) - 1
         return plot_graph(table, terms, intervals if bands else None, label, residual, ax)
 
-    def plot_trajectories(self, ax: Any = None, *, by: Hashable | None = None) -> Any:
-        """Draw each individual's measurements, with a panel for each level of the factor ``by``."""
+    def plot_trajectories(
+        self, ax: Panels = None, *, by: Hashable | None = None
+    ) -> "Axes | np.ndarray":
+        """Draw each individual's measurements.
+
+        Parameters
+        ----------
+        ax
+            Axes for the panels, or one that the groups share; by default, a new figure.
+        by
+            A factor, each of whose levels gets a panel.
+
+        Returns
+        -------
+        Axes or ndarray of Axes
+            The panel, or the panels if there are several.
+        """
         groups = None if by is None else self._factors[find_column(self._factors, by, "by")]
         return plot_series(self.measurements, groups, ax)
 
     def headline(self) -> str:
-        """Name the key factor and the key stage, each with its share."""
+        """Name the key factor and the key stage, each with its share.
+
+        Returns
+        -------
+        str
+            The finding in a line.
+        """
         shares = self.percentages
         if shares.isna().all(axis=None):
             return "No term explains any of the outcome, so there is no key factor or key stage."

@@ -3,22 +3,30 @@
 The paper draws the patterns. These recipes for making them are this book's own.
 """
 
+from typing import Literal
+
 import numpy as np
 import pandas as pd
 
 from cohortnb.common import arguments
 
+EffectPattern = Literal["fades", "persists", "accelerates"]
+DifferencePattern = Literal["settle", "accumulate", "accelerate"]
 # What the effect is multiplied by at each stage after the second.
-EFFECTS = {"fades": 0.7, "persists": 1.0, "accelerates": 1.5}
+EFFECTS: dict[EffectPattern, float] = {"fades": 0.7, "persists": 1.0, "accelerates": 1.5}
 # The sizes of the random steps, and what the differences are multiplied by, after the second.
-DIFFERENCES = {"settle": (0.0, 1.0), "accumulate": (1.0, 1.0), "accelerate": (0.0, 1.4)}
+DIFFERENCES: dict[DifferencePattern, tuple[float, float]] = {
+    "settle": (0.0, 1.0),
+    "accumulate": (1.0, 1.0),
+    "accelerate": (0.0, 1.4),
+}
 ONSET = 2
 MAX_VALUES = 50_000_000
 
 
 def simulate_trial(
-    effect: str | float = "fades",
-    differences: str = "settle",
+    effect: EffectPattern | float = "fades",
+    differences: DifferencePattern = "settle",
     *,
     size: float = 3.0,
     walk: float | None = None,
@@ -28,19 +36,40 @@ def simulate_trial(
     stages: int = 7,
     seed: int = 0,
 ) -> pd.DataFrame:
-    """Simulate a trial of two equal groups, with columns ``group``, ``t0``, ``t1``, ...
+    """Simulate a trial of two equal groups.
 
     Up to t2, the treated group gains ``size`` in two equal steps, and everyone takes a standard
     normal step at each of t0, t1 and t2. The arguments say what happens after that.
 
-    :param effect: ``"fades"``, ``"persists"`` or ``"accelerates"``; or the number that
-        multiplies the effect at each later stage (0.7, 1 and 1.5 for those three).
-    :param differences: ``"settle"``, ``"accumulate"`` or ``"accelerate"``, which stand for
-        values of ``walk`` and ``growth``: (0, 1), (1, 1) and (0, 1.4).
-    :param walk: the standard deviation of each later random step.
-    :param growth: the number that multiplies an individual's difference at each later stage.
-    :param noise: the standard deviation of a fresh error in every measurement.
+    Parameters
+    ----------
+    effect
+        The number that multiplies the effect at each later stage. The three names stand for 0.7, 1
+        and 1.5.
+    differences
+        The three names stand for values of ``walk`` and ``growth``: (0, 1), (1, 1) and (0, 1.4).
+    size
+        The effect at t2.
+    walk
+        The standard deviation of each later random step.
+    growth
+        The number that multiplies an individual's difference at each later stage.
+    noise
+        The standard deviation of a fresh error in every measurement.
+    individuals
+        The number of individuals in both groups together.
+    stages
+        The number of measurements of each.
+    seed
+        Fixes the random draws.
 
+    Returns
+    -------
+    DataFrame
+        A row for each individual, with columns ``group``, ``t0``, ``t1``, ...
+
+    Examples
+    --------
     >>> simulate_trial("persists", "accumulate", individuals=10, stages=4).columns.tolist()
     ['group', 't0', 't1', 't2', 't3']
     """
@@ -76,6 +105,20 @@ def simulate_life_table(*, generations: int = 24, seed: int = 0) -> pd.DataFrame
 
     Rain kills larvae before they pupate, and slightly fewer pupae survive in the orchard.
 
+    Parameters
+    ----------
+    generations
+        The number of generations.
+    seed
+        Fixes the random draws.
+
+    Returns
+    -------
+    DataFrame
+        The counts, ready for `life_table`.
+
+    Examples
+    --------
     >>> simulate_life_table().columns.tolist()
     ['generation', 'habitat', 'rain', 'eggs', 'larvae', 'pupae', 'adults']
     """

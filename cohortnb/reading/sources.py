@@ -1,12 +1,14 @@
 """A path, a buffer or an upload to its content, within the limits on size."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import IO, Any, NamedTuple
 
 from cohortnb.errors import InputError
 
+Upload = Mapping[str, Any] | Sequence[Mapping[str, Any]]  # the value of a FileUpload widget
+FileLike = str | os.PathLike[str] | IO[Any] | bytes | Upload
 MAX_BYTES = 250_000_000
 MAX_CELLS = 50_000_000
 MAX_COLUMNS = 20_000

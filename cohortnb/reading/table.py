@@ -1,7 +1,7 @@
 """``read_table``: from whatever file is on a researcher's desk to a DataFrame."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 
@@ -11,7 +11,7 @@ from cohortnb.reading.cells.grid import as_text
 from cohortnb.reading.cells.layout import Layout, find_table
 from cohortnb.reading.cells.outlines import repeat_labels
 from cohortnb.reading.cells.values import Marks, convert
-from cohortnb.reading.sources import load
+from cohortnb.reading.sources import FileLike, load
 from cohortnb.reading.statistical import read_statistical, statistical_format
 from cohortnb.reading.text.decoding import decode
 from cohortnb.reading.text.splitting import split
@@ -19,12 +19,12 @@ from cohortnb.reading.workbooks import is_workbook, read_sheet
 
 
 def read_table(
-    source: Any,
+    source: FileLike,
     *,
     sheet: str | int | None = None,
     encoding: str | None = None,
     separator: str | None = None,
-    decimal: str | None = None,
+    decimal: Literal[".", ","] | None = None,
     skip_rows: int | None = None,
     header_rows: int | None = None,
     skip_footer: int | None = None,
@@ -64,6 +64,11 @@ def read_table(
         Marks that stand for zero, such as ``"-"``.
     keep
         Marks that are ordinary text in this file, such as ``"NA"``.
+
+    Returns
+    -------
+    DataFrame
+        The table, with numbers as numbers and labels as text.
 
     Examples
     --------

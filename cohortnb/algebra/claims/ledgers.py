@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Iterator
 from itertools import chain
-from typing import Any
+from typing import Any, Literal, get_args
 
 import pandas as pd
 
@@ -15,8 +15,9 @@ from cohortnb.common import arguments
 from cohortnb.common.progress import progress
 from cohortnb.errors import InputError
 
-PAPERS = ("design matrices", "cohort models", "asymmetry models", "key-stage")
-STATUSES = ("proved", "false", "grid", "definition")
+Paper = Literal["design matrices", "cohort models", "asymmetry models", "key-stage"]
+Status = Literal["proved", "false", "grid", "definition"]
+PAPERS, STATUSES = get_args(Paper), get_args(Status)
 
 
 def claims_of(paper: str) -> Iterator[Claim]:
@@ -57,11 +58,25 @@ def _run(chosen: list[tuple[str, Claim]]) -> Equations:
         return Equations(claim.run(name) for name, claim in progress(chosen, "Checking equations"))
 
 
-def equations(*labels: str, paper: str | None = None, status: str | None = None) -> Equations:
+def equations(*labels: str, paper: Paper | None = None, status: Status | None = None) -> Equations:
     """Check some equations of the ledger, and show them typeset with their verdicts.
 
-    Choose by ``labels`` such as "(A.21)" or "§4.4", by ``paper``, or by the recorded ``status``.
+    Parameters
+    ----------
+    *labels
+        The equations, such as "(A.21)" or "§4.4"; by default, all.
+    paper
+        Only those of this paper.
+    status
+        Only those with this recorded verdict.
 
+    Returns
+    -------
+    Equations
+        An `Entry` for each claim.
+
+    Examples
+    --------
     >>> (entry,) = equations("(A.21)")
     >>> entry.verdict.counterexample, entry.correction.for_all_sizes
     ({'a': 2}, True)
@@ -121,14 +136,25 @@ def _lines(row: Any) -> Iterator[str]:
             yield " " * 22 + textwrap.shorten(text, 400)
 
 
-def ledger(paper: str | None = None) -> Ledger:
-    """Check every equation of the four papers, or of one: a row for each claim.
+def ledger(paper: Paper | None = None) -> Ledger:
+    """Check every equation of the four papers, or of one.
 
-    The columns are ``paper``, ``equation``, ``statement`` (text that `check` reads), ``holds``,
-    ``for_all_sizes``, ``correction``, ``surprise``, ``status``, ``range``, ``counterexample``,
-    ``about`` and ``note``. A definition holds, and is not counted as proved. ``surprise`` is true
-    where a verdict is not the recorded one, or a correction is not proved for all sizes.
+    Parameters
+    ----------
+    paper
+        The paper; by default, all four.
 
+    Returns
+    -------
+    Ledger
+        A DataFrame with a row for each claim. The columns are ``paper``, ``equation``,
+        ``statement`` (text that `check` reads), ``holds``, ``for_all_sizes``, ``correction``,
+        ``surprise``, ``status``, ``range``, ``counterexample``, ``about`` and ``note``. A
+        definition holds, and is not counted as proved. ``surprise`` is true where a verdict is not
+        the recorded one, or a correction is not proved for all sizes.
+
+    Examples
+    --------
     >>> ledger("key-stage").set_index("equation").loc["(12)", "status"]
     'proved'
     """

@@ -123,6 +123,13 @@ def steps() -> Iterator[Claim]:
 def rank_proof() -> Equations:
     """Check each step of the proof that rank X = 2(I + J) - 4 for all I, J ≥ 2.
 
+    Returns
+    -------
+    Equations
+        An `Entry` for each step, in order.
+
+    Examples
+    --------
     >>> all(step.verdict.for_all_sizes for step in rank_proof())
     True
     """

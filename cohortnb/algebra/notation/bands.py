@@ -10,7 +10,7 @@ import sympy
 from sympy.core.symbol import Str
 
 from cohortnb.algebra.notation.expression import Expression, Shape
-from cohortnb.algebra.notation.scalars import whole
+from cohortnb.algebra.notation.scalars import Size, whole
 from cohortnb.errors import InputError
 
 
@@ -78,7 +78,15 @@ class _Short(Banded):
 
 
 class E(_Extended):
-    """``E(a)`` is the identity. ``E(a, b)`` extends it with zeros to b ≥ a columns."""
+    """``E(a)`` is the identity. ``E(a, b)`` extends it with zeros to b ≥ a columns.
+
+    Parameters
+    ----------
+    a
+        The number of rows: a whole number or a symbol.
+    *more
+        The number of columns b, if it is given.
+    """
 
     @staticmethod
     def _pattern(r: Any, c: Any, *args: Any) -> list[Band]:
@@ -86,7 +94,15 @@ class E(_Extended):
 
 
 class E_check(_Extended):
-    """``E_check(a)``, written Ě, reverses a vector (A.1). ``E_check(a, b)`` extends it (A.2)."""
+    """``E_check(a)``, written Ě, reverses a vector (A.1). ``E_check(a, b)`` extends it (A.2).
+
+    Parameters
+    ----------
+    a
+        The number of rows: a whole number or a symbol.
+    *more
+        The number of columns b, if it is given.
+    """
 
     @staticmethod
     def _pattern(r: Any, c: Any, *args: Any) -> list[Band]:
@@ -94,7 +110,13 @@ class E_check(_Extended):
 
 
 class N(Banded):
-    """``N(a)`` shifts a vector up by one place (A.3)."""
+    """``N(a)`` shifts a vector up by one place (A.3).
+
+    Parameters
+    ----------
+    a
+        The number of rows and of columns: a whole number or a symbol.
+    """
 
     @staticmethod
     def _pattern(r: Any, c: Any, *args: Any) -> list[Band]:
@@ -102,7 +124,13 @@ class N(Banded):
 
 
 class U(Banded):
-    """``U(a)`` has ones on and above the diagonal: it sums a vector from each place onwards."""
+    """``U(a)`` has ones on and above the diagonal: it sums a vector from each place onwards.
+
+    Parameters
+    ----------
+    a
+        The number of rows and of columns: a whole number or a symbol.
+    """
 
     @staticmethod
     def _pattern(r: Any, c: Any, *args: Any) -> list[Band]:
@@ -110,7 +138,13 @@ class U(Banded):
 
 
 class F(_Short):
-    """``F(a)`` deletes the last element of a vector (A.10)."""
+    """``F(a)`` deletes the last element of a vector (A.10).
+
+    Parameters
+    ----------
+    a
+        The number of columns: a whole number or a symbol. There is one row fewer.
+    """
 
     @staticmethod
     def _pattern(r: Any, c: Any, *args: Any) -> list[Band]:
@@ -118,7 +152,13 @@ class F(_Short):
 
 
 class D(_Short):
-    """``D(a)`` takes each element of a vector minus the next (A.22)."""
+    """``D(a)`` takes each element of a vector minus the next (A.22).
+
+    Parameters
+    ----------
+    a
+        The number of columns: a whole number or a symbol. There is one row fewer.
+    """
 
     @staticmethod
     def _pattern(r: Any, c: Any, *args: Any) -> list[Band]:
@@ -126,7 +166,15 @@ class D(_Short):
 
 
 class O(Banded):  # noqa: E742
-    """``O(a)`` is the square zero matrix and ``O(a, b)`` the a × b one. It may be empty."""
+    """``O(a)`` is the square zero matrix and ``O(a, b)`` the a × b one. It may be empty.
+
+    Parameters
+    ----------
+    a
+        The number of rows: a whole number or a symbol.
+    *more
+        The number of columns b, if it is given.
+    """
 
     _forms, smallest = ("a", "a, b"), 0
 
@@ -136,7 +184,15 @@ class O(Banded):  # noqa: E742
 
 
 class ones(Banded):
-    """``ones(a)`` is a column of ones, and ``ones(a, b)`` an a × b matrix of them."""
+    """``ones(a)`` is a column of ones, and ``ones(a, b)`` an a × b matrix of them.
+
+    Parameters
+    ----------
+    a
+        The number of rows: a whole number or a symbol.
+    *more
+        The number of columns b, if it is given.
+    """
 
     _forms = "a", "a, b"
 
@@ -149,7 +205,15 @@ class ones(Banded):
 
 
 class e(_Column):
-    """``e(j, a)`` is the j-th unit vector of length a. It is zero unless 1 ≤ j ≤ a."""
+    """``e(j, a)`` is the j-th unit vector of length a. It is zero unless 1 ≤ j ≤ a.
+
+    Parameters
+    ----------
+    j
+        The place of the 1, counted from 1.
+    a
+        The length: a whole number or a symbol.
+    """
 
     _forms = ("j, a",)
 
@@ -159,7 +223,15 @@ class e(_Column):
 
 
 class n(Banded):
-    """``n(a)`` is 1, ..., a. ``n(a, b)`` counts up from a to b, and ``n(a, -1, b)`` down."""
+    """``n(a)`` is 1, ..., a. ``n(a, b)`` counts up from a to b, and ``n(a, -1, b)`` down.
+
+    Parameters
+    ----------
+    a
+        The last element; or the first, if more is given.
+    *more
+        The last element b; or -1 and b.
+    """
 
     _forms = "a", "a, b", "a, -1, b"
 
@@ -193,11 +265,41 @@ class Generic(Expression):
         return self.args[1], self.args[2]
 
 
-def matrix(name: str, rows: Any, columns: Any, *subscripts: Any) -> Expression:
-    """An arbitrary matrix. With a subscript j it is X_j, a different matrix for each j."""
+def matrix(name: str, rows: Size, columns: Size, *subscripts: Size) -> Expression:
+    """An arbitrary matrix; an identity must hold whatever its entries are.
+
+    Parameters
+    ----------
+    name
+        The name under which it is printed.
+    rows, columns
+        Its shape, in whole numbers or symbols.
+    *subscripts
+        With a subscript j it is X_j, a different matrix for each j.
+
+    Returns
+    -------
+    Expression
+        The matrix.
+    """
     return Generic(name, rows, columns, *subscripts)
 
 
-def vector(name: str, length: Any, *subscripts: Any) -> Expression:
-    """An arbitrary column vector; an identity must hold whatever its elements are."""
+def vector(name: str, length: Size, *subscripts: Size) -> Expression:
+    """An arbitrary column vector; an identity must hold whatever its elements are.
+
+    Parameters
+    ----------
+    name
+        The name under which it is printed.
+    length
+        A whole number or a symbol.
+    *subscripts
+        With a subscript j it is x_j, a different vector for each j.
+
+    Returns
+    -------
+    Expression
+        The vector.
+    """
     return Generic(name, length, 1, *subscripts)

@@ -22,7 +22,13 @@ class _Formula(Named, Defined):
 
 
 class D_minus(_Formula):
-    """``D_minus(a)``, written D⁻, is the paper's generalised inverse of D (A.23)."""
+    """``D_minus(a)``, written D⁻, is the paper's generalised inverse of D (A.23).
+
+    Parameters
+    ----------
+    a
+        The number of rows: a whole number or a symbol. There is one column fewer.
+    """
 
     @staticmethod
     def _formula(*args: Any) -> Expression:
@@ -30,7 +36,13 @@ class D_minus(_Formula):
 
 
 class D_plus(_Formula):
-    """``D_plus(a)``, written D⁺, is the Moore-Penrose inverse of D: D⁻ with centred columns."""
+    """``D_plus(a)``, written D⁺, is the Moore-Penrose inverse of D: D⁻ with centred columns.
+
+    Parameters
+    ----------
+    a
+        The number of rows: a whole number or a symbol. There is one column fewer.
+    """
 
     @staticmethod
     def _formula(*args: Any) -> Expression:
@@ -39,7 +51,13 @@ class D_plus(_Formula):
 
 
 class n_star(_Formula):
-    """``n_star(a)``, written n*, is the index vector minus its mean (A5)."""
+    """``n_star(a)``, written n*, is the index vector minus its mean (A5).
+
+    Parameters
+    ----------
+    a
+        The length: a whole number or a symbol.
+    """
 
     @staticmethod
     def _formula(*args: Any) -> Expression:
@@ -54,7 +72,13 @@ class OfTable(_Formula):
 
 
 class X_A(OfTable):
-    """``X_A(I, J)`` is the design matrix of age (2.4)."""
+    """``X_A(I, J)`` is the design matrix of age (2.4).
+
+    Parameters
+    ----------
+    I, J
+        The numbers of age classes and of periods: whole numbers or symbols.
+    """
 
     @staticmethod
     def _formula(*args: Any) -> Expression:
@@ -63,7 +87,13 @@ class X_A(OfTable):
 
 
 class X_P(OfTable):
-    """``X_P(I, J)`` is the design matrix of period (2.4)."""
+    """``X_P(I, J)`` is the design matrix of period (2.4).
+
+    Parameters
+    ----------
+    I, J
+        The numbers of age classes and of periods: whole numbers or symbols.
+    """
 
     @staticmethod
     def _formula(*args: Any) -> Expression:
@@ -72,7 +102,13 @@ class X_P(OfTable):
 
 
 class X_C(OfTable):
-    """``X_C(I, J)`` is the design matrix of cohort (2.3)."""
+    """``X_C(I, J)`` is the design matrix of cohort (2.3).
+
+    Parameters
+    ----------
+    I, J
+        The numbers of age classes and of periods: whole numbers or symbols.
+    """
 
     @staticmethod
     def _formula(*args: Any) -> Expression:
@@ -82,7 +118,13 @@ class X_C(OfTable):
 
 
 class X(OfTable):
-    """``X(I, J)`` is the whole design matrix [1 X_A X_P X_C]."""
+    """``X(I, J)`` is the whole design matrix [1 X_A X_P X_C].
+
+    Parameters
+    ----------
+    I, J
+        The numbers of age classes and of periods: whole numbers or symbols.
+    """
 
     @staticmethod
     def _formula(*args: Any) -> Expression:
@@ -91,7 +133,13 @@ class X(OfTable):
 
 
 class R(OfTable):
-    """``R(I, J)`` holds the constraints that the cells of a cohort are equal (4.2)."""
+    """``R(I, J)`` holds the constraints that the cells of a cohort are equal (4.2).
+
+    Parameters
+    ----------
+    I, J
+        The numbers of age classes and of periods: whole numbers or symbols.
+    """
 
     @staticmethod
     def _formula(*args: Any) -> Expression:
@@ -100,7 +148,13 @@ class R(OfTable):
 
 
 class G(OfTable):
-    """``G(I, J)`` is the generalised inverse of R from section 4.3."""
+    """``G(I, J)`` is the generalised inverse of R from section 4.3.
+
+    Parameters
+    ----------
+    I, J
+        The numbers of age classes and of periods: whole numbers or symbols.
+    """
 
     @staticmethod
     def _formula(*args: Any) -> Expression:
@@ -109,7 +163,13 @@ class G(OfTable):
 
 
 class Z(OfTable):
-    """``Z(I, J)`` spans the solutions of R η = 0 (section 4.7)."""
+    """``Z(I, J)`` spans the solutions of R η = 0 (section 4.7).
+
+    Parameters
+    ----------
+    I, J
+        The numbers of age classes and of periods: whole numbers or symbols.
+    """
 
     @staticmethod
     def _formula(*args: Any) -> Expression:

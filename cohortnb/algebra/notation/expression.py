@@ -55,6 +55,18 @@ class Expression(sympy.MatrixExpr):
     def at(self, **sizes: int) -> sympy.ImmutableMatrix:
         """The explicit matrix at the given sizes.
 
+        Parameters
+        ----------
+        **sizes
+            A whole number for each symbol, by its name.
+
+        Returns
+        -------
+        sympy.ImmutableMatrix
+            The matrix, with exact entries.
+
+        Examples
+        --------
         >>> from cohortnb import algebra
         >>> algebra.D(sympy.Symbol("a")).at(a=3).tolist()
         [[1, -1, 0], [0, 1, -1]]
@@ -64,7 +76,13 @@ class Expression(sympy.MatrixExpr):
         return written_out(self, sizes)
 
     def as_explicit(self) -> sympy.ImmutableMatrix:
-        """The explicit matrix, when every size is already a number."""
+        """The explicit matrix, when every size is already a number.
+
+        Returns
+        -------
+        sympy.ImmutableMatrix
+            The matrix, with exact entries.
+        """
         return self.at()
 
     @cached_property
@@ -108,7 +126,13 @@ class Expression(sympy.MatrixExpr):
         return Power(self, exponent)
 
     def transpose(self) -> Expression:
-        """The transpose, also written ``.T``."""
+        """The transpose, also written ``.T``.
+
+        Returns
+        -------
+        Expression
+            The transposed matrix.
+        """
         return Transposed(self)
 
     _eval_transpose = transpose

@@ -4,7 +4,7 @@ from fractions import Fraction
 from functools import lru_cache
 from math import isfinite
 from numbers import Integral
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy
 
@@ -12,6 +12,8 @@ from cohortnb.algebra.notation.limits import OutOfReachError
 from cohortnb.algebra.notation.polynomial import Poly, polynomial
 from cohortnb.errors import InputError
 
+Size: TypeAlias = int | sympy.Expr
+Operand: TypeAlias = sympy.Expr | sympy.MatrixBase | float  # MatrixExpr is an Expr
 _MAX_SIZE_DEGREE = 6  # of a size: a Kronecker product of six factors
 
 

@@ -12,7 +12,7 @@ from cohortnb.algebra.notation.bands import O, e
 from cohortnb.algebra.notation.expression import Expression, Shape, described, matrix_of, misfit
 from cohortnb.algebra.notation.limits import ShapeError
 from cohortnb.algebra.notation.polynomial import name_of
-from cohortnb.algebra.notation.scalars import expand, is_matrix, whole
+from cohortnb.algebra.notation.scalars import Operand, expand, is_matrix, whole
 from cohortnb.errors import InputError
 
 
@@ -43,7 +43,15 @@ class Alias(Defined):
 
 
 class kron(Expression):
-    """``kron(A, B)`` is the Kronecker product A ⊗ B: each entry of A times the whole of B."""
+    """``kron(A, B)`` is the Kronecker product A ⊗ B: each entry of A times the whole of B.
+
+    Parameters
+    ----------
+    A, B
+        The two matrices.
+    *more
+        Further factors.
+    """
 
     _forms = "A, B", "A, B, C"
 
@@ -74,10 +82,19 @@ class Blocks(Expression):
         return sum(row[0].rows for row in self.args), sum(part.cols for part in self.args[0])
 
 
-def blocks(rows: Sequence[Sequence[Any]]) -> Expression:
-    """A partitioned matrix, ``blocks([[A, 0], [0, B]])``. A 0 is a zero block that fits its place.
+def blocks(rows: Sequence[Sequence[Operand]]) -> Expression:
+    """A partitioned matrix, ``blocks([[A, 0], [0, B]])``.
 
-    A row or column of nothing but 0 is one element thick.
+    Parameters
+    ----------
+    rows
+        The blocks, row by row. A 0 is a zero block that fits its place. A row or column of nothing
+        but 0 is one element thick.
+
+    Returns
+    -------
+    Expression
+        The whole matrix.
     """
     listed = isinstance(rows, list | tuple) and all(isinstance(row, list | tuple) for row in rows)
     if not listed or len({len(row) for row in rows}) != 1 or not rows[0]:
@@ -93,18 +110,51 @@ def blocks(rows: Sequence[Sequence[Any]]) -> Expression:
     )
 
 
-def hstack(*parts: Any) -> Expression:
-    """Matrices side by side: [A B]."""
+def hstack(*parts: Operand) -> Expression:
+    """Matrices side by side: [A B].
+
+    Parameters
+    ----------
+    *parts
+        Matrices with the same number of rows.
+
+    Returns
+    -------
+    Expression
+        The whole matrix.
+    """
     return blocks([parts])
 
 
-def vstack(*parts: Any) -> Expression:
-    """Matrices one above another."""
+def vstack(*parts: Operand) -> Expression:
+    """Matrices one above another.
+
+    Parameters
+    ----------
+    *parts
+        Matrices with the same number of columns.
+
+    Returns
+    -------
+    Expression
+        The whole matrix.
+    """
     return blocks([[part] for part in parts])
 
 
-def diag(*parts: Any) -> Expression:
-    """The direct sum A ⊕ B of the matrices given, which may differ in shape."""
+def diag(*parts: Operand) -> Expression:
+    """The direct sum A ⊕ B.
+
+    Parameters
+    ----------
+    *parts
+        The blocks of the diagonal, which may differ in shape.
+
+    Returns
+    -------
+    Expression
+        The whole matrix.
+    """
     places = range(len(parts))
     return blocks([[parts[i] if i == j else 0 for j in places] for i in places])
 
@@ -152,25 +202,55 @@ class Indexed(Expression):
 
 
 class sum_over(Indexed):
-    """``sum_over(A, (j, first, last))`` is Σ_j A. It is zero when last < first."""
+    """``sum_over(A, (j, first, last))`` is Σ_j A. It is zero when last < first.
+
+    Parameters
+    ----------
+    A
+        A matrix, which may depend on j but not in its shape.
+    limits
+        The index and its range, ``(j, first, last)``.
+    """
 
 
 class stack(Indexed, Defined):
-    """``stack(A, (j, first, last))`` puts the blocks A one above another, in the order of j."""
+    """``stack(A, (j, first, last))`` puts the blocks A one above another, in the order of j.
+
+    Parameters
+    ----------
+    A
+        A matrix, which may depend on j but not in its shape.
+    limits
+        The index and its range, ``(j, first, last)``.
+    """
 
     def _define(self) -> Expression:
         return sum_over(kron(self._place(), self.args[0]), self.args[1:])
 
 
 class direct_sum(Indexed, Defined):
-    """``direct_sum(A, (j, first, last))`` is ⊕_j A: the blocks along a diagonal."""
+    """``direct_sum(A, (j, first, last))`` is ⊕_j A: the blocks along a diagonal.
+
+    Parameters
+    ----------
+    A
+        A matrix, which may depend on j but not in its shape.
+    limits
+        The index and its range, ``(j, first, last)``.
+    """
 
     def _define(self) -> Expression:
         return sum_over(kron(self._place() * self._place().T, self.args[0]), self.args[1:])
 
 
 class vec(Defined):
-    """``vec(A)`` stacks the columns of A into one vector."""
+    """``vec(A)`` stacks the columns of A into one vector.
+
+    Parameters
+    ----------
+    A
+        The matrix.
+    """
 
     _forms = ("A",)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +13,8 @@ from cohortnb.errors import InputError
 
 Array = NDArray[Any]
 
-FACTORS = ("age", "period", "cohort")
+Factor = Literal["age", "period", "cohort"]
+FACTORS: tuple[Factor, ...] = get_args(Factor)
 MAX_COHORTS = 1000
 MAX_COHORTS_A_CELL = 25
 _ROUNDING = 1e-9  # of a class width: a smaller overlap is rounding error

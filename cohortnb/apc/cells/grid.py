@@ -12,6 +12,7 @@ from cohortnb.apc.cells.classes import (
     FACTORS,
     Array,
     Classes,
+    Factor,
     Incidence,
     births,
     cohort_classes,
@@ -163,7 +164,7 @@ class Observations:
         return replace(self, grid=grid, cell=cell, family=family, covariates=covariates)
 
 
-def check_factor(factor: str) -> str:
+def check_factor(factor: str) -> Factor:
     """The name of one of the three factors."""
     return arguments.choice(factor, "factor", FACTORS)
 

@@ -1,15 +1,13 @@
 """What the user asked to fit, checked against the table and turned into a mixed model."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal, get_args
 
 import numpy as np
 
-from cohortnb.apc.cells.classes import FACTORS, Array
+from cohortnb.apc.cells.classes import FACTORS, Array, Factor
 from cohortnb.apc.cells.families import Binomial, Gaussian
 from cohortnb.apc.cells.grid import Observations
 from cohortnb.apc.engine.fixed import Fixed
@@ -20,8 +18,10 @@ from cohortnb.common import arguments
 from cohortnb.common.words import listing
 from cohortnb.errors import InputError
 
-MODELS = ("G", "A", "P", "C", "AP", "AC", "PC", "APC")
-PRIORS = ("bapc", "hapc")
+ModelName = Literal["G", "A", "P", "C", "AP", "AC", "PC", "APC"]
+Prior = Literal["bapc", "hapc"]
+MODELS: tuple[ModelName, ...] = get_args(ModelName)
+PRIORS: tuple[Prior, ...] = get_args(Prior)
 MAX_EFFECTS = 2500  # in all the terms but the interaction and overdispersion
 MAX_PAIRS = 12_500  # of an age and a period, in the interaction
 MAX_LINKS = 10_000_000  # those pairs times the other effects
@@ -29,7 +29,7 @@ DENSE_PAIRS = 400  # a larger interaction is quicker as a chain
 SEESAW = {"age": 1.0, "period": -1.0, "cohort": 1.0}  # age - period + cohort = 0
 
 
-def factors_in(letters: Any, name: str) -> tuple[str, ...]:
+def factors_in(letters: Any, name: str) -> tuple[Factor, ...]:
     """The factors that letters such as "AC" stand for."""
     text = letters.strip().upper() if isinstance(letters, str) else "?"
     factors = tuple(factor for factor in FACTORS if factor[0].upper() in text)
@@ -42,11 +42,11 @@ def factors_in(letters: Any, name: str) -> tuple[str, ...]:
 class Terms:
     """The list of terms: the only thing in which the models differ."""
 
-    factors: tuple[str, ...]
+    factors: tuple[Factor, ...]
     prior: str
     interaction: bool
     overdispersion: bool
-    by_group: tuple[str, ...]
+    by_group: tuple[Factor, ...]
     covariates: str | None
 
     @property

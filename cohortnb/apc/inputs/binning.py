@@ -13,6 +13,7 @@ from cohortnb.apc.cells.grid import MAX_CLASSES, check_count
 from cohortnb.apc.inputs.labelling import read_classes
 from cohortnb.common import arguments
 from cohortnb.common.frames.columns import numeric_column
+from cohortnb.common.frames.labels import Axis
 from cohortnb.common.words import listing
 from cohortnb.errors import InputError
 
@@ -21,7 +22,7 @@ from cohortnb.errors import InputError
 class Binning:
     """The classes that the user asked for. Without a width, each distinct value is a class."""
 
-    what: str
+    what: Axis
     width: float | None = None
     start: float | None = None
     top: float | None = None  # where an open last class starts

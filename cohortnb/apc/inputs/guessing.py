@@ -9,7 +9,7 @@ import pandas as pd
 
 from cohortnb.apc.inputs.blocks import stacked, start_of
 from cohortnb.common.frames.columns import guess_column
-from cohortnb.common.frames.labels import fold, parse_classes
+from cohortnb.common.frames.labels import Axis, fold, parse_classes
 from cohortnb.common.frames.numbering import numbers_rows, starts_unheaded
 from cohortnb.common.frames.totals import is_total
 from cohortnb.errors import InputError
@@ -123,7 +123,7 @@ def _without_row_numbers(frame: pd.DataFrame) -> pd.DataFrame:
     return frame.iloc[:, 1:] if numbered else frame
 
 
-def _holding(frame: pd.DataFrame, columns: list[Any], what: str) -> Any:
+def _holding(frame: pd.DataFrame, columns: list[Any], what: Axis) -> Any:
     """The first column whose values look like ages, or like calendar years."""
     low, high = (0, 130) if what == "age" else (1500, 2300)
     for column in columns:

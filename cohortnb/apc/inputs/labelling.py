@@ -12,7 +12,7 @@ import pandas as pd
 from cohortnb.apc.cells.classes import Array, Classes
 from cohortnb.apc.cells.grid import MAX_CLASSES, LexisGrid, check_count
 from cohortnb.common.frames.columns import declared_order, find_column
-from cohortnb.common.frames.labels import fold, natural_key, parse_classes
+from cohortnb.common.frames.labels import Axis, fold, natural_key, parse_classes
 from cohortnb.common.frames.totals import is_total
 from cohortnb.common.words import counted, listing
 from cohortnb.errors import InputError
@@ -95,7 +95,7 @@ def cell_rows(frame: pd.DataFrame, columns: dict[str, Any], notes: list[str]) ->
     return frame if kept.all() else frame[kept]
 
 
-def read_classes(labels: Any, what: str, notes: list[str]) -> tuple[Array, Classes]:
+def read_classes(labels: Any, what: Axis, notes: list[str]) -> tuple[Array, Classes]:
     """The position of each label's class, or -1 for a missing label, and the classes."""
     codes, distinct = pd.factorize(labels)
     if len(distinct) > 4 * MAX_CLASSES[what]:  # too many even if each class has several spellings

@@ -1,10 +1,8 @@
 """Individual records, collapsed without loss to cells, or to patterns of covariates in cells."""
 
-from __future__ import annotations
-
 from collections.abc import Hashable
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal, get_args
 
 import numpy as np
 import pandas as pd
@@ -27,6 +25,8 @@ _ANSWERS = {
     **dict.fromkeys(["no", "n", "false", "いいえ", "なし", "無"], 0.0),
     "": np.nan,
 }
+
+FamilyName = Literal["binomial", "poisson", "gaussian"]
 
 
 def read_records(
@@ -162,7 +162,7 @@ def _kind(
         family = "poisson" if "exposure" in columns else "binomial" if binary else "gaussian"
         if family == "gaussian" and two_values:
             notes.append(f"{name!r} was read as a score. If it is yes or no, code it as 1 and 0.")
-    family = arguments.choice(family, "family", ("binomial", "poisson", "gaussian"))
+    family = arguments.choice(family, "family", get_args(FamilyName))
     if family == "binomial" and not binary:
         _refuse(frame, (y != 0) & (y != 1), f"The binomial outcome {name!r} is neither 0 nor 1")
     if family == "poisson" and least < 0:

@@ -3,14 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from cohortnb.apc.cells.classes import FACTORS, Array
 from cohortnb.apc.engine.estimates import Effect
-from cohortnb.common.plotting import AGE, COHORT, GREY, MARKERS, PERIOD, finish, panels, plain
+from cohortnb.common.plotting import (
+    AGE,
+    COHORT,
+    GREY,
+    MARKERS,
+    PERIOD,
+    Panels,
+    finish,
+    panels,
+    plain,
+)
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 COLOURS = {"age": AGE, "period": PERIOD, "cohort": COHORT}
 AXIS_LABELS = {"age": "Age", "period": "Year", "cohort": "Year of birth"}
@@ -18,7 +31,7 @@ EFFECT = "effect"  # marks the line of an effect, among the other lines in its a
 _DASHES = ("-", "--", ":", "-.")
 
 
-def year_axis(ax: Any, factor: str) -> None:
+def year_axis(ax: Axes, factor: str) -> None:
     """Label the horizontal axis with a few whole ages or years."""
     ax.set_xlabel(AXIS_LABELS[factor])
     ax.locator_params(axis="x", nbins=5, integer=True, steps=[1, 2, 2.5, 5, 10])
@@ -35,7 +48,7 @@ def effects(
     estimates: Mapping[str, Effect],
     level: float,
     scale: str,
-    ax: Any,
+    ax: Panels,
     label: str | None,
     *,
     common: bool = True,
@@ -64,7 +77,7 @@ def effects(
 
 
 def bounds(
-    estimates: Mapping[str, Effect], ends: Mapping[str, list[Array]], scale: str, ax: Any
+    estimates: Mapping[str, Effect], ends: Mapping[str, list[Array]], scale: str, ax: Panels
 ) -> Array:
     """The effects at each finite end of the allowed tilts, with the fit itself dotted."""
     axes = panels(ax, 3)
@@ -83,7 +96,7 @@ def bounds(
     return _dress(axes, scale, common=True)
 
 
-def _dress(axes: list[Any], scale: str, common: bool) -> Array:
+def _dress(axes: list[Axes], scale: str, common: bool) -> Array:
     for panel, factor in zip(axes, FACTORS, strict=True):
         ends = [other.dataLim.intervaly for other in (axes if common else [panel])]
         low, high = np.min(ends), np.max(ends)
@@ -97,7 +110,7 @@ def _dress(axes: list[Any], scale: str, common: bool) -> Array:
     return np.array([finish(panel) for panel in axes], dtype=object)
 
 
-def ranking(table: pd.DataFrame, ax: Any) -> Any:
+def ranking(table: pd.DataFrame, ax: Panels) -> Axes:
     """Each model's excess ABIC, on a scale that is linear up to 2 and logarithmic beyond."""
     (ax,) = panels(ax, 1, (6.4, 1.0 + 0.28 * len(table)))
     places = np.arange(len(table))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -12,9 +12,12 @@ from cohortnb.apc.cells.families import Family, Poisson
 from cohortnb.apc.cells.grid import LexisGrid, Observations
 from cohortnb.apc.plots.effect_plots import year_axis
 from cohortnb.apc.plots.table_plots import log_axis, spaced, unit
-from cohortnb.common.plotting import MARKERS, PALETTE, finish, panels, plain
+from cohortnb.common.plotting import MARKERS, PALETTE, Panels, finish, panels, plain
 from cohortnb.common.words import listing
 from cohortnb.errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 def forecast(
@@ -22,10 +25,10 @@ def forecast(
     fitted: Array,
     cells: LexisGrid,
     table: pd.DataFrame,
-    ax: Any,
+    ax: Panels,
     ages: Any,
     group: str | None,
-) -> Any:
+) -> Axes:
     """For each age, the observed values as points, the fit, and then the forecast with its band."""
     grid, per = data.grid, unit(data.family)[0]
     fifths = np.unique((np.arange(0.1, 1, 0.2) * len(grid.ages)).astype(int))
@@ -46,7 +49,7 @@ def forecast(
     return _dress(ax, data.family, "period", title)
 
 
-def backtest(held: Observations, table: pd.DataFrame, ax: Any) -> Any:
+def backtest(held: Observations, table: pd.DataFrame, ax: Panels) -> Axes:
     """For the first and last held-back periods: observed points, and the forecast by age."""
     (ax,) = panels(ax, 1)
     grid = held.grid
@@ -69,13 +72,13 @@ def _positions(wanted: Any, labels: tuple[str, ...], what: str) -> list[int]:
     return [labels.index(name) for name in names]
 
 
-def _points(ax: Any, n: int, x: Array, y: Array, label: str) -> str:
+def _points(ax: Axes, n: int, x: Array, y: Array, label: str) -> str:
     colour, marker = PALETTE[n % len(PALETTE)], MARKERS[n % len(MARKERS)]
     ax.plot(x, y, marker, color=colour, markersize=3.5, label=plain(label))
     return colour
 
 
-def _band(ax: Any, x: Array, values: Array, colour: str) -> None:
+def _band(ax: Axes, x: Array, values: Array, colour: str) -> None:
     estimate, lower, upper = values.T
     if len(x) == 1:
         ax.errorbar(x, estimate, np.abs([lower, upper] - estimate), fmt="_", color=colour)
@@ -84,7 +87,7 @@ def _band(ax: Any, x: Array, values: Array, colour: str) -> None:
         ax.fill_between(x, lower, upper, color=colour, alpha=0.2, linewidth=0)
 
 
-def _dress(ax: Any, family: Family, factor: str, title: str) -> Any:
+def _dress(ax: Axes, family: Family, factor: str, title: str) -> Axes:
     if isinstance(family, Poisson):
         ax.set_yscale("log", nonpositive="mask")
         log_axis(ax.yaxis, *ax.get_ylim())

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -10,7 +10,10 @@ from cohortnb.apc.cells.classes import Array, Classes
 from cohortnb.apc.cells.families import Family, Poisson
 from cohortnb.apc.cells.grid import LexisGrid, Observations
 from cohortnb.apc.plots.effect_plots import year_axis
-from cohortnb.common.plotting import DIVERGING, SEQUENTIAL, finish, panels, plain
+from cohortnb.common.plotting import DIVERGING, SEQUENTIAL, Panels, finish, panels, plain
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _MAX_LINES = 12
 
@@ -35,7 +38,7 @@ def log_axis(axis: Any, low: float, high: float) -> None:
     axis.set_minor_locator(NullLocator())
 
 
-def lexis(data: Observations, ax: Any) -> Any:
+def lexis(data: Observations, ax: Panels) -> Axes:
     """The observed values by year and age. Rates are coloured on a logarithmic scale."""
     from matplotlib.colors import LogNorm
 
@@ -51,7 +54,7 @@ def lexis(data: Observations, ax: Any) -> Any:
     return ax
 
 
-def residuals(grid: LexisGrid, values: Array, ax: Any) -> Any:
+def residuals(grid: LexisGrid, values: Array, ax: Panels) -> Axes:
     """Residuals by year and age. Those of a cell's groups are pooled on the same scale."""
     counts = np.bincount(at := grid.age * len(grid.periods) + grid.period)[at]
     pooled = grid.spread(values * np.sqrt(counts), np.ones(len(grid)))
@@ -68,7 +71,7 @@ def _edges(classes: Classes) -> Array:
 
 
 def _heat_map(
-    grid: LexisGrid, values: Array, ax: Any, name: str, lines: str = "white", **options: Any
+    grid: LexisGrid, values: Array, ax: Panels, name: str, lines: str = "white", **options: Any
 ) -> tuple[Any, Any]:
     from matplotlib.ticker import MaxNLocator
 
@@ -96,7 +99,7 @@ def spaced(count: int, most: int) -> Array:
     return np.unique(np.linspace(0, count - 1, min(count, most)).round().astype(int))
 
 
-def rates(data: Observations, ax: Any) -> Array:
+def rates(data: Observations, ax: Panels) -> Array:
     """Against age, a line for each period; against period and birth, a line for each age."""
     from matplotlib import colormaps
 

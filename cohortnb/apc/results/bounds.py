@@ -1,11 +1,9 @@
 """The part of the seesaw that assumptions about slopes allow."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass
 from math import inf
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -16,11 +14,12 @@ from cohortnb.apc.engine.problem import SEESAW
 from cohortnb.apc.plots import effect_plots
 from cohortnb.common import arguments
 from cohortnb.common.exports.result import Result
+from cohortnb.common.plotting import Panels
 from cohortnb.common.report import Report, Table
 from cohortnb.common.words import listing, number
 from cohortnb.errors import InputError
 
-Assumption = str | tuple[float | None, float | None] | None
+Assumption = Literal["rising", "falling", "flat"] | tuple[float | None, float | None] | None
 _SIGNS = {"rising": (0.0, inf), "falling": (-inf, 0.0), "flat": (0.0, 0.0)}
 
 
@@ -70,13 +69,26 @@ class Bounds(Result):
         ends = np.sort([self._tilted(factor, s) for s in self.s], axis=0)
         return pd.DataFrame(ends.T, self._effects[factor].index, ["lowest", "highest"])
 
-    def plot(self, ax: Any = None) -> Any:
-        """Draw each effect at the two ends of the interval, and shade what lies between."""
-        ends = {f: [self._tilted(f, s) for s in self.s if abs(s) < inf] for f in FACTORS}
+    def plot(self, ax: Panels = None) -> np.ndarray:
+        """Draw each effect at the two ends of the interval, and shade what lies between.
+
+        Parameters
+        ----------
+        ax
+            Three axes; by default, a new figure.
+
+        Returns
+        -------
+        ndarray of Axes
+            The panels of age, period and cohort.
+        """
+        ends: dict[str, list[Array]] = {
+            f: [self._tilted(f, s) for s in self.s if abs(s) < inf] for f in FACTORS
+        }
         return effect_plots.bounds(self._effects, ends, self._scale, ax)
 
     def _tables(self) -> dict[str, Table]:
-        ranges = {
+        ranges: dict[str, Table] = {
             f: Table(self._range(f), f"The range of the {f} effects on the {self._scale}")
             for f in FACTORS
         }

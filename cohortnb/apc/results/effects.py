@@ -1,14 +1,11 @@
 """What can be read from three estimated effects, however they were fitted."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from cohortnb.apc.cells.classes import FACTORS, Array
+from cohortnb.apc.cells.classes import FACTORS, Array, Factor
 from cohortnb.apc.cells.grid import check_factor
 from cohortnb.apc.engine.estimates import Effect
 from cohortnb.apc.plots import effect_plots
@@ -16,6 +13,7 @@ from cohortnb.apc.results.bounds import Assumption, Bounds, bound
 from cohortnb.apc.table import CohortTable, observations
 from cohortnb.common.exports.result import Result
 from cohortnb.common.intervals import decimals_for, standard_errors, wald
+from cohortnb.common.plotting import Panels
 from cohortnb.common.report import Table
 from cohortnb.errors import InputError
 
@@ -81,28 +79,60 @@ class ThreeEffects(Result):
         estimate, se = np.hstack(pairs)
         return wald(estimate, se, pd.Index(FACTORS, name="factor"), self.level)
 
-    def parts(self, factor: str) -> pd.DataFrame:
-        """Split an effect into its linear and curved parts. The data identify the curved one."""
+    def parts(self, factor: Factor) -> pd.DataFrame:
+        """Split an effect into its linear and curved parts. The data identify the curved one.
+
+        Parameters
+        ----------
+        factor
+            Which of the three effects.
+
+        Returns
+        -------
+        DataFrame
+            For each class: ``estimate``, ``linear``, ``curved`` and ``curved_se``.
+        """
         effect = self._effect(factor)
         curved, se = effect.combine(effect.curved(), identified=True)
         frame = effect.frame(self.level)[["estimate"]]
         linear = effect.years * (effect.slope @ effect.values) + 0.0
         return frame.assign(linear=linear, curved=curved, curved_se=se)
 
-    def second_differences(self, factor: str) -> pd.DataFrame:
+    def second_differences(self, factor: Factor) -> pd.DataFrame:
         """The change of slope at each inner class, with its interval. The data identify it.
 
         Where classes are unevenly spaced, slopes are per median gap.
+
+        Parameters
+        ----------
+        factor
+            Which of the three effects.
+
+        Returns
+        -------
+        DataFrame
+            For each class but the first and last: ``estimate``, ``se``, ``lower`` and ``upper``.
         """
         effect = self._effect(factor)
         estimate, se = effect.combine(effect.second_differences(), identified=True)
         return wald(estimate, se, effect.index[1:-1], self.level)
 
-    def ratios(self, factor: str, reference: Any = None) -> pd.DataFrame:
-        """Rate or odds ratios against a reference class: estimate, lower, upper.
+    def ratios(self, factor: Factor, reference: str | float | None = None) -> pd.DataFrame:
+        """Rate or odds ratios against a reference class.
 
-        ``reference`` is a label, or an age or year inside the class; by default, the middle class.
         A Gaussian outcome gives differences. Ratios depend on how the linear trend was split.
+
+        Parameters
+        ----------
+        factor
+            Which of the three effects.
+        reference
+            A label, or an age or year inside the class; by default, the middle class.
+
+        Returns
+        -------
+        DataFrame
+            For each class: ``estimate``, ``lower`` and ``upper``.
         """
         effect = self._effect(factor)
         weights = np.eye(len(effect.classes))
@@ -117,18 +147,41 @@ class ThreeEffects(Result):
     ) -> Bounds:
         """The range of effects that fit equally well, given assumptions about their slopes.
 
-        An assumption is "rising" (the linear part does not fall), "falling", "flat", or a pair of
-        limits on the slope per year, either of which may be None.
+        Parameters
+        ----------
+        age, period, cohort
+            What is assumed of that effect: "rising" (the linear part does not fall), "falling",
+            "flat", or a pair of limits on the slope per year, either of which may be None.
+
+        Returns
+        -------
+        Bounds
+            The lowest and highest effects that meet all the assumptions.
         """
         if min(self.table.shape) < 2:
             raise InputError("Bounds need at least 2 age classes and 2 periods.")
         assumptions = {"age": age, "period": period, "cohort": cohort}
         return bound(self._effects, assumptions, observations(self.table).family.scale)
 
-    def plot(self, ax: Any = None, *, label: str | None = None, common_scale: bool = True) -> Any:
-        """Draw the three effects with their intervals, in three panels, by default on one scale.
+    def plot(
+        self, ax: Panels = None, *, label: str | None = None, common_scale: bool = True
+    ) -> np.ndarray:
+        """Draw the three effects with their intervals, in three panels.
 
-        Pass the axes of an earlier plot to draw another fit beside it; ``label`` names each.
+        Parameters
+        ----------
+        ax
+            Three axes; by default, a new figure. Pass those of an earlier plot to draw another fit
+            beside it.
+        label
+            This fit's name in the legend.
+        common_scale
+            Whether the panels share one vertical scale.
+
+        Returns
+        -------
+        ndarray of Axes
+            The panels of age, period and cohort.
         """
         scale = observations(self.table).family.scale
         return effect_plots.effects(

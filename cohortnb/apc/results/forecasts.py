@@ -1,9 +1,8 @@
 """Forecasts: the period and cohort effects are continued, and the age effects stay."""
 
-from __future__ import annotations
-
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -22,6 +21,9 @@ from cohortnb.common.intervals import quantile
 from cohortnb.common.report import Report, Table
 from cohortnb.common.threads import one_thread
 from cohortnb.common.words import significant
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 MAX_HORIZON = 100
 
@@ -52,10 +54,28 @@ class Forecast(Result):
         columns = {"estimate": mean(self._eta), **ends, "link_se": self._se}
         return pd.DataFrame(columns, self._cells.labels())
 
-    def plot(self, ax: Any = None, *, ages: Any = None, group: str | None = None) -> Any:
-        """Draw the past and the forecast for some ``ages`` (labels; by default, up to five).
+    def plot(
+        self,
+        ax: "Axes | None" = None,
+        *,
+        ages: str | Sequence[str] | None = None,
+        group: str | None = None,
+    ) -> "Axes":
+        """Draw the past and the forecast for some ages. An observed rate of zero has no point.
 
-        With groups, one is drawn: the first, or ``group``. An observed rate of zero has no point.
+        Parameters
+        ----------
+        ax
+            Where to draw; by default, a new figure.
+        ages
+            The labels of the age classes; by default, up to five, evenly spread.
+        group
+            The group to draw, if the table has groups; by default, the first.
+
+        Returns
+        -------
+        Axes
+            The axes drawn on.
         """
         return forecast_plots.forecast(
             self._data, self._fitted, self._cells, self.table, ax, ages, group

@@ -1,10 +1,8 @@
 """Fits of one table, ranked by ABIC."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -15,6 +13,9 @@ from cohortnb.common.exports.result import Result
 from cohortnb.common.report import Report, Table
 from cohortnb.common.words import listing, number
 from cohortnb.errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 def _place(fit: Fit) -> tuple[bool, float]:
@@ -72,8 +73,19 @@ class Ranking(Result):
             notes.append(FROM_THE_PRIOR)
         return tuple(notes)
 
-    def plot(self, ax: Any = None) -> Any:
-        """Draw how far each model's ABIC is above the best."""
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw how far each model's ABIC is above the best.
+
+        Parameters
+        ----------
+        ax
+            Where to draw; by default, a new figure.
+
+        Returns
+        -------
+        Axes
+            The axes drawn on.
+        """
         return effect_plots.ranking(self.table, ax)
 
     def _tables(self) -> dict[str, Table]:

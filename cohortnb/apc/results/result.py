@@ -1,22 +1,20 @@
 """The result of fitting one cohort model."""
 
-from __future__ import annotations
-
 import warnings
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import count
-from typing import Any
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 import pandas as pd
 
-from cohortnb.apc.cells.classes import FACTORS, Array
+from cohortnb.apc.cells.classes import FACTORS, Array, Factor
 from cohortnb.apc.cells.grid import check_factor
 from cohortnb.apc.engine.estimates import Effect
 from cohortnb.apc.engine.laplace import find_mode
 from cohortnb.apc.engine.posterior import Posterior
-from cohortnb.apc.engine.problem import Problem
+from cohortnb.apc.engine.problem import ModelName, Problem
 from cohortnb.apc.engine.search import Search
 from cohortnb.apc.engine.terms import GROUP, INTERACTION
 from cohortnb.apc.plots import effect_plots, table_plots
@@ -26,11 +24,15 @@ from cohortnb.apc.results.forecasts import Forecast, forecast
 from cohortnb.apc.table import CohortTable
 from cohortnb.common.exports.result import statistics
 from cohortnb.common.intervals import standard_errors, wald
+from cohortnb.common.plotting import Panels
 from cohortnb.common.progress import progress
 from cohortnb.common.report import Report, Table
 from cohortnb.common.threads import one_thread
 from cohortnb.common.words import significant
 from cohortnb.errors import ConvergenceWarning, InputError
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -47,9 +49,9 @@ class Fit(ThreeEffects):
     _held: tuple[str, ...]
 
     @property
-    def model(self) -> str:
+    def model(self) -> ModelName:
         """Which of the eight models this is, or extends: "G", "A", ... "APC"."""
-        return self._posterior.problem.terms.letters
+        return cast(ModelName, self._posterior.problem.terms.letters)
 
     @property
     def prior(self) -> str:
@@ -125,8 +127,19 @@ class Fit(ThreeEffects):
         )
         return self._extra(INTERACTION, index, "interaction=True").swaplevel()
 
-    def departures(self, factor: str) -> pd.DataFrame:
-        """How each group's effects of a factor depart from the common ones."""
+    def departures(self, factor: Factor) -> pd.DataFrame:
+        """How each group's effects of a factor depart from the common ones.
+
+        Parameters
+        ----------
+        factor
+            A factor that was named in ``by_group``.
+
+        Returns
+        -------
+        DataFrame
+            For each group and class: ``estimate``, ``se``, ``lower`` and ``upper``.
+        """
         factor = check_factor(factor)
         labels = self._effect(factor).classes.labels
         index = pd.MultiIndex.from_product([self.table.groups, labels], names=["group", factor])
@@ -160,27 +173,70 @@ class Fit(ThreeEffects):
         """What the reader should know, about the table and about the fit."""
         return (*self.table.notes, *summary.notes(self._posterior, self._held, self.converged))
 
-    def with_variances(self, variances: dict[str, float]) -> Fit:
-        """Refit with these variances changed and the others as they are. It takes no search."""
+    def with_variances(self, variances: dict[str, float]) -> "Fit":
+        """Refit with some variances changed and the others as they are. It takes no search.
+
+        Parameters
+        ----------
+        variances
+            The new values, by their names in ``variances``.
+
+        Returns
+        -------
+        Fit
+            A new fit.
+        """
         posterior = self._posterior
         held = self.variances | posterior.problem.held(variances)
         with one_thread():
             return solve(self.table, posterior.problem, held, self.level, posterior.theta)
 
     def forecast(self, horizon: int = 1, *, drift: bool = False) -> Forecast:
-        """Forecast ``horizon`` further periods, at the usual gap, by continuing the walks.
+        """Forecast further periods, at the usual gap, by continuing the walks.
 
-        A walk forecasts no trend. With ``drift``, each goes on at its average slope so far.
+        Parameters
+        ----------
+        horizon
+            The number of periods.
+        drift
+            Whether each walk goes on at its average slope so far. Otherwise it forecasts no trend.
+
+        Returns
+        -------
+        Forecast
+            The future cells, with intervals.
         """
         return forecast(self._posterior, horizon, drift, self.level, self.name)
 
-    def plot_residuals(self, ax: Any = None) -> Any:
-        """Draw the deviance residuals on the Lexis diagram, where a missed cohort is a stripe."""
+    def plot_residuals(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the deviance residuals on the Lexis diagram, where a missed cohort is a stripe.
+
+        Parameters
+        ----------
+        ax
+            Where to draw; by default, a new figure.
+
+        Returns
+        -------
+        Axes
+            The axes drawn on.
+        """
         data = self._posterior.problem.data
         return table_plots.residuals(data.grid, self._posterior.residuals()["deviance"], ax)
 
-    def plot_groups(self, ax: Any = None) -> Any:
-        """Draw each group's three effects: the common ones plus its departures."""
+    def plot_groups(self, ax: Panels = None) -> np.ndarray:
+        """Draw each group's three effects: the common ones plus its departures.
+
+        Parameters
+        ----------
+        ax
+            Three axes; by default, a new figure.
+
+        Returns
+        -------
+        ndarray of Axes
+            The panels of age, period and cohort.
+        """
         if len(self.table.groups) < 2:
             raise InputError("This table has no groups. Make it with group=.")
         scale = self._posterior.problem.data.family.scale
@@ -189,8 +245,8 @@ class Fit(ThreeEffects):
                 f: Effect.penalised(f, e.classes, *self._posterior.group_effects(f, g))
                 for f, e in self._effects.items()
             }
-            ax = effect_plots.effects(effects, self.level, scale, ax, group)
-        return ax
+            ax = drawn = effect_plots.effects(effects, self.level, scale, ax, group)
+        return drawn
 
     def _departure_tables(self) -> dict[str, Table]:
         return {

@@ -2,10 +2,11 @@
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from numbers import Real
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
@@ -16,7 +17,9 @@ from cohortnb.errors import InputError
 
 if TYPE_CHECKING:
     import sympy as sp
+    from matplotlib.axes import Axes
 
+DivergenceLike: TypeAlias = "str | sp.Expr | Divergence"
 NAMED = {
     "Kullback–Leibler": "t*log(t)",
     "reverse KL": "-log(t)",
@@ -72,8 +75,19 @@ class Divergence(Reported):
         """G(1). Where it is finite, a fitted cell can be zero at a finite α*."""
         return self._link.bound
 
-    def link(self, p: Any) -> np.ndarray:
-        """Evaluate G at probabilities between 0 and 1."""
+    def link(self, p: float | Sequence[float] | np.ndarray) -> np.ndarray:
+        """Evaluate the link G.
+
+        Parameters
+        ----------
+        p
+            Probabilities between 0 and 1.
+
+        Returns
+        -------
+        ndarray
+            G at each of them.
+        """
         F, p = self._curves[0], np.asarray(p, dtype=float)
         if not ((p >= 0) & (p <= 1)).all():
             raise InputError("The link takes probabilities: every p must lie between 0 and 1.")
@@ -81,8 +95,19 @@ class Divergence(Reported):
             inside = F(2 * p) - F(2 * (1 - p))
             return np.where((p == 0) | (p == 1), np.copysign(self.bound, p - 0.5), inside)
 
-    def plot(self, ax: Any = None) -> Any:
-        """Draw the link."""
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the link.
+
+        Parameters
+        ----------
+        ax
+            Where to draw; by default, a new figure.
+
+        Returns
+        -------
+        Axes
+            The axes drawn on.
+        """
         from cohortnb.askf.divergences.plots import plot_links
 
         return plot_links([self], ax)
@@ -105,12 +130,25 @@ def written(expression: "sp.Expr") -> str:
     return str(expression).replace("**", "^")
 
 
-def divergence(f: Any, *, lam: float | None = None) -> Divergence:
-    """Check and differentiate f, given by name, as text in one variable, or in SymPy.
+def divergence(f: DivergenceLike, *, lam: float | None = None) -> Divergence:
+    """Check that f is strictly convex with f(1) = 0, and differentiate it.
 
-    The names are "kl", "reverse kl", "pearson", "hellinger" and "cressie-read". The last takes
-    its λ from ``lam`` or from the text, as in "cressie-read(0.5)"; it is 2/3 otherwise.
+    Parameters
+    ----------
+    f
+        A name ("kl", "reverse kl", "pearson", "hellinger", "cressie-read"), text in one variable, a
+        SymPy expression, or a `Divergence`.
+    lam
+        The λ of "cressie-read". It may also stand in the text, as in "cressie-read(0.5)", and is
+        2/3 otherwise.
 
+    Returns
+    -------
+    Divergence
+        The function with its derivative and its link.
+
+    Examples
+    --------
     >>> divergence("(1 - x)^2").F
     2*t - 2
     >>> divergence("pearson").bound, divergence("hellinger").bound
@@ -138,6 +176,18 @@ def divergence(f: Any, *, lam: float | None = None) -> Divergence:
 def cressie_read(lam: float = 2 / 3) -> Divergence:
     """The power divergence (t^(λ+1) − t) / (λ(λ + 1)), with its limits at λ = 0 and −1.
 
+    Parameters
+    ----------
+    lam
+        The power λ.
+
+    Returns
+    -------
+    Divergence
+        The function with its derivative and its link.
+
+    Examples
+    --------
     >>> cressie_read(1).f
     t**2/2 - t/2
     """

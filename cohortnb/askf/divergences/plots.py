@@ -1,23 +1,35 @@
 """The picture of a link."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from itertools import cycle
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cohortnb.askf.divergences.functions import NAMED, divergence
+from cohortnb.askf.divergences.functions import NAMED, DivergenceLike, divergence
 from cohortnb.common.plotting import PALETTE, finish, panels, plain
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def plot_links(fs: Iterable[Any] | None = None, ax: Any = None) -> "Axes":
+def plot_links(fs: Sequence[DivergenceLike] | None = None, ax: "Axes | None" = None) -> "Axes":
     """Draw the links of several f, each scaled to have the slope of the logit at ½.
 
-    By default these are Kullback–Leibler, reverse KL, Pearson and Hellinger. A dot marks the end
-    of a bounded link.
+    A dot marks the end of a bounded link.
+
+    Parameters
+    ----------
+    fs
+        The functions, as `divergence` takes them; by default Kullback–Leibler, reverse KL, Pearson
+        and Hellinger.
+    ax
+        Where to draw; by default, a new figure.
+
+    Returns
+    -------
+    Axes
+        The axes drawn on.
     """
     (ax,), p = panels(ax), np.linspace(0, 1, 801)
     chosen = NAMED if fs is None else fs if isinstance(fs, list | tuple) else [fs]

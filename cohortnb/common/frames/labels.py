@@ -3,12 +3,12 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field, replace
 from datetime import date
 from itertools import pairwise, takewhile
 from numbers import Real
-from typing import Any
+from typing import Any, Literal, get_args
 
 import pandas as pd
 
@@ -16,6 +16,7 @@ from cohortnb.common import arguments
 from cohortnb.common.words import listing
 from cohortnb.errors import InputError
 
+Axis = Literal["age", "period"]
 NUMBER = r"(\d+(?:\.\d+)?)"
 DASHES = re.compile(r"--|[‐‑‒–—―−ー~〜]")
 UNITS = re.compile(
@@ -81,17 +82,30 @@ def natural_key(label: object) -> tuple[str | float, ...]:
     return tuple(float(part) if i % 2 else part.strip() for i, part in enumerate(parts))
 
 
-def parse_classes(labels: Iterable[Any], what: str = "age") -> list[Interval]:
-    """Read age or period labels as intervals, one for each label and in the same order.
+def parse_classes(labels: Iterable[Hashable], what: Axis = "age") -> list[Interval]:
+    """Read age or period labels as intervals.
 
-    A bare period is one year long. A bare age reaches to the next class, and an open class
-    takes its neighbour's width. Two spellings of one class give equal intervals, and classes
-    that overlap are refused.
+    Two spellings of one class give equal intervals, and classes that overlap are refused.
 
+    Parameters
+    ----------
+    labels
+        Labels such as "25-29", "85+" or 1990. An open class takes its neighbour's width.
+    what
+        What the labels are. A bare period is one year long, and a bare age reaches to the next
+        class.
+
+    Returns
+    -------
+    list of Interval
+        One for each label, in the same order.
+
+    Examples
+    --------
     >>> [(c.lower, c.upper) for c in parse_classes(["< 1 year", "1 to 4", "５～９歳", "10+"])]
     [(0.0, 1.0), (1.0, 5.0), (5.0, 10.0), (10.0, 15.0)]
     """
-    what = arguments.choice(what, "what", ("age", "period"))
+    what = arguments.choice(what, "what", get_args(Axis))
     written = _read_all(list(labels), what)
     distinct = sorted({_key(c): c for c in written}.values(), key=_key)
     closed = _close(_part_shared_ends(distinct), what)

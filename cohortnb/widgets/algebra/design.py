@@ -21,7 +21,12 @@ CELL, COHORT, NOTHING = "a cell", "a cohort", "nothing"
 class DesignExplorer(Explorer):
     """Choose I and J, pick a cell or a cohort, and see its rows and columns in X.
 
-    ``result`` is the `algebra.Design`.
+    ``result`` is the `~cohortnb.algebra.Design`.
+
+    Parameters
+    ----------
+    I, J
+        The numbers of age classes and of periods to start with.
     """
 
     def __init__(self, I: int = 4, J: int = 3) -> None:

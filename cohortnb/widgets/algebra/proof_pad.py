@@ -39,7 +39,13 @@ NOTATION = {
 
 
 class ProofPad(Explorer):
-    """Check any identity in the book's notation. ``result`` is the `algebra.Verdict`."""
+    """Check any identity in the book's notation. ``result`` is the `~cohortnb.algebra.Verdict`.
+
+    Parameters
+    ----------
+    identity
+        The identity to start with, as text that `cohortnb.algebra.check` reads.
+    """
 
     def __init__(self, identity: str = EXAMPLES["(A.14)"]) -> None:
         if not isinstance(identity, str):

@@ -8,7 +8,7 @@ import numpy as np
 
 from cohortnb import algebra
 from cohortnb.algebra.plots import room_for, seesaw_curves
-from cohortnb.algebra.seesaws import bladder_log_rates
+from cohortnb.algebra.seesaws import Values, bladder_log_rates
 from cohortnb.common.words import number
 from cohortnb.widgets.base import controls
 from cohortnb.widgets.base.explorer import Explorer
@@ -35,12 +35,17 @@ def _travel(level: algebra.Seesaw) -> tuple[float, float, float]:
 
 
 class SeesawExplorer(Explorer):
-    """The seesaw of a table of ages by periods; by default the log rates of bladder cancer.
+    """Tilt the three effects of a table, and see that the fitted values stay.
 
-    ``result`` is the `algebra.Seesaw` at the current s.
+    ``result`` is the `~cohortnb.algebra.Seesaw` at the current s.
+
+    Parameters
+    ----------
+    table
+        Values by age and period; by default, the log rates of bladder cancer.
     """
 
-    def __init__(self, table: Any = None) -> None:
+    def __init__(self, table: Values | None = None) -> None:
         self._level = algebra.seesaw(bladder_log_rates() if table is None else table)
         self._source = (
             BLADDER if table is None else f"table = {np.asarray(table, float).tolist()!r}"

@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, Literal
 
 from cohortnb import apc
 from cohortnb.apc.cells.classes import FACTORS
-from cohortnb.apc.engine.problem import PRIORS
+from cohortnb.apc.engine.problem import PRIORS, ModelName, Prior
 from cohortnb.apc.table import observations
 from cohortnb.common import arguments
 from cohortnb.common.report import Report, Table
@@ -30,7 +30,7 @@ class _Analysis:
     """One table, model and set of options. What they give is computed once, when it is needed."""
 
     source: CohortSource
-    model: str
+    model: Any  # one of MODELS, or BEST
     options: dict[str, Any]
     moved: dict[str, float] = field(default_factory=dict, compare=False)
 
@@ -56,16 +56,29 @@ class _Analysis:
 class APCExplorer(Explorer):
     """Fit cohort models, drag their variances, compare the priors, and forecast.
 
-    ``table`` is a ``CohortTable``, or the name of a data set in the explorer's list; by default,
-    the bladder cancer table. ``result`` is the ``Fit`` shown.
+    ``result`` is the `~cohortnb.apc.Fit` shown.
+
+    Parameters
+    ----------
+    table
+        A table, or the name of a data set in the explorer's list; by default, the bladder cancer
+        table.
+    model
+        The model shown first.
+    prior
+        The prior shown first.
+    beside
+        Whether to draw the fits under both priors.
+    common_scale
+        Whether the panels share one vertical scale.
     """
 
     def __init__(
         self,
         table: apc.CohortTable | str | None = None,
-        model: str = "APC",
+        model: ModelName | Literal["Best by ABIC"] = "APC",
         *,
-        prior: str = "bapc",
+        prior: Prior = "bapc",
         beside: bool = False,
         common_scale: bool = True,
     ) -> None:
@@ -75,16 +88,18 @@ class APCExplorer(Explorer):
             sources.insert(0, given(table))
         names, models = [source.name for source in sources], [BEST, *apc.MODELS]
         start = arguments.choice(table, "table", names) if isinstance(table, str) else names[0]
-        model = arguments.choice(model, "model", models)
+        first = arguments.choice(model, "model", models)
         prior = arguments.choice(prior, "prior", PRIORS)
         self._sources = [(source.name, source) for source in sources]
         self._data = controls.dropdown("Data set", self._sources, sources[names.index(start)])
         self._prior = controls.dropdown("Prior", [("BAPC", "bapc"), ("HAPC", "hapc")], prior, 80)
-        self._model = controls.dropdown("Model", models, model, 130)
+        self._model = controls.dropdown("Model", models, first, 130)
         self._view = controls.dropdown("Plot", VIEWS, width=145)
         self._horizon = controls.slider("Forecast horizon", 3, 1, 10, live=False, width=160)
         self._drift = controls.checkbox("With drift")
-        self._sliders = {f: VarianceSlider(f"{f.capitalize()} variance") for f in FACTORS}
+        self._sliders: dict[str, VarianceSlider] = {
+            f: VarianceSlider(f"{f.capitalize()} variance") for f in FACTORS
+        }
         self._reset = controls.button("Back to the optimum", lambda: self._run(self._on_reset))
         self._extras = {
             "overdispersion": controls.checkbox("Overdispersion"),

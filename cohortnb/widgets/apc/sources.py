@@ -41,7 +41,7 @@ def given(table: apc.CohortTable) -> CohortSource:
     )
 
 
-def _rates(name: str, data_set: str, events: str) -> CohortSource:
+def _rates(name: str, data_set: datasets.Name, events: str) -> CohortSource:
     roles: dict[str, Any] = {"events": events, "exposure": "person_years"}
     code = call("table = apc.CohortTable.from_frame", "frame", **roles)
     return CohortSource(

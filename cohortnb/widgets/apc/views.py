@@ -1,5 +1,6 @@
 """The pictures of the cohort explorer. Each is a plot of the package, on reused axes."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -25,7 +26,7 @@ VIEWS = {
 
 def draw(picture: Picture, view: str, fit: apc.Fit, subject: Any) -> None:
     """Draw any view but the effects. ``subject`` is the ranking or forecast, if it is one."""
-    plots = {
+    plots: dict[str, Callable[..., Any]] = {
         "Residuals": fit.plot_residuals,
         "Lexis diagram": fit.table.plot,
         "Observed values": fit.table.plot_rates,

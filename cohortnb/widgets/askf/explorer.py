@@ -1,17 +1,17 @@
 """The explorer of the asymmetry models."""
 
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Callable, Hashable, Sequence
 
 import ipywidgets as w
 import numpy as np
 
 from cohortnb import askf, datasets
 from cohortnb.askf import plots, summaries
-from cohortnb.askf.divergences.functions import NAMED, written
+from cohortnb.askf.divergences.functions import NAMED, DivergenceLike, written
 from cohortnb.askf.goodness import written_test
 from cohortnb.askf.inputs.categories import tidy
-from cohortnb.askf.tables import as_table
+from cohortnb.askf.options import Scores
+from cohortnb.askf.tables import Square, as_table
 from cohortnb.common.report import Report, Table
 from cohortnb.common.words import counted, escape, p_value
 from cohortnb.widgets.askf.counts import WIDTH, CountsEditor
@@ -20,7 +20,7 @@ from cohortnb.widgets.base import controls
 from cohortnb.widgets.base.explorer import Explorer
 from cohortnb.widgets.base.picture import Picture
 
-BUNDLED = ("vision", "occupational_status", "multiple_sclerosis")
+BUNDLED: tuple[datasets.Name, ...] = ("vision", "occupational_status", "multiple_sclerosis")
 YOURS, UPLOADED = "your table", "uploaded"
 POWER, TYPED = "Cressie–Read", "typed"
 LEVELS = (0.5, 0.8, 0.9, 0.95, 0.99, 0.999)
@@ -38,8 +38,25 @@ VIEWS = {
 class ASkfExplorer(Explorer):
     """Edit the counts, f, k, the scores and the level, and watch the test and the estimates.
 
-    The arguments are those of `askf.fit`. With none, it opens on the vision table.
+    ``result`` is the `~cohortnb.askf.ASkfFit` shown.
 
+    Parameters
+    ----------
+    square
+        A table as `cohortnb.askf.fit` takes it; by default, the vision table.
+    f
+        The divergence: a name, text in one variable, or a SymPy expression.
+    k
+        From 0, which is symmetry, to r − 1, which is quasi-symmetry.
+    scores
+        An increasing number for each category, as a list or a dict; 1 to r by default.
+    level
+        The coverage of the intervals.
+    order
+        The categories, if the table does not list them in their order.
+
+    Examples
+    --------
     >>> ASkfExplorer()
     ASkfExplorer: OQS[f] with f = Pearson: G² = 7.271 on 5 df, p = 0.2013
     """
@@ -48,15 +65,15 @@ class ASkfExplorer(Explorer):
 
     def __init__(
         self,
-        square: Any = None,
-        f: Any = "pearson",
+        square: Square | None = None,
+        f: DivergenceLike = "pearson",
         k: int = 1,
-        scores: Any = None,
+        scores: Scores = None,
         *,
         level: float = 0.95,
-        order: Sequence[Any] | None = None,
+        order: Sequence[Hashable] | None = None,
     ) -> None:
-        self._sources = {name: _bundled(name) for name in BUNDLED}
+        self._sources: dict[str, SquareSource] = {name: _bundled(name) for name in BUNDLED}
         if square is not None or order is not None:
             table = as_table(self._sources["vision"].table if square is None else square, order)
             self._sources[YOURS] = SquareSource(YOURS, table, _spelled_out(table))
@@ -202,7 +219,7 @@ class ASkfExplorer(Explorer):
         return result._tables() | {"alpha": result._alpha_table(*self._intervals)}
 
 
-def _bundled(name: str) -> SquareSource:
+def _bundled(name: datasets.Name) -> SquareSource:
     table = askf.SquareTable.from_frame(datasets.load(name))
     return SquareSource(name, table, f"datasets.load({name!r})")
 

@@ -41,14 +41,23 @@ MISSING = [
 
 
 class KeyStageExplorer(Explorer):
-    """Choose factors, stages and the kind of split, and see the graph. ``result`` is the fit.
+    """Choose factors, stages and the kind of split, and see the graph.
 
-    :param frame: a DataFrame, or the name of a bundled trial; by default ``"asthma"``.
-    :param stages: as in :func:`cohortnb.keystage.fit`; guessed if left out.
-    :param factors: likewise.
-    :param subject: with ``stage`` and ``value``, the columns of long data.
-    :param options: any other options of :func:`cohortnb.keystage.fit`.
+    ``result`` is the `~cohortnb.keystage.KeyStageResult` shown.
 
+    Parameters
+    ----------
+    frame
+        A DataFrame, or the name of a bundled trial; by default, "asthma".
+    stages, factors
+        As in `cohortnb.keystage.fit`; guessed if left out.
+    subject, stage, value
+        The columns of long data, as in `cohortnb.keystage.fit_long`.
+    **options
+        Any further options of `cohortnb.keystage.fit`.
+
+    Examples
+    --------
     >>> KeyStageExplorer("respiratory", factors="treatment").result.key_factor
     'treatment'
     """

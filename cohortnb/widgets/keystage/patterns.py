@@ -7,7 +7,7 @@ import numpy as np
 from cohortnb import keystage
 from cohortnb.common import arguments
 from cohortnb.common.words import number
-from cohortnb.keystage.simulation import DIFFERENCES, EFFECTS
+from cohortnb.keystage.simulation import DIFFERENCES, EFFECTS, DifferencePattern, EffectPattern
 from cohortnb.widgets.base import controls
 from cohortnb.widgets.base.explorer import Explorer
 from cohortnb.widgets.base.picture import Picture
@@ -17,13 +17,24 @@ STAGES = [f"t{stage}" for stage in range(7)]
 
 
 class PatternExplorer(Explorer):
-    """Shape a trial with :func:`cohortnb.keystage.simulate_trial`. ``result`` is its analysis.
+    """Shape a trial with `cohortnb.keystage.simulate_trial`. ``result`` is its analysis.
 
+    Parameters
+    ----------
+    effect
+        What becomes of the treatment's effect.
+    differences
+        What becomes of the differences between individuals.
+
+    Examples
+    --------
     >>> PatternExplorer("accelerates", "settle").result.key_stage
     't6'
     """
 
-    def __init__(self, effect: str = "fades", differences: str = "settle") -> None:
+    def __init__(
+        self, effect: EffectPattern = "fades", differences: DifferencePattern = "settle"
+    ) -> None:
         effect = arguments.choice(effect, "effect", EFFECTS)
         differences = arguments.choice(differences, "differences", DIFFERENCES)
         self._effect = controls.dropdown("The effect", [*EFFECTS, CUSTOM], effect, 120)
@@ -94,6 +105,6 @@ class PatternExplorer(Explorer):
         )
 
 
-def _name_of(value: Any, patterns: dict[str, Any]) -> str:
+def _name_of(value: Any, patterns: dict[Any, Any]) -> str:
     """A browser may send a slider's 1.4 back as 1.4000000000000001."""
     return next((name for name, setting in patterns.items() if np.allclose(setting, value)), CUSTOM)

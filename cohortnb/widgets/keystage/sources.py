@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, cast
 
 import pandas as pd
 
@@ -87,7 +87,7 @@ def bundled(name: str) -> PanelSource:
         return PanelSource(name, frame, loading, list(frame)[3:], "habitat + rain", {}, {"log": 10})
     if name not in TRIALS:
         raise InputError(f"No trial is named {name!r}. There are {listing(map(repr, BUNDLED))}.")
-    frame, (prefix, factors) = datasets.load(name), TRIALS[name]
+    frame, (prefix, factors) = datasets.load(cast(datasets.Name, name)), TRIALS[name]
     loading = f"from cohortnb import datasets, keystage\n\nframe = datasets.load({name!r})"
     stages = [column for column in frame if column.startswith(prefix)]
     options = {"missing": "impute"} if frame.isna().any(axis=None) else {}
