@@ -1,17 +1,29 @@
 """Build the book and the manual as a static site: ``python scripts/build_site.py [FOLDER]``.
 
-The chapters appear with their stored outputs; nothing is run. Any warning fails the build.
+The chapters appear with their stored outputs; nothing is run. Any warning fails the build, and so
+does a public name that the reference lacks.
 """
 
 import argparse
+import posixpath
 import shutil
 import sys
 import tempfile
 from pathlib import Path
 
+import reference
 from sphinx.cmd.build import build_main
+from sphinx.util.inventory import InventoryFile
 
 ROOT = Path(__file__).resolve().parents[1]
+
+
+def missing_from(site: Path) -> list[str]:
+    """The public names that the built site does not describe."""
+    with (site / "objects.inv").open("rb") as file:
+        inventory = InventoryFile.load(file, "", posixpath.join)
+    described = {name for names in inventory.values() for name in names}
+    return [name for name in reference.expected() if name not in described]
 
 
 def main() -> int:
@@ -26,9 +38,13 @@ def main() -> int:
         shutil.copytree(
             ROOT / "notebooks", source / "notebooks", ignore=shutil.ignore_patterns(".*")
         )
+        reference.write_pages(source / "api")
         options = ["--fail-on-warning", "--keep-going", "--quiet", "-d", f"{scratch}/doctrees"]
         built = Path(scratch, "html")
         status = build_main([*options, str(source), str(built)])
+        if missing := missing_from(built):
+            print("The reference lacks", *missing, file=sys.stderr)
+            status = 1
         shutil.copytree(built, folder, dirs_exist_ok=True)
     print(
         "The site has faults: see above." if status else f"The site is in {folder}", file=sys.stderr

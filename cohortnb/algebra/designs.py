@@ -48,7 +48,15 @@ def null_vectors(I: Size, J: Size) -> Expression:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Design(Reported):
-    """The design matrices for I age classes and J periods. Rows go period by period."""
+    """The design matrices for I age classes and J periods. Rows go period by period.
+
+    Attributes
+    ----------
+    I
+        The number of age classes.
+    J
+        The number of periods.
+    """
 
     I: int
     J: int

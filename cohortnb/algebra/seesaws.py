@@ -38,7 +38,15 @@ def slope(effects: np.ndarray) -> float:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Seesaw(Result):
-    """Effects that sum to zero, tilted by ``s``. At s = 0 the period effects have no slope."""
+    """Effects that sum to zero, tilted by ``s``. At s = 0 the period effects have no slope.
+
+    Attributes
+    ----------
+    s
+        The tilt.
+    mean
+        The grand mean.
+    """
 
     s: float
     mean: float

@@ -19,14 +19,22 @@ _MAX_SHOWN = 12  # the most rows or columns of a counterexample that is printed 
 class Verdict:
     """What `check` found. It is true in an ``assert`` when the identity holds.
 
-    Attributes:
-        status: "proved" for all sizes, "false", or "grid": exact on the stated sizes only.
-        sides: The formulas that were compared.
-        range: The conditions assumed, or for "grid" the sizes tried.
-        counterexample: For "false", the smallest values of the symbols at which it fails.
-        matrices: The two sides at the counterexample, unless they are too large to write out.
-        differences: The (row, column) places at which they differ, counted from 1.
-        notes: Why there is no proof, and anything else that qualifies the verdict.
+    Attributes
+    ----------
+    status
+        "proved" for all sizes, "false", or "grid": exact on the stated sizes only.
+    sides
+        The formulas that were compared.
+    range
+        The conditions assumed, or for "grid" the sizes tried.
+    counterexample
+        For "false", the smallest values of the symbols at which it fails.
+    matrices
+        The two sides at the counterexample, unless they are too large to write out.
+    differences
+        The (row, column) places at which they differ, counted from 1.
+    notes
+        Why there is no proof, and anything else that qualifies the verdict.
     """
 
     status: Literal["proved", "false", "grid"]

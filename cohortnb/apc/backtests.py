@@ -34,7 +34,15 @@ _NODES = special.ndtri((np.arange(400) + 0.5) / 400)  # equally likely values of
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Backtest(Result):
-    """Forecasts of held-back cells, beside what was observed. ``fit`` saw only the earlier ones."""
+    """Forecasts of held-back cells, beside what was observed.
+
+    Attributes
+    ----------
+    fit
+        The fit to the earlier periods alone.
+    drift
+        Whether the walks went on at their average slopes.
+    """
 
     fit: Fit
     drift: bool

@@ -31,8 +31,13 @@ if TYPE_CHECKING:
 class CohortTable(Reported):
     """An outcome by age and period. Make one with a ``from_...`` method.
 
-    ``notes`` says what was left out or assumed on the way.
+    Attributes
+    ----------
+    notes
+        What was left out or assumed on the way.
 
+    Examples
+    --------
     >>> from cohortnb import datasets
     >>> frame = datasets.load("bladder_cancer")
     >>> table = CohortTable.from_frame(frame, events="deaths", exposure="person_years")

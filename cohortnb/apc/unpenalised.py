@@ -34,6 +34,15 @@ class Classical(ThreeEffects):
 
     The deviances, drifts, second differences and curved parts are identified. ``age``, ``period``
     and ``cohort`` are the intrinsic estimator, which is one point on the seesaw and no more.
+
+    Attributes
+    ----------
+    table
+        The data that were fitted.
+    level
+        The coverage of the intervals.
+    converged
+        Whether every model's fit converged.
     """
 
     table: CohortTable

@@ -103,7 +103,13 @@ def conditional_test(smaller: ASkfFit, larger: ASkfFit) -> ConditionalTest:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Comparison(Result):
-    """The fits of one table, in ``fits`` by the name of f and by k."""
+    """Several fits of one table.
+
+    Attributes
+    ----------
+    fits
+        Each `ASkfFit`, by the name of f and by k.
+    """
 
     fits: Mapping[tuple[str, int], ASkfFit]
 

@@ -59,7 +59,17 @@ def _dual(counts: np.ndarray, scores: np.ndarray, k: int) -> _Dual:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class MomentFit(TableFit):
-    """A fit of ME_k: the two margins agree in their first k moments of the scores."""
+    """A fit of ME_k: the two margins agree in their first k moments of the scores.
+
+    Attributes
+    ----------
+    table
+        The data that were fitted.
+    k
+        The number of moments.
+    scores
+        The score of each category.
+    """
 
     table: SquareTable
     k: int
@@ -194,7 +204,17 @@ def moment_equality(
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Separation(Result):
-    """Symmetry holds exactly when both ASk[f] and ME_k do. These are the three fits."""
+    """Symmetry holds exactly when both ASk[f] and ME_k do. These are the three fits.
+
+    Attributes
+    ----------
+    symmetry
+        The fit of symmetry.
+    asymmetry
+        The fit of ASk[f].
+    moments
+        The fit of ME_k.
+    """
 
     symmetry: ASkfFit
     asymmetry: ASkfFit

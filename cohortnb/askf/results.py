@@ -40,6 +40,15 @@ class ASkfFit(TableFit):
 
     An infinite estimate is ±inf, and one that the table does not identify is NaN. Neither has
     a standard error, and nor has any estimate on the boundary: use ``intervals("profile")``.
+
+    Attributes
+    ----------
+    table
+        The data that were fitted.
+    divergence
+        The function f.
+    level
+        The coverage of the intervals.
     """
 
     table: SquareTable

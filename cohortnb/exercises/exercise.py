@@ -11,7 +11,15 @@ from cohortnb.errors import InputError
 
 @dataclass(frozen=True, repr=False)
 class Feedback:
-    """The mark for one answer."""
+    """The mark for one answer.
+
+    Attributes
+    ----------
+    correct
+        Whether the answer is right.
+    message
+        The verdict in words, with a hint for a wrong answer.
+    """
 
     correct: bool
     message: str

@@ -31,28 +31,42 @@ ERROR_PARAMETERS = 3  # the subject variance, the AR(1) variance and its correla
 
 @dataclass(frozen=True, repr=False, eq=False)
 class MixedResult(Result):
-    """A mixed model fitted by maximum likelihood."""
+    """A mixed model fitted by maximum likelihood.
+
+    Attributes
+    ----------
+    coefficients
+        The mean's parameters: estimate, se, and a Wald interval from lower to upper.
+    covariance
+        The covariance of the mean's parameters, with their names on both sides.
+    subject_variance
+        The variance of the random intercept.
+    ar1_variance
+        The variance of an error.
+    ar1_correlation
+        The correlation of two errors one unit of time apart.
+    log_likelihood
+        The maximum, with every constant kept.
+    fitted
+        The mean of each measurement used, without the random intercept.
+    subjects
+        The number of subjects with a measurement.
+    converged
+        Whether the search reached a maximum.
+    notes
+        What was left out, and what to beware of.
+    """
 
     coefficients: pd.DataFrame
-    """The mean's parameters: estimate, se, and a Wald interval from lower to upper."""
     covariance: pd.DataFrame
-    """The covariance of the mean's parameters, with their names on both sides."""
     subject_variance: float
-    """The variance of the random intercept."""
     ar1_variance: float
-    """The variance of an error."""
     ar1_correlation: float
-    """The correlation of two errors one unit of time apart."""
     log_likelihood: float
-    """The maximum, with every constant kept."""
     fitted: pd.Series
-    """The mean of each measurement used, without the random intercept."""
     subjects: int
-    """The number of subjects with a measurement."""
     converged: bool
-    """Whether the search reached a maximum."""
     notes: tuple[str, ...]
-    """What was left out, and what to beware of."""
     _data: pd.DataFrame
     _time: Hashable
     _value: Hashable

@@ -26,23 +26,34 @@ TOTAL = "Total"
 
 @dataclass(frozen=True, repr=False, eq=False)
 class KeyStageResult(Result):
-    """Contributions to the outcome's sum of squares, by term and by stage."""
+    """Contributions to the outcome's sum of squares, by term and by stage.
+
+    Attributes
+    ----------
+    table
+        A row for each term, then ``Residuals``; a column for each stage, holding the contribution
+        of the change that leads to it. The first column is that of the first measurement.
+    df
+        The degrees of freedom of each row.
+    individuals
+        The number analysed, with any that were added for balance.
+    aliased
+        The terms that lost some or all of their degrees of freedom.
+    imputation_sd
+        The standard deviation of each contribution between imputations, if there were any.
+    measurements
+        The values analysed, after any logarithm and before any imputation.
+    notes
+        What was left out, imputed or assumed.
+    """
 
     table: pd.DataFrame
-    """A row for each term, then ``Residuals``; a column for each stage, holding the contribution
-    of the change that leads to it. The first column is that of the first measurement."""
     df: pd.Series
-    """The degrees of freedom of each row."""
     individuals: int
-    """The number analysed, with any that were added for balance."""
     aliased: tuple[str, ...]
-    """The terms that lost some or all of their degrees of freedom."""
     imputation_sd: pd.DataFrame | None
-    """The standard deviation of each contribution between imputations, if there were any."""
     measurements: pd.DataFrame
-    """The values analysed, after any logarithm and before any imputation."""
     notes: tuple[str, ...]
-    """What was left out, imputed or assumed."""
     _factors: pd.DataFrame
     _options: Options
     _resampled: np.ndarray | None

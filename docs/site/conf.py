@@ -12,10 +12,14 @@ myst_enable_extensions = ["dollarmath", "amsmath"]
 myst_dmath_double_inline = True
 myst_heading_anchors = 3
 
-autodoc_default_options = {"members": True}
-autodoc_member_order = "bysource"
-autodoc_typehints = "none"
-napoleon_use_ivar = True
+default_role = "py:obj"
+add_module_names = False
+autodoc_typehints = "description"
+autodoc_typehints_description_target = "documented_params"
+napoleon_google_docstring = False
+python_display_short_literal_types = True
+python_use_unqualified_type_names = True
+toc_object_entries_show_parents = "hide"
 
 html_theme = "sphinx_book_theme"
 html_show_copyright = False

@@ -59,7 +59,25 @@ def _misshapen(given: Sides) -> Verdict:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Entry:
-    """A claim and what checking it found. A definition has no verdict."""
+    """A claim and what checking it found.
+
+    Attributes
+    ----------
+    paper
+        The paper that makes the claim.
+    equation
+        Its number there.
+    about
+        What it says, in words.
+    expected
+        The recorded status.
+    verdict
+        The `Verdict`; None for a definition.
+    correction
+        The verdict on a corrected form, if there is one.
+    note
+        Anything else to know.
+    """
 
     paper: str
     equation: str

@@ -27,8 +27,11 @@ _SIGNS = {"rising": (0.0, inf), "falling": (-inf, 0.0), "flat": (0.0, 0.0)}
 class Bounds(Result):
     """Effects that all fit the data equally well and meet the assumptions.
 
-    ``s`` is the interval of tilts per year, counted from the fit: a tilt adds s to the age and
-    cohort slopes, and takes s from the period slope.
+    Attributes
+    ----------
+    s
+        The interval of tilts per year, counted from the fit: a tilt adds s to the age and cohort
+        slopes, and takes s from the period slope.
     """
 
     s: tuple[float, float]

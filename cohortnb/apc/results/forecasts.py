@@ -34,6 +34,13 @@ class Forecast(Result):
 
     The intervals are for the underlying value: they hold the error of the estimates and the
     future steps of the walks, but not the sampling noise of a future count.
+
+    Attributes
+    ----------
+    level
+        The coverage of the intervals.
+    notes
+        What to beware of.
     """
 
     level: float

@@ -40,6 +40,15 @@ class Fit(ThreeEffects):
     """A fitted cohort model. A factor that is not in the model has effects of zero.
 
     Standard errors and intervals take the variances as given.
+
+    Attributes
+    ----------
+    table
+        The data that were fitted.
+    level
+        The coverage of the intervals.
+    converged
+        Whether the search reached a maximum.
     """
 
     table: CohortTable

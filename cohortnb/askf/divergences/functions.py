@@ -38,7 +38,15 @@ MAX_LAMBDA = 10
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Divergence(Reported):
-    """A strictly convex f with f(1) = 0. Make one with `divergence` or `cressie_read`."""
+    """A strictly convex f with f(1) = 0. Make one with `divergence` or `cressie_read`.
+
+    Attributes
+    ----------
+    name
+        Such as "Pearson", or the formula.
+    f
+        The function, as a SymPy expression in t.
+    """
 
     name: str
     f: "sp.Expr"

@@ -44,7 +44,21 @@ DATE = re.compile(
 
 @dataclass(frozen=True, order=True)
 class Interval:
-    """The class [lower, upper). ``note`` says what had to be assumed about it, if anything."""
+    """The class [lower, upper).
+
+    Attributes
+    ----------
+    lower
+        The first age or year in the class.
+    upper
+        The first beyond it.
+    label
+        Its label as text.
+    is_open
+        Whether it is open-ended, like "85+".
+    note
+        What had to be assumed about it, if anything.
+    """
 
     lower: float
     upper: float
