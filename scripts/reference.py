@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from functools import cached_property
 from importlib import import_module
 from pathlib import Path
+from types import FunctionType
 from typing import Any
 
 # Each page: its title, and the names that lead it because users start with them.
@@ -20,7 +21,21 @@ PAGES = {
     "exercises": ("Exercises", "check"),
     "": ("Errors and summaries", "InputError"),
 }
+INTRODUCTIONS = {
+    **{
+        page: f"The :doc:`manual </docs/{page}>` describes the methods and their limits."
+        for page in ("apc", "askf", "keystage", "algebra")
+    },
+    "reading": "The :doc:`manual </docs/input-files>` describes the formats and their limits.",
+    "widgets": "Each :doc:`explorer </docs/explorers>` has its last ``result``, the ``code`` that "
+    "computes it, and an ``error``, which is empty unless the current settings gave no result.",
+}
 SECTIONS = ("Functions", "Classes", "Notation", "Constants")
+KINDS = [
+    ("method", classmethod),
+    ("property", property | cached_property),
+    ("method", FunctionType),
+]
 
 
 def module_of(page: str) -> str:
@@ -85,9 +100,9 @@ def _entry(name: str, thing: Any) -> tuple[str, str]:
     if not inspect.isclass(thing):
         return "Functions", f".. autofunction:: {name}\n"
     lines = [f".. autoclass:: {name}{'' if is_called(thing) else '()'}\n"]
-    for part, member in members(thing).items():
-        kind = "property" if isinstance(member, property | cached_property) else "method"
-        lines.append(f"   .. auto{kind}:: {part}\n")
+    for kind, types in KINDS:
+        chosen = [part for part, member in members(thing).items() if isinstance(member, types)]
+        lines += [f"   .. auto{kind}:: {part}\n" for part in chosen]
     return "Notation" if is_notation(thing) else "Classes", "\n".join(lines)
 
 
@@ -101,7 +116,7 @@ def write_pages(folder: Path) -> None:
     for page, (title, _) in PAGES.items():
         entries = [_entry(name, thing) for name, thing in public(page).items()]
         parts = [_heading(f"{module_of(page)}: {title}", "="), f".. module:: {module_of(page)}\n"]
-        parts += [f"See also :doc:`the manual </docs/{page}>`.\n"] * (page in list(PAGES)[:4])
+        parts.append(INTRODUCTIONS.get(page, "") + "\n")
         for section in SECTIONS:
             if directives := [text for place, text in entries if place == section]:
                 parts += [_heading(section, "-"), *directives]

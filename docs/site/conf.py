@@ -12,6 +12,7 @@ myst_enable_extensions = ["dollarmath", "amsmath"]
 myst_dmath_double_inline = True
 myst_heading_anchors = 3
 
+smartquotes = False  # a choice such as "bapc" can be copied
 default_role = "py:obj"
 add_module_names = False
 autodoc_typehints = "description"
