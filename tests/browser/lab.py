@@ -19,6 +19,14 @@ from tests.browser.explorer import Explorer
 PATIENCE = 180_000  # ms: generous, since no test here is about speed
 ALL_RAN = """() => [...jupyterapp.shell.currentWidget.model.cells]
     .every(cell => cell.type != 'code' || cell.executionCount)"""
+IDLE = """path => {
+    const context = jupyterapp.shell.currentWidget?.sessionContext
+    return context?.kernelDisplayStatus == 'idle' && (!path || context.path == path)
+}"""
+CLOSE_ALL = """async () => {
+    await jupyterapp.serviceManager.sessions.shutdownAll()
+    for (const widget of [...jupyterapp.shell.widgets('main')]) widget.dispose()
+}"""
 SETTINGS = {
     "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
     "notebook-extension/tracker": {"windowingMode": "none"},
@@ -74,50 +82,62 @@ def _wait_for(server, home):
 
 
 class Lab:
-    """One server and one browser. ``page`` is the window of the notebook opened last."""
+    """One server and one window, ``page``. Loading it is slow, so notebooks take turns in it."""
 
     def __init__(self, browser, info, folder):
         self.browser, self.info, self.folder, self.page = browser, info, folder, None
         self.url = f"http://127.0.0.1:{info['port']}"
 
-    def visit(self, path, size=(1280, 720)):
+    def visit(self, path):
         """Open an address of the server in a new window, the size of a projector."""
-        self.close()
-        self.page = self.browser.new_page(viewport={"width": size[0], "height": size[1]})
+        if self.page:
+            self.close()
+            self.page.close()
+        self.page = self.browser.new_page(viewport={"width": 1280, "height": 720})
         self.page.set_default_timeout(PATIENCE / 3)
         self.page.goto(f"{self.url}{path}?token={self.info['token']}")
         self.page.wait_for_selector(".jp-Notebook .jp-Cell")
-        self.page.wait_for_function(
-            "() => jupyterapp.shell.currentWidget?.sessionContext?.kernelDisplayStatus == 'idle'"
-        )
+        self.page.wait_for_function(IDLE, polling=50)
         return self.page
 
-    def open(self, name, size=(1280, 720)):
-        """Open a notebook, such as "01_design_matrices.ipynb", without running it."""
-        return self.visit(f"/lab/workspaces/w{uuid.uuid4().hex}/tree/{name}", size)
+    def open(self, name):
+        """Open a notebook, such as "01_design_matrices.ipynb", alone and with a new kernel."""
+        if not self.page:
+            return self.visit(f"/lab/workspaces/w{uuid.uuid4().hex}/tree/{name}")
+        self.close()
+        self.command("docmanager:open", {"path": name})
+        self.page.wait_for_function(IDLE, arg=name, polling=50)
+        return self.page
 
     def command(self, name, arguments=None):
         """Run one of JupyterLab's own commands, and wait for it to end."""
         script = "async ([name, a]) => { await jupyterapp.commands.execute(name, a) }"
         self.page.evaluate(script, [name, arguments or {}])
 
-    def run(self, name, size=(1280, 720)):
-        """Open a chapter and "Run All"; no cell may fail."""
-        page = self.open(name, size)
-        self.command("notebook:clear-all-cell-outputs")
+    def run(self, name):
+        """Open a copy of a chapter, without its stored outputs, and "Run All"."""
+        notebook = nbformat.read(self.folder / name, as_version=4)
+        for cell in notebook.cells:
+            if cell.cell_type == "code":
+                cell.update(outputs=[], execution_count=None)
+        return self._run_all(notebook)
+
+    def run_code(self, code):
+        """Run ``code`` as the one cell of a new notebook."""
+        notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)])
+        notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
+        return self._run_all(notebook)
+
+    def _run_all(self, notebook):
+        """No cell may fail."""
+        name = f"scratch_{uuid.uuid4().hex[:8]}.ipynb"
+        nbformat.write(notebook, self.folder / name)
+        page = self.open(name)
         self.command("notebook:run-all-cells")
         errors = page.locator("[data-mime-type='application/vnd.jupyter.stderr']")
         assert errors.all_inner_texts() == []
         page.wait_for_function(ALL_RAN)
         return page
-
-    def run_code(self, code, size=(1280, 720)):
-        """Run ``code`` as the one cell of a new notebook."""
-        notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(code)])
-        notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
-        name = f"scratch_{uuid.uuid4().hex[:8]}.ipynb"
-        nbformat.write(notebook, self.folder / name)
-        return self.run(name, size)
 
     def explorer(self, position=0):
         """An explorer of the open notebook, scrolled into view."""
@@ -132,8 +152,6 @@ class Lab:
         self.page.wait_for_selector("#jupyterlab-splash", state="detached")
 
     def close(self):
-        """Close the window and stop its kernel."""
+        """Close the notebook and stop its kernel."""
         if self.page:
-            self.page.evaluate("() => jupyterapp.serviceManager.sessions.shutdownAll()")
-            self.page.close()
-            self.page = None
+            self.page.evaluate(CLOSE_ALL)
