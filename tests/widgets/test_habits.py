@@ -2,6 +2,7 @@
 
 import gc
 import io
+from collections import Counter
 
 import ipywidgets as w
 import pandas as pd
@@ -56,7 +57,8 @@ def test_two_explorers_share_no_state(name):
 def test_redraws_leave_no_figure_artist_or_widget_behind(name):
     def alive():
         gc.collect()
-        return sum(isinstance(thing, Artist | w.Widget) for thing in gc.get_objects())
+        kinds = Counter(map(type, gc.get_objects()))
+        return sum(count for kind, count in kinds.items() if issubclass(kind, Artist | w.Widget))
 
     explorer = getattr(widgets, name)()
     change(explorer)()
