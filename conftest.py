@@ -1,11 +1,14 @@
 """Settings for every test run, the chapters' kernels included."""
 
+import compileall
 import gc
 import os
 import sys
+from pathlib import Path
 
 import pytest
 
+import cohortnb
 from cohortnb.common.progress import QUIET
 
 os.environ[QUIET] = "1"
@@ -30,6 +33,7 @@ def pytest_collection_finish():
 @pytest.hookimpl(optionalhook=True)
 def pytest_xdist_setupnodes():
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the workers already fill the cores
+    compileall.compile_dir(Path(cohortnb.__file__).parent, quiet=2)  # once, for some 60 processes
 
 
 @pytest.hookimpl(optionalhook=True)
