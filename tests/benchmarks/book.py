@@ -78,6 +78,7 @@ def in_the_browser():
 
     with tempfile.TemporaryDirectory() as home, open_lab(home) as lab:
         for name, label in CONTROLS:
+            lab.close()
             lab.run_code(f"from cohortnb import widgets\nwidgets.{name}Explorer()")
             control, times = lab.explorer().control(label), []
             for step in [1, -1] * 8:

@@ -8,7 +8,7 @@ from tests.browser.lab import find_chromium, open_lab
 
 
 @pytest.fixture(scope="session")
-def lab_server(tmp_path_factory):
+def lab(tmp_path_factory):
     if not find_chromium():
         stop = pytest.fail if os.environ.get("COHORTNB_REQUIRE_BROWSER") else pytest.skip
         stop("Chromium is not on PATH: install it, or name it in the variable CHROMIUM")
@@ -17,6 +17,8 @@ def lab_server(tmp_path_factory):
 
 
 @pytest.fixture
-def lab(lab_server):
-    yield lab_server
-    lab_server.close()
+def lab_with_new_kernel(lab):
+    """For a test that is about starting a kernel, or that changes one."""
+    lab.close()
+    yield lab
+    lab.close()

@@ -23,9 +23,20 @@ IDLE = """path => {
     const context = jupyterapp.shell.currentWidget?.sessionContext
     return context?.kernelDisplayStatus == 'idle' && (!path || context.path == path)
 }"""
+SHOWN = "() => jupyterapp.shell.currentWidget?.context?.path"
 CLOSE_ALL = """async () => {
     await jupyterapp.serviceManager.sessions.shutdownAll()
     for (const widget of [...jupyterapp.shell.widgets('main')]) widget.dispose()
+}"""
+SCRATCH = "scratch.ipynb"
+FORGET = "import ipywidgets; ipywidgets.Widget.close_all()\n%reset -f"
+REFILL = """async ([notebook, code]) => {
+    const {model, sessionContext} = jupyterapp.shell.currentWidget
+    model.sharedModel.deleteCellRange(0, model.cells.length)
+    const reply = await sessionContext.session.kernel.requestExecute({code, silent: true}).done
+    model.sharedModel.insertCells(0, notebook.cells)
+    model.sharedModel.deleteCellRange(notebook.cells.length, model.cells.length)
+    return reply.content.status
 }"""
 SETTINGS = {
     "apputils-extension/notification": {"fetchNews": "false", "checkForUpdates": False},
@@ -82,7 +93,11 @@ def _wait_for(server, home):
 
 
 class Lab:
-    """One server and one window, ``page``. Loading it is slow, so notebooks take turns in it."""
+    """One server and one window, ``page``. Loading it is slow, so notebooks take turns in it.
+
+    Those that are run also take turns in one kernel, emptied for each, until ``close`` stops it.
+    That a chapter runs in a new kernel is nbval's check.
+    """
 
     def __init__(self, browser, info, folder):
         self.browser, self.info, self.folder, self.page = browser, info, folder, None
@@ -130,12 +145,15 @@ class Lab:
 
     def _run_all(self, notebook):
         """No cell may fail."""
-        name = f"scratch_{uuid.uuid4().hex[:8]}.ipynb"
-        nbformat.write(notebook, self.folder / name)
-        page = self.open(name)
+        if self.page and self.page.evaluate(SHOWN) == SCRATCH:
+            assert self.page.evaluate(REFILL, [notebook, FORGET]) == "ok"
+        else:
+            nbformat.write(notebook, self.folder / SCRATCH)
+            self.open(SCRATCH)
+        page = self.page
         self.command("notebook:run-all-cells")
         errors = page.locator("[data-mime-type='application/vnd.jupyter.stderr']")
-        assert errors.all_inner_texts() == []
+        assert not (texts := errors.all_inner_texts()), texts
         page.wait_for_function(ALL_RAN)
         return page
 

@@ -29,7 +29,8 @@ def test_the_command_opens_the_first_chapter_on_localhost_behind_a_token(lab):
         direct.open(f"{lab.url}/api/contents")
 
 
-def test_the_kernel_has_the_package_even_if_another_python3_is_installed(lab):
+def test_the_kernel_has_the_package_even_if_another_python3_is_installed(lab_with_new_kernel):
+    lab = lab_with_new_kernel
     other = lab.folder.parent / "data/kernels/python3"
     other.mkdir(parents=True)
     kernel = {"argv": ["no-such-python"], "display_name": "Other", "language": "python"}
@@ -48,6 +49,12 @@ def test_the_kernel_has_the_package_even_if_another_python3_is_installed(lab):
 )
 def test_run_all(lab, name, shown):
     expect(lab.run(name).locator(".jp-OutputArea-output", has_text=shown).first).to_be_attached()
+
+
+def test_a_notebook_cannot_lean_on_the_one_before_it(lab):
+    lab.run_code("left_over = 1")
+    with pytest.raises(AssertionError, match="NameError"):
+        lab.run_code("left_over")
 
 
 def test_before_a_run_explorers_are_pictures_and_solutions_are_folded(lab):
@@ -101,8 +108,8 @@ def test_labels_stay_text_and_an_upload_may_exceed_jupyters_own_limit(lab):
     assert page.locator(".cohortnb-explorer :is(b, mjx-container)").count() == 0
 
 
-def test_a_progress_bar_shows_while_the_work_lasts_and_then_goes(lab):
-    page = lab.run_code("import os; from cohortnb.common import progress")
+def test_a_progress_bar_shows_while_the_work_lasts_and_then_goes(lab_with_new_kernel):
+    page = lab_with_new_kernel.run_code("import os; from cohortnb.common import progress")
     code = """os.environ.pop(progress.QUIET); progress.PATIENCE = -1
 for step in progress.progress(range(3), "Fitting"):
     if step == 1: input()
