@@ -1,20 +1,20 @@
 """Settings for every test run, the chapters' kernels included."""
 
-import compileall
 import gc
 import os
 import sys
-from pathlib import Path
 
 import pytest
 
-import cohortnb
 from cohortnb.common.progress import QUIET
 
 os.environ[QUIET] = "1"
 os.environ["PYTHONIOENCODING"] = "utf-8"  # of what subprocesses print, on Windows too
 # The chapters' stored outputs were drawn by the notebook backend, whatever the shell prefers.
 os.environ.pop("MPLBACKEND", None)
+# Some 40 processes import the same modules, which the README's command leaves uncompiled.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+sys.dont_write_bytecode = False
 # The garbage collector would spend much of the run on objects that live to its end.
 gc.set_threshold(50_000)
 
@@ -33,7 +33,6 @@ def pytest_collection_finish():
 @pytest.hookimpl(optionalhook=True)
 def pytest_xdist_setupnodes():
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the workers already fill the cores
-    compileall.compile_dir(Path(cohortnb.__file__).parent, quiet=2)  # once, for some 60 processes
 
 
 @pytest.hookimpl(optionalhook=True)

@@ -5,7 +5,7 @@ import typing
 from functools import cached_property
 
 import pytest
-from numpydoc.docscrape import NumpyDocString
+from docstring_parser import numpydoc
 
 import cohortnb
 from cohortnb import apc, askf, datasets, keystage
@@ -32,9 +32,9 @@ CALLED = {
 
 
 def documented(thing, section):
-    entries = NumpyDocString(inspect.cleandoc(thing.__doc__))[section]
-    assert all(entry.desc for entry in entries)
-    return [name.strip("* ") for entry in entries for name in entry.name.split(",")]
+    entries = [entry for entry in numpydoc.parse(thing.__doc__).meta if entry.args[0] == section]
+    assert all(entry.description for entry in entries)
+    return [name.strip("* ") for entry in entries for name in entry.args[-1].split(",")]
 
 
 def parameters(thing):
@@ -56,15 +56,15 @@ def test_every_name_has_a_docstring():
 @pytest.mark.parametrize("name", CALLED)
 def test_parameters_and_returns_are_described(name):
     thing = CALLED[name]
-    assert documented(thing, "Parameters") == list(parameters(thing))
+    assert documented(thing, "param") == list(parameters(thing))
     if not inspect.isclass(thing):
         returns = inspect.signature(thing).return_annotation not in (None, "None")
-        assert len(documented(thing, "Returns")) == returns
+        assert len(documented(thing, "returns")) == returns
 
 
 def test_fields_are_described():
     for name, cls in CLASSES.items():
-        assert set(reference.fields(cls)) <= set(documented(cls, "Attributes")), name
+        assert set(reference.fields(cls)) <= set(documented(cls, "attribute")), name
 
 
 def test_any_is_kept_for_what_may_be_anything():
