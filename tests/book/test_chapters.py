@@ -80,3 +80,9 @@ def test_links_lead_to_chapters_and_the_map_has_them_all():
     links = {name: set(re.findall(r"\]\((?!http)([^)#]+)", prose(name))) for name in BOOK}
     assert set().union(*links.values()) <= set(BOOK)
     assert links[FRAME[0]] == set(BOOK) - {FRAME[0]}
+
+
+@pytest.mark.parametrize("name", BOOK)
+def test_a_chapter_is_valid_and_names_the_kernel_that_the_command_supplies(name):
+    nbformat.validate(BOOK[name])
+    assert BOOK[name].metadata.kernelspec.name == "python3"
