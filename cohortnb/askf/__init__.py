@@ -12,8 +12,9 @@ from cohortnb.askf.comparison import Comparison, ConditionalTest, compare, condi
 from cohortnb.askf.constraints import PaperRoute
 from cohortnb.askf.divergences.functions import Divergence, cressie_read, divergence
 from cohortnb.askf.divergences.plots import plot_links
+from cohortnb.askf.fitting import fit
 from cohortnb.askf.moments import MomentFit, Separation, moment_equality, separate
-from cohortnb.askf.results import ASkfFit, fit
+from cohortnb.askf.results import ASkfFit
 from cohortnb.askf.tables import SquareTable
 
 __all__ = [

@@ -10,10 +10,11 @@ import numpy as np
 import pandas as pd
 
 from cohortnb.askf.divergences.functions import DivergenceLike, divergence
+from cohortnb.askf.fitting import fitted
 from cohortnb.askf.goodness import P_VALUES, upper_tail, written_test
 from cohortnb.askf.options import Scores, checked_k, checked_scores
 from cohortnb.askf.plots import plot_comparison
-from cohortnb.askf.results import ASkfFit, fitted
+from cohortnb.askf.results import ASkfFit
 from cohortnb.askf.summaries import doubtful_approximation, remark
 from cohortnb.askf.tables import Square, as_table
 from cohortnb.common import arguments

@@ -21,10 +21,11 @@ from cohortnb.askf.engine.identification import pinned
 from cohortnb.askf.engine.likelihood import Likelihood, Summit
 from cohortnb.askf.engine.pairs import Pairs
 from cohortnb.askf.engine.polynomials import orthonormal
+from cohortnb.askf.fitting import fit
 from cohortnb.askf.goodness import P_VALUES, TableFit
 from cohortnb.askf.options import Scores, checked_k, checked_scores
 from cohortnb.askf.plots import plot_margins, plot_separation
-from cohortnb.askf.results import ASkfFit, fit
+from cohortnb.askf.results import ASkfFit
 from cohortnb.askf.tables import Square, SquareTable, as_table
 from cohortnb.common.exports.result import Result
 from cohortnb.common.report import Report, Table
