@@ -6,7 +6,7 @@ Each subject is imported when it is first used, so ``import cohortnb`` is instan
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from cohortnb.errors import CohortnbError, ConvergenceWarning, InputError
+from cohortnb.errors import CohortnbError, ConvergenceWarning, InputError, InputWarning, Question
 
 if TYPE_CHECKING:
     from cohortnb import algebra, apc, askf, datasets, exercises, keystage, reading, widgets
@@ -19,6 +19,8 @@ __all__ = [
     "CohortnbError",
     "ConvergenceWarning",
     "InputError",
+    "InputWarning",
+    "Question",
     "Summary",
     "algebra",
     "apc",

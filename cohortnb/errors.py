@@ -9,5 +9,21 @@ class InputError(CohortnbError, ValueError):
     """Input that cannot be analysed. The message names the cause and the mend."""
 
 
+class Question(InputError):
+    """A file leaves something open. The message asks it, and says how to answer.
+
+    Attributes
+    ----------
+    choices
+        For each keyword that needs an answer, the values to choose from; none if any will do.
+    """
+
+    choices: dict[str, tuple[object, ...]]
+
+
+class InputWarning(UserWarning):
+    """Input that can be analysed, but is probably a mistake. The result's notes say so too."""
+
+
 class ConvergenceWarning(UserWarning):
     """A fit stopped before it converged. The result says so too."""

@@ -9,6 +9,7 @@ from cohortnb.errors import InputError
 
 Upload = Mapping[str, Any] | Sequence[Mapping[str, Any]]  # the value of a FileUpload widget
 FileLike = str | os.PathLike[str] | IO[Any] | bytes | Upload
+UNNAMED = "The file"
 MAX_BYTES = 250_000_000
 MAX_CELLS = 50_000_000
 MAX_COLUMNS = 20_000
@@ -34,7 +35,7 @@ def load(source: Any) -> FileContent:
     if isinstance(source, Mapping) and "content" in source:
         name, content = source.get("name", "The upload"), source["content"]
     elif isinstance(source, bytes | bytearray | memoryview):
-        name, content = "The file", source
+        name, content = UNNAMED, source
     elif hasattr(source, "read"):
         name, content = _from_buffer(source)
     else:
@@ -47,7 +48,7 @@ def load(source: Any) -> FileContent:
 
 def _from_buffer(buffer: Any) -> tuple[str, bytes | str]:
     name = getattr(buffer, "name", None)
-    name = Path(name).name if isinstance(name, str) else "The file"
+    name = Path(name).name if isinstance(name, str) else UNNAMED
     try:
         return name, buffer.read(MAX_BYTES + 1)
     except UnicodeError:

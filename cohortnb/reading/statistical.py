@@ -6,8 +6,11 @@ from typing import Any
 
 import pandas as pd
 
+from cohortnb.common.frames.codes import Codes, is_no_answer
 from cohortnb.common.words import listing
 from cohortnb.errors import InputError
+from cohortnb.reading.cells.grid import as_text
+from cohortnb.reading.cells.values import Marks
 from cohortnb.reading.sources import check_extent
 
 STARTS = {
@@ -30,9 +33,45 @@ def statistical_format(name: str, content: bytes | str) -> str | None:
 
 
 def read_statistical(
-    content: bytes, form: str, encoding: str | None, notes: list[str]
+    content: bytes, form: str, encoding: str | None, marks: Marks, labels: bool, notes: list[str]
 ) -> pd.DataFrame:
-    """Read the file. Codes give way to their labels, in the codes' order, if all have one."""
+    """Read the file. With ``labels``, codes give way to their labels if all have one."""
+    frame, about = _parse(content, form, encoding)
+    _blank_user_missing(frame, about, notes)
+    labelled, partly, blanked = {}, [], []
+    for name in frame.columns:
+        names = about.variable_value_labels.get(name, {})
+        names = {code: text for code, text in names.items() if not _is_missing(code, name, about)}
+        if missing := marks.of(name).missing:
+            codes = [*frame[name].dropna().unique(), *names]
+            gone = {c for c in codes if as_text(c) in missing or names.get(c) in missing}
+            names = {code: text for code, text in names.items() if code not in gone}
+            if (hit := frame[name].isin(gone)).any():
+                blanked.append(f"{name} ({hit.sum():,})")
+                frame[name] = frame[name].mask(hit)
+        if not (names and labels):
+            continue
+        present = set(frame[name].dropna())
+        if present <= set(names) and len(set(names.values())) == len(names):
+            scale = _scale(names, present)
+            frame[name] = pd.Categorical(frame[name].map(names), list(scale), ordered=True)
+            labelled[name] = scale
+        elif present & set(names):
+            listed = ", ".join(f"{as_text(c)} = {names[c]}" for c in names if c in present)
+            partly.append(f"{name} ({listed})")
+    if blanked:
+        notes.append(f"The codes in missing= were read as missing values in {listing(blanked)}.")
+    if labelled:
+        notes.append(
+            f"Codes were replaced by their labels in {listing(labelled)}; labels=False keeps them."
+        )
+        frame.attrs["codes"] = Codes(labelled)
+    if partly:
+        notes.append(f"Labelled codes were kept as numbers in {listing(partly)}.")
+    return frame
+
+
+def _parse(content: bytes, form: str, encoding: str | None) -> tuple[pd.DataFrame, Any]:
     try:
         import pyreadstat
     except ImportError:
@@ -40,34 +79,42 @@ def read_statistical(
             "Stata, SPSS and SAS files need the 'stats' extra: pip install pyreadstat"
         ) from None
     read = getattr(pyreadstat, f"read_{form}")
-    options = {"encoding": encoding} if encoding else {}
+    options: dict[str, Any] = {"encoding": encoding} if encoding else {}
+    options |= {"user_missing": True} if form in ("sav", "dta", "sas7bdat") else {}
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "table")
         path.write_bytes(content)
         try:
             size = read(str(path), metadataonly=True, **options)[1]
             check_extent(size.number_rows or 0, size.number_columns)
-            frame, about = read(str(path), **options)
+            return read(str(path), **options)
         except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, UnicodeError) as error:
             raise InputError(
                 f"This {form} file cannot be read ({error}). It may be damaged, or need encoding=."
             ) from None
-    labelled, partly = [], []
-    for name, labels in about.variable_value_labels.items():
-        present = set(frame[name].dropna())
-        if present <= set(labels) and len(set(labels.values())) == len(labels):
-            frame[name] = _categories(frame[name], labels)
-            labelled.append(name)
-        elif present & set(labels):
-            codes = ", ".join(f"{code} = {labels[code]}" for code in labels if code in present)
-            partly.append(f"{name} ({codes})")
-    if labelled:
-        notes.append(f"Codes were replaced by their labels in {listing(labelled)}.")
-    if partly:
-        notes.append(f"Labelled codes were kept as numbers in {listing(partly)}.")
-    return frame
 
 
-def _categories(codes: pd.Series, labels: dict[Any, str]) -> pd.Categorical:
-    order = [labels[code] for code in sorted(codes.dropna().unique())]
-    return pd.Categorical(codes.map(labels), categories=order, ordered=True)
+def _is_missing(code: Any, name: str, about: Any) -> bool:
+    """Whether the file declares a code missing: SPSS by ranges, Stata and SAS by letters."""
+    if isinstance(code, str) and about.readstat_variable_types.get(name) != "string":
+        return True
+    ranges = about.missing_ranges.get(name, ())
+    return any(ends["lo"] <= code <= ends["hi"] for ends in ranges)
+
+
+def _blank_user_missing(frame: pd.DataFrame, about: Any, notes: list[str]) -> None:
+    found = []
+    for name in [c for c in frame if c in about.missing_ranges or c in about.missing_user_values]:
+        codes = [c for c in frame[name].dropna().unique() if _is_missing(c, name, about)]
+        if codes:
+            hit = frame[name].isin(codes)
+            frame[name] = frame[name].mask(hit).infer_objects()
+            found.append(f"{name} ({hit.sum():,}, coded {listing(map(as_text, codes))})")
+    if found:
+        notes.append(f"Values that the file declares missing are blank in {listing(found, 8)}.")
+
+
+def _scale(names: dict[Any, str], present: set[Any]) -> dict[str, Any]:
+    """Each label's code, in order. A level that nobody chose stays, unless it means no answer."""
+    codes = sorted(c for c in names if c in present or not is_no_answer(names[c]))
+    return {names[code]: code for code in codes}

@@ -1,21 +1,28 @@
 """``read_table``: from whatever file is on a researcher's desk to a DataFrame."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from inspect import signature
 from typing import Any, Literal
 
 import pandas as pd
 
 from cohortnb.common import arguments
+from cohortnb.common.frames.labels import fold
+from cohortnb.common.words import listing
 from cohortnb.errors import InputError
+from cohortnb.reading.archives import members, unpack
 from cohortnb.reading.cells.grid import as_text
 from cohortnb.reading.cells.layout import Layout, find_table
 from cohortnb.reading.cells.outlines import repeat_labels
 from cohortnb.reading.cells.values import Marks, convert
-from cohortnb.reading.sources import FileLike, load
+from cohortnb.reading.sources import UNNAMED, FileLike, load
 from cohortnb.reading.statistical import read_statistical, statistical_format
 from cohortnb.reading.text.decoding import decode
+from cohortnb.reading.text.eurostat import is_eurostat, spread_dimensions
 from cohortnb.reading.text.splitting import split
 from cohortnb.reading.workbooks import is_workbook, read_sheet
+
+Marked = Iterable[str | float] | str | float
 
 
 def read_table(
@@ -29,11 +36,12 @@ def read_table(
     header_rows: int | None = None,
     skip_footer: int | None = None,
     fill_labels: bool = True,
-    missing: Iterable[str | float] | str | float = (),
+    missing: Marked | Mapping[str, Marked] = (),
     zero: Iterable[str] | str = (),
     keep: Iterable[str] | str = (),
+    labels: bool = True,
 ) -> pd.DataFrame:
-    """Read a text table, a workbook, or a Stata, SPSS or SAS file.
+    """Read a text table, a workbook, or a Stata, SPSS or SAS file, zipped or not.
 
     Each option that is left out is worked out from the file. What was skipped or assumed is
     listed in the result's ``attrs["notes"]``, and a file that is ambiguous raises ``InputError``.
@@ -43,7 +51,7 @@ def read_table(
     source
         A path, an open file, bytes, or the value of a ``FileUpload`` widget.
     sheet
-        A sheet's name, or its position from 0.
+        A sheet's name, or its position from 0. In a zip archive, it chooses the file.
     encoding
         Such as ``"cp932"``.
     separator
@@ -59,11 +67,14 @@ def read_table(
     fill_labels
         Whether a label that stands only on the first row of its group is given to the others.
     missing
-        Further marks for a missing value, such as ``-99``.
+        Further marks for a missing value, such as ``-99``; or those of some columns alone, as
+        ``{"smoker": [8, 9]}``.
     zero
         Marks that stand for zero, such as ``"-"``.
     keep
         Marks that are ordinary text in this file, such as ``"NA"``.
+    labels
+        Whether the codes of a Stata, SPSS or SAS file give way to their labels.
 
     Returns
     -------
@@ -81,31 +92,59 @@ def read_table(
     """
     skip_rows = _rows(skip_rows, "skip_rows")
     layout = Layout(skip_rows, _rows(header_rows, "header_rows"), _rows(skip_footer, "skip_footer"))
-    marks = Marks(_as_marks(missing), _as_marks(zero), _as_marks(keep))
+    by_column = missing if isinstance(missing, Mapping) else {}
+    marks = Marks(
+        _as_marks(() if isinstance(missing, Mapping) else missing),
+        _as_marks(zero),
+        _as_marks(keep),
+        {fold(column): _as_marks(codes) for column, codes in by_column.items()},
+    )
     decimal = None if decimal is None else arguments.choice(decimal, "decimal", (".", ","))
+    labels = arguments.flag(labels, "labels")
     _check_separator(separator)
-    name, content = load(source)
+    file = load(source)
     notes: list[str] = []
+    titles: list[str] = []
     try:
+        name, content = unpack(file, sheet, notes)
+        sheet = sheet if members(file.content) is None else None
         if sheet is not None and not is_workbook(content):
             raise InputError("sheet= was given, but this is not a workbook.")
         if isinstance(content, bytes) and (form := statistical_format(name, content)):
-            frame = read_statistical(content, form, encoding, notes)
-            if marks.missing:
-                frame = frame.mask(frame.map(as_text).isin(marks.missing))
+            frame = read_statistical(content, form, encoding, marks, labels, notes)
         else:
             if isinstance(content, bytes) and is_workbook(content):
                 grid = read_sheet(content, sheet, notes)
             else:
                 text = content if isinstance(content, str) else decode(content, encoding, notes)
-                grid = split(text, separator, skip_rows or 0)
-            names, cells = find_table(grid, layout, notes)
+                grid = split(text, "\t" if is_eurostat(text) else separator, skip_rows or 0)
+                if is_eurostat(text) and not skip_rows:
+                    spread_dimensions(grid, notes)
+            names, cells, titles = find_table(grid, layout, notes)
             if fill_labels:
                 repeat_labels(names, cells, notes)
             frame = convert(names, cells, grid.separator, decimal, marks, notes)
+        for column in by_column:
+            if fold(column) not in map(fold, frame.columns):
+                there = listing(map(repr, frame.columns), 12)
+                raise InputError(f"missing= names {column!r}, but the columns are {there}.")
     except InputError as error:
-        raise InputError(str(error) if name == "The file" else f"{name}: {error}") from None
-    frame.attrs["notes"] = tuple(notes)
+        raise InputError(str(error) if file.name == UNNAMED else f"{file.name}: {error}") from None
+    frame.attrs.update(notes=tuple(notes), file=name, titles=tuple(titles))
+    return frame
+
+
+def as_frame(source: FileLike | pd.DataFrame, options: Mapping[str, Any]) -> pd.DataFrame:
+    """What a ``read`` function was given, with ``options`` passed to `read_table`."""
+    known = () if isinstance(source, pd.DataFrame) else signature(read_table).parameters
+    if unknown := [f"{name}=" for name in options if name not in known]:
+        raise InputError(f"{listing(unknown)} is no role, and no option for reading this source.")
+    frame = source if isinstance(source, pd.DataFrame) else read_table(source, **options)
+    if frame.empty:
+        raise InputError("The data have no rows or no columns.")
+    if frame.columns.has_duplicates:
+        twice = listing(map(repr, frame.columns[frame.columns.duplicated()].unique()))
+        raise InputError(f"More than one column is called {twice}. Give each its own name.")
     return frame
 
 

@@ -11,12 +11,14 @@ from typing import Any
 from cohortnb.common.frames.labels import fold
 from cohortnb.common.words import counted, listing, plural
 from cohortnb.errors import InputError
+from cohortnb.reading.archives import ZIP, members
 from cohortnb.reading.cells.grid import RawTable, as_text
 from cohortnb.reading.cells.numbers import is_number
+from cohortnb.reading.lost_cells import lost_cells
 from cohortnb.reading.sources import check_extent, load
 
 MAX_UNPACKED_BYTES = 500_000_000
-ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 REFERENCE = re.compile(rb"""\sr=["']([A-Z]{1,3})(\d{1,9})["']""")
 FRONT_MATTER = re.compile(r"\b(?:cover|contents|notes|read ?me|metadata)\b|表紙|目次|凡例|注記")
 
@@ -27,8 +29,10 @@ def is_workbook(content: bytes | str) -> bool:
 
 
 def sheet_names(source: Any) -> list[str]:
-    """The names of a workbook's sheets; none for any other file."""
+    """The names of a workbook's sheets, or of an archive's tables; none for any other file."""
     content = load(source).content
+    if (tables := members(content)) is not None:
+        return tables
     return _open(content).sheet_names if is_workbook(content) else []
 
 
@@ -56,6 +60,7 @@ def read_sheet(content: bytes, sheet: str | int | None, notes: list[str]) -> Raw
     if filled := _fill_merged(rows, chosen.merged_cell_ranges or [], (chosen.start or (0, 0))[1]):
         labels, was = counted(filled, "label"), plural(filled, "was", "were")
         notes.append(f"{labels} merged over several rows {was} given to each row.")
+    notes.extend(lost_cells(content, chosen.name))
     return RawTable(rows, list(range(1, len(rows) + 1)))
 
 
@@ -74,8 +79,8 @@ def _first_table(sheets: Iterable[Any]) -> Any:
 
 def _unreadable(error: Exception) -> InputError:
     return InputError(
-        f"This cannot be opened as a workbook ({error}). It may be damaged, locked by a "
-        "password, or an archive of other files: unpack it, or save it again as xlsx or CSV."
+        f"This cannot be opened as a workbook ({error}). It may be damaged, or locked by a "
+        "password: save it again as xlsx or CSV."
     )
 
 

@@ -21,7 +21,7 @@ NUMBER = r"(\d+(?:\.\d+)?)"
 DASHES = re.compile(r"--|[‐‑‒–—―−ー~〜]")
 UNITS = re.compile(
     r"\b(?:ages?|aged|of|old)\b|(?<![a-z])(?:years?|yrs?|y|ans?|anni|años?|anos?|jahren?)(?![a-z])\.?"
-    r"|年度|年生|[歳才年]|^満"
+    r"|年度|年生|周岁|[歳才年岁歲]|^[満만]|[세년]|\b(?:år|lat|jaar|лет|года?)\b"
 )
 OTHER_UNITS = re.compile(
     r"\b(?:months?|mos?|mois|mes(?:es|[ei])?|monate?|mths?|weeks?|wks?|days?|hours?|hrs?|quarters?"
@@ -37,6 +37,8 @@ SPELLINGS = (
     (r"^(?:from|de|da|von) (?=\d.*\D\d)", ""),
 )
 MONTH = r"(?:jan|feb|m[aä]r|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*\.?"
+NEW_YEAR = re.compile(r"(\d{4})([-./])0?1\2(?:0?1)(?:[ t]00:00(?::00)?z?)?|0?1([-./])0?1\3(\d{4})")
+RUNS_ON = re.compile(r"\d+ ?-")  # "25-"
 DATE = re.compile(
     rf"\d+[-./ ]+{MONTH}(?:[-./ ]+\d+)?|{MONTH}[-./ ]+\d+|.*\d月.*|\d+([-./])\d+\1\d+(?:[ t].*)?"
 )
@@ -120,7 +122,7 @@ def parse_classes(labels: Iterable[Hashable], what: Axis = "age") -> list[Interv
     [(0.0, 1.0), (1.0, 5.0), (5.0, 10.0), (10.0, 15.0)]
     """
     what = arguments.choice(what, "what", get_args(Axis))
-    written = _read_all(list(labels), what)
+    written = read_labels(list(labels), what)
     distinct = sorted({_key(c): c for c in written}.values(), key=_key)
     closed = _close(_part_shared_ends(distinct), what)
     clashes = [
@@ -144,6 +146,33 @@ def _key(c: Interval) -> tuple[float, float]:
 
 def _clash(first: Interval, second: Interval) -> bool:
     return first.upper > second.lower + 1e-9 or first.lower == second.lower
+
+
+def read_labels(labels: list[Any], what: str) -> list[Interval]:
+    """The labels as written, which may overlap. A bare number ends at NaN, an open class at ∞."""
+    rest = [label for label in labels if fold(label) != "y_open"]  # Eurostat's "and all older"
+    found = _run_on(_read_all(rest, what))
+    if len(rest) == len(labels):
+        return found
+    ends = [c.lower + 1 if math.isnan(c.upper) else c.upper for c in found]
+    top = Interval(max(filter(math.isfinite, ends), default=0), math.inf, "Y_OPEN", is_open=True)
+    others = iter(found)
+    return [top if fold(label) == "y_open" else next(others) for label in labels]
+
+
+def _run_on(classes: list[Interval]) -> list[Interval]:
+    """In "25-", "30-", "35-", each class but the last runs to the next."""
+    starts = sorted({c.lower for c in classes})
+    following = dict(pairwise(starts))
+    dashed = {c for c in classes if RUNS_ON.fullmatch(_bare_words(DASHES.sub("-", fold(c.label))))}
+    if len(dashed) < 2:
+        return classes
+    return [
+        replace(c, upper=following[c.lower], is_open=False)
+        if c.upper == math.inf and c in dashed and c.lower in following
+        else c
+        for c in classes
+    ]
 
 
 def _read_all(labels: list[Any], what: str) -> list[Interval]:
@@ -186,6 +215,13 @@ def _read(label: Any, what: str) -> Interval:
     if isinstance(label, Real) and math.isfinite(label) and (what != "age" or float(label) >= 0):
         return Interval(float(label), math.nan, f"{float(label):.10g}")
     text = DASHES.sub("-", fold(label))
+    if what == "period" and (day := NEW_YEAR.fullmatch(text)):
+        return Interval(float(day[1] or day[4]), math.nan, day[1] or day[4])
+    if what == "period" and (isinstance(label, date) or re.match(r"\d{4}-\d\d-\d\d", text)):
+        raise InputError(
+            f"The period label {str(label)!r} is a date. Give the year: of dates, only the first "
+            "of January stands for one."
+        )
     if isinstance(label, date) or DATE.fullmatch(text):
         raise InputError(
             f"The {what} label {str(label)!r} is a date. A spreadsheet turns a class such as "
@@ -237,11 +273,12 @@ def _ends(text: str, what: str) -> tuple[float, float] | None:
         lower = float(n[0]) + (5 if "後半" in n else 0)
         return lower, lower + (5 if n[1:] else 10)
     if n := match(
-        r"# (?:\+|-|plus|以上|以降|(?:and|or|&) (?:over|older|above|more|up|later|\+)"
-        r"|(?:et|ou) plus|und mehr|und älter|e più|e oltre|y más)|(?:>=|≥|≧|over|above|>) #"
+        r"# (?:\+|-|plus|及?以上|以降|이상|(?:and|or|&) (?:over|older|above|more|up|later|\+)"
+        r"|(?:et|ou) plus|und mehr|und älter|e più|e oltre|[yo] m[aá]s|(?:e|ou) mais|i więcej)"
+        r"|(?:>=|≥|≧|over|above|>) #"
     ):
         return float(n[0]), math.inf
-    if n := match("(?:<|under|less than|below|before|unter|moins de|menos de) #|# 未満"):
+    if n := match("(?:<|under|less than|below|before|unter|moins de|menos de) #|# (?:未満|미만)"):
         return -math.inf, float(n[0])
     if n := match("(?:<=|≤|≦|up to) #|# (?:以下|以前|(?:and|or|&) (?:under|younger|less|below))"):
         return -math.inf, _after(n[0])

@@ -87,8 +87,10 @@ class _Rows:
         return listing((repr(text if len(text) < 60 else f"{text[:57]}…") for text in texts), 3)
 
 
-def find_table(grid: RawTable, layout: Layout, notes: list[str]) -> tuple[list[str], np.ndarray]:
-    """Return the column names and the rectangle of data cells; note all that is left out."""
+def find_table(
+    grid: RawTable, layout: Layout, notes: list[str]
+) -> tuple[list[str], np.ndarray, list[str]]:
+    """The column names, the rectangle of data cells, and the titles. What is left out is noted."""
     rows = _Rows(grid)
     count = len(rows.cells)
     if not count:
@@ -121,7 +123,8 @@ def find_table(grid: RawTable, layout: Layout, notes: list[str]) -> tuple[list[s
     used = [
         j for j in range(rows.width) if any(h[j] for h in header) or any(map(as_text, cells[:, j]))
     ]
-    return column_names([[h[j] for j in used] for h in header], len(used), notes), cells[:, used]
+    names = column_names([[h[j] for j in used] for h in header], len(used), notes)
+    return names, cells[:, used], [" ".join(rows.filled(i)) for i in range(min(top, LOOK))]
 
 
 def _first_wide_row(rows: _Rows) -> int:

@@ -2,8 +2,8 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -33,6 +33,12 @@ class Marks:
     missing: Collection[str] = frozenset()
     zero: Collection[str] = frozenset()
     keep: Collection[str] = frozenset()
+    missing_in: Mapping[str, Collection[str]] = field(default_factory=dict)  # by folded heading
+
+    def of(self, name: Any) -> "Marks":
+        """The marks that hold in one column."""
+        missing = frozenset([*self.missing, *self.missing_in.get(fold(name), ())])
+        return Marks(missing, self.zero, self.keep)
 
 
 class Column:
@@ -170,12 +176,12 @@ def convert(
     data: dict[Any, Any] = dict.fromkeys(names)
     columns, written = [], []
     for j, name in enumerate(names):
-        ordinary = decimal != "," and marks == Marks()
+        ordinary = decimal != "," and marks.of(name) == Marks()
         if ordinary and (plain := _plain_decimals(name, cells[:, j])):
             data[name] = plain[0]
             written.append(plain[1])
         else:
-            columns.append(Column(name, cells[:, j], marks, _holds_labels(name, j)))
+            columns.append(Column(name, cells[:, j], marks.of(name), _holds_labels(name, j)))
     written += [column.written for column in columns if column.is_mostly_numeric]
     first_rows = "".join(map(str, [*names, *cells[:20].ravel()]))
     japanese = JAPANESE.search(first_rows) is not None

@@ -18,12 +18,17 @@ OTHER_FILES = {
     b"%PDF": "a PDF document",
     b"\x89PNG": "a picture",
     b"\xff\xd8\xff": "a picture",
-    b"\x1f\x8b": "compressed with gzip",
 }
 # What text looks like when it has been decoded with the wrong table.
 ODD_IN_WESTERN = re.compile(
     r"[À-ÿŒœŠšŽžŸ]{3}|[^\x00-\x7f]{4}|[ƒˆ˜¤¦¨¬¯¸]|[ŒŠŽŸ](?![a-z]|[A-Z]{2})|[†‡‰™›”][@-~]"
     r"|(?<![^\s,;])[’”›™]|[‚‹›][^\x00-\x7f]"
+)
+# Polish, Czech, Hungarian and Turkish letters as cp1252 shows them, where no Western word has them.
+CENTRAL_EUROPEAN = re.compile(
+    r"(?<=[A-Za-zÀ-ÿ])(?:[¿¥£¯¾]|[¹¼](?=[a-z]))|(?<![a-z]m)(?<=[a-zó])³|(?<=[a-z]{3})¹|[³£¯][a-zóê¹]{2}"
+    r"|[œŒ](?![a-z])|[œŒ][cmnprw]|[Ÿ]|ñ(?![aeiouáéíóú])|ê[bdgk]|(?<=[a-z])ì[a-z]|[èÈ][aeiouíá]"
+    r"|ø[íá]|õ(?!e)|(?<=[a-z])[ýþð]|(?<![a-z])iê|[ei]ê(?![a-z])"
 )
 ODD_IN_JAPANESE = re.compile(r"[\x80-\xa0\ue000-\uf8ff]|(?<![｡-ﾟ])[｡-ﾟ](?![｡-ﾟ])|[ｧ-ﾝ][｡-･]|[､･][ｦ-ﾟ]､")
 LONE_KANJI_IN_A_WORD = re.compile(
@@ -35,7 +40,7 @@ def decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
     """Decode a file strictly: no character is ever replaced or dropped."""
     for start, kind in OTHER_FILES.items():
         if content.startswith(start):
-            raise InputError(f"This is not a table: it is {kind}. Save or unpack it as CSV.")
+            raise InputError(f"This is not a table: it is {kind}. Save it as CSV.")
     encoding = encoding or _marked(content)
     text = _decode_as(content, encoding) if encoding else _guess(content, notes)
     if "\0" in text.rstrip("\0"):
@@ -90,13 +95,20 @@ def _guess(content: bytes, notes: list[str]) -> str:
         from charset_normalizer import from_bytes
 
         likely = from_bytes(content[:SAMPLE]).best()
-        hint = f" It may be {likely.encoding}." if likely else ""
-        raise InputError(
-            f'The encoding is unclear.{hint} Name it, as in encoding="cp932" (Japanese Windows) '
-            'or encoding="cp1252" (Western Windows), or save the file as UTF-8.'
-        )
+        raise _unclear(f" It may be {likely.encoding}." if likely else "")
+    if best == "cp1252" and (odd := CENTRAL_EUROPEAN.search(sample.decode(best, "ignore"))):
+        place = sample[max(odd.start() - 8, 0) : odd.end() + 8]
+        words = [place.decode(name, "replace") for name in ("cp1252", "cp1250")]
+        raise _unclear(f" In cp1252 it has {words[0]!r}, and in cp1250 {words[1]!r}.")
     notes.append(f"The text was read as {best}; encoding= overrides that.")
     return content.decode(best)
+
+
+def _unclear(hint: str) -> InputError:
+    return InputError(
+        f'The encoding is unclear.{hint} Name it, as in encoding="cp932" (Japanese Windows), '
+        '"cp1252" (Western) or "cp1250" (Central European), or save the file as UTF-8.'
+    )
 
 
 def _mostly_utf8(content: bytes) -> bool:
