@@ -1,6 +1,6 @@
 """Age-period-cohort analysis: Nakamura's Bayesian cohort model (BAPC) and the hierarchical one.
 
-A DataFrame enters as a ``CohortTable``, and immutable results leave. ``fit`` one model or
+``read`` makes a ``CohortTable`` of a file, and immutable results leave. ``fit`` one model or
 ``compare`` the eight. ``classical`` gives what the data say without a prior, and ``backtest``
 tries a forecast on held-back periods.
 """
@@ -8,6 +8,7 @@ tries a forecast on held-back periods.
 from cohortnb.apc.backtests import Backtest, backtest
 from cohortnb.apc.engine.problem import MODELS
 from cohortnb.apc.fitting import compare, fit, rank
+from cohortnb.apc.reader import read
 from cohortnb.apc.results.bounds import Bounds
 from cohortnb.apc.results.forecasts import Forecast
 from cohortnb.apc.results.ranking import Ranking
@@ -29,4 +30,5 @@ __all__ = [
     "compare",
     "fit",
     "rank",
+    "read",
 ]

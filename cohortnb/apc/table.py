@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, get_args
 
 import numpy as np
 import pandas as pd
@@ -15,9 +15,12 @@ from cohortnb.apc.inputs.assembly import value_roles
 from cohortnb.apc.inputs.binning import Binning
 from cohortnb.apc.inputs.labelling import in_natural_order
 from cohortnb.apc.inputs.records import FamilyName
+from cohortnb.apc.inputs.regrouping import LeftOver, regroup
+from cohortnb.apc.inputs.totals import describe
 from cohortnb.apc.inputs.wide import locate_wide
 from cohortnb.apc.plots import table_plots
 from cohortnb.common import arguments
+from cohortnb.common.doubts import announce
 from cohortnb.common.plotting import Panels
 from cohortnb.common.report import Report, Reported
 from cohortnb.common.words import counted, listing
@@ -29,7 +32,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class CohortTable(Reported):
-    """An outcome by age and period. Make one with a ``from_...`` method.
+    """An outcome by age and period. Make one with `cohortnb.apc.read` or a ``from_...`` method.
 
     Attributes
     ----------
@@ -61,6 +64,8 @@ class CohortTable(Reported):
         mean: Hashable = None,
         size: Hashable = None,
         sd: Hashable = None,
+        rate: Hashable = None,
+        per: float | None = None,
         group: Hashable = None,
         covariates: str | None = None,
         cohort_width: float | None = None,
@@ -90,6 +95,10 @@ class CohortTable(Reported):
         sd
             The column of standard deviations. With it and ``size``, the likelihood is that of the
             individuals.
+        rate
+            The column of rates, in place of ``exposure`` or of ``events``.
+        per
+            The person-years that the rates are per, such as 100_000.
         group
             A column that splits the data into groups, such as sex.
         covariates
@@ -104,9 +113,10 @@ class CohortTable(Reported):
         """
         names = {"age": age, "period": period, "group": group, "events": events}
         names |= {"exposure": exposure, "trials": trials, "mean": mean, "size": size, "sd": sd}
+        names |= {"rate": rate}
         notes: list[str] = []
         formula = arguments.formula(covariates)
-        return cls._of(frames.read_long(frame, names, formula, cohort_width, notes), notes)
+        return cls._of(frames.read_long(frame, names, per, formula, cohort_width, notes), notes)
 
     @classmethod
     def from_wide(
@@ -118,6 +128,8 @@ class CohortTable(Reported):
         mean: pd.DataFrame | None = None,
         size: pd.DataFrame | None = None,
         sd: pd.DataFrame | None = None,
+        rate: pd.DataFrame | None = None,
+        per: float | None = None,
         cohort_width: float | None = None,
     ) -> "CohortTable":
         """Read wide tables, with a row for each age and a column for each period.
@@ -138,6 +150,10 @@ class CohortTable(Reported):
             The numbers behind the means.
         sd
             The standard deviations within the cells.
+        rate
+            Rates, in place of ``exposure`` or of ``events``.
+        per
+            The person-years that the rates are per, such as 100_000.
         cohort_width
             The width of a cohort in years; by default, the commonest width of the age classes.
 
@@ -147,11 +163,11 @@ class CohortTable(Reported):
             The checked table. Its ``notes`` say what was left out or assumed.
         """
         given = {"events": events, "exposure": exposure, "trials": trials}
-        given |= {"mean": mean, "size": size, "sd": sd}
+        given |= {"mean": mean, "size": size, "sd": sd, "rate": rate}
         roles = value_roles([role for role, frame in given.items() if frame is not None])
         notes: list[str] = []
         parts = {role: locate_wide(given[role], role, notes) for role in roles}
-        return cls._of(frames.join(parts, cohort_width, notes), notes)
+        return cls._of(frames.join(parts, per, None, cohort_width, notes), notes)
 
     @classmethod
     def from_pair(
@@ -166,6 +182,8 @@ class CohortTable(Reported):
         trials: Hashable = None,
         mean: Hashable = None,
         size: Hashable = None,
+        rate: Hashable = None,
+        per: float | None = None,
         group: Hashable = None,
         cohort_width: float | None = None,
     ) -> "CohortTable":
@@ -189,6 +207,10 @@ class CohortTable(Reported):
             The column of cell means, for a Gaussian model.
         size
             The column of the numbers behind the means.
+        rate
+            The column of rates, in place of ``exposure`` or of ``events``.
+        per
+            The person-years that the rates are per, such as 100_000.
         group
             A column of both tables that splits the data into groups.
         cohort_width
@@ -200,7 +222,7 @@ class CohortTable(Reported):
             The checked table. Its ``notes`` say what was left out or assumed.
         """
         given = {"events": events, "exposure": exposure, "trials": trials}
-        given |= {"mean": mean, "size": size}
+        given |= {"mean": mean, "size": size, "rate": rate}
         roles = value_roles([role for role, name in given.items() if name is not None])
         if len(roles) != 2:
             raise InputError("Name the column of the denominators too, with size=.")
@@ -210,7 +232,7 @@ class CohortTable(Reported):
             role: frames.locate_values(frame, keys | {role: given[role]}, role, notes)
             for role, frame in zip(roles, [numerators, denominators], strict=True)
         }
-        data = frames.join(parts, cohort_width, notes)
+        data = frames.join(parts, per, events, cohort_width, notes)
         return cls._of(replace(data, group_name="group" if group is None else str(group)), notes)
 
     @classmethod
@@ -287,7 +309,58 @@ class CohortTable(Reported):
 
     @classmethod
     def _of(cls, data: Observations, notes: list[str]) -> "CohortTable":
-        return cls(data, tuple(dict.fromkeys(notes)))
+        return cls(data, announce(notes))
+
+    def regrouped(
+        self,
+        age_width: float | None = None,
+        period_width: float | None = None,
+        *,
+        age_start: float | None = None,
+        period_start: float | None = None,
+        left_over: LeftOver = "drop",
+        cohort_width: float | None = None,
+    ) -> "CohortTable":
+        """Add the cells up into wider classes.
+
+        Parameters
+        ----------
+        age_width, period_width
+            The new widths, in years. Without one, those classes stay as they are.
+        age_start
+            Where the first age class starts; by default, at a multiple of the width.
+        period_start
+            Where the first period starts; by default, at the table's first year.
+        left_over
+            What becomes of years at either end that do not fill a class: "drop" leaves them out,
+            and "keep" makes them a narrower class. A note names them.
+        cohort_width
+            The width of a cohort in years; by default, the commonest width of the age classes.
+
+        Returns
+        -------
+        CohortTable
+            A new table.
+
+        Examples
+        --------
+        >>> from cohortnb import datasets
+        >>> frame = datasets.load("testis_cancer")
+        >>> table = CohortTable.from_frame(frame, events="cases", exposure="person_years")
+        >>> table.regrouped(age_width=5, period_width=5).periods[-1]
+        '1988-1992'
+        """
+        bins = Binning("age", age_width, age_start), Binning("period", period_width, period_start)
+        keep = arguments.choice(left_over, "left_over", get_args(LeftOver)) == "keep"
+        notes: list[str] = []
+        data = regroup(self._data, bins, keep, cohort_width, notes)
+        earlier = [n for n in self.notes if not (age_width and n.startswith("The open age class"))]
+        return self._of(data, [*earlier, *notes])
+
+    @property
+    def description(self) -> str:
+        """What the table holds, in one sentence with its totals."""
+        return describe(self._data)
 
     @property
     def family(self) -> str:
@@ -438,6 +511,6 @@ def observations(table: Any) -> Observations:
     if not isinstance(table, CohortTable):
         raise InputError(
             f"The table must be a CohortTable, not a {type(table).__name__}. Make one with "
-            "CohortTable.from_frame, from_wide, from_pair or from_records."
+            "apc.read, CohortTable.from_frame, from_wide, from_pair or from_records."
         )
     return table._data

@@ -22,6 +22,7 @@ from cohortnb.reading.text.eurostat import is_eurostat, spread_dimensions
 from cohortnb.reading.text.splitting import split
 from cohortnb.reading.workbooks import is_workbook, read_sheet
 
+Source = FileLike | pd.DataFrame
 Marked = Iterable[str | float] | str | float
 
 
@@ -134,7 +135,7 @@ def read_table(
     return frame
 
 
-def as_frame(source: FileLike | pd.DataFrame, options: Mapping[str, Any]) -> pd.DataFrame:
+def as_frame(source: Source, options: Mapping[str, Any]) -> pd.DataFrame:
     """What a ``read`` function was given, with ``options`` passed to `read_table`."""
     known = () if isinstance(source, pd.DataFrame) else signature(read_table).parameters
     if unknown := [f"{name}=" for name in options if name not in known]:

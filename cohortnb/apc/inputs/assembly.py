@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,14 +13,17 @@ from cohortnb.apc.cells.classes import Array
 from cohortnb.apc.cells.families import Binomial, Family, Gaussian, Poisson
 from cohortnb.apc.cells.grid import LexisGrid, Observations
 from cohortnb.apc.inputs.blocks import A_YEAR
+from cohortnb.apc.inputs.plausibility import absent_cells, doubtful_classes, doubtful_counts
+from cohortnb.apc.inputs.rates import without_rates
 from cohortnb.common import arguments
 from cohortnb.common.words import counted, listing
 from cohortnb.errors import InputError
 
-VALUE_ROLES = ("events", "exposure", "trials", "mean", "size", "sd")
-_MAX_AGE = 130
+VALUE_ROLES = ("events", "rate", "exposure", "trials", "mean", "size", "sd")
 _OUTCOMES = (
     {"events", "exposure"},
+    {"events", "rate"},
+    {"rate", "exposure"},
     {"events", "trials"},
     {"mean"},
     {"mean", "size"},
@@ -32,17 +36,22 @@ def value_roles(given: Collection[str]) -> list[str]:
     roles = [role for role in VALUE_ROLES if role in given]
     if set(roles) not in _OUTCOMES:
         raise InputError(
-            "Give events= with exposure= (Poisson), events= with trials= (binomial), or mean= "
-            f"with, if known, size= and sd= (Gaussian). You gave {listing(roles, 6) or 'none'}."
+            "Give events= with exposure= (Poisson; rate= may stand for either), events= with "
+            "trials= (binomial), or mean= with, if known, size= and sd= (Gaussian). You gave "
+            f"{listing(roles, 7) or 'none'}."
         )
     return roles
 
 
 def checked_family(
-    rows: LexisGrid, values: dict[str, Array], notes: list[str]
+    rows: LexisGrid, values: dict[str, Array], per: float | None, name: Any, notes: list[str]
 ) -> tuple[Array, Family]:
-    """Which rows have data, and their likelihood. Impossible numbers are refused."""
-    values = dict(values)
+    """Which rows have data, and their likelihood. Impossible numbers are refused.
+
+    ``name`` is what the events are called.
+    """
+    counted_events = "events" in values
+    values = dict(without_rates(values, per, notes))
     if "sd" in values:  # one individual has no standard deviation, and needs none
         values["sd"] = np.where((values["size"] <= 1) & np.isnan(values["sd"]), 0, values["sd"])
     for role, numbers in values.items():
@@ -67,9 +76,10 @@ def checked_family(
     if not kept.any():
         raise InputError(f"No cell has a value for {listing(roles)}. Check the columns' roles.")
     top, size = top[kept], size[kept]
+    if counted_events:
+        notes.extend(doubtful_counts(top, size if "exposure" in values else None, name))
+        notes.extend(absent_cells(rows))
     if "exposure" in values:
-        if (top > size).all():
-            notes.append("Events exceed exposure in every cell. Are the two the right way round?")
         return kept, Poisson(top / size, size)
     if "trials" in values:
         return kept, Binomial(np.minimum(top / size, 1.0), size)
@@ -110,11 +120,7 @@ def assemble(
             f"The ages start at {rows.ages.labels[0]} and the periods at "
             f"{rows.periods.labels[0]}. Give the two columns the other way round."
         )
-    if rows.ages.lower[-1] > _MAX_AGE:
-        notes.append(
-            f"The ages reach {rows.ages.labels[-1]}. If that is a code for a missing value, leave "
-            "it blank."
-        )
+    notes.extend(doubtful_classes(rows))
     rows = replace(rows, cohort_width=arguments.width(cohort_width, "cohort_width"))
     key = rows.key()
     _, first, cell = np.unique(key, return_index=True, return_inverse=True)

@@ -12,6 +12,7 @@ from cohortnb.apc.cells.classes import Array, Classes
 from cohortnb.apc.cells.grid import MAX_CLASSES, check_count
 from cohortnb.apc.inputs.labelling import read_classes
 from cohortnb.common import arguments
+from cohortnb.common.doubts import coded_values
 from cohortnb.common.frames.columns import numeric_column
 from cohortnb.common.frames.labels import Axis
 from cohortnb.common.words import listing
@@ -52,6 +53,8 @@ def classify(
             f"The {what} {column!r} is negative or infinite in row {listing(frame.index[wrong])}. "
             "If that is a code for a missing value, leave it blank."
         )
+    if what == "age" and most > 90:
+        notes.extend(coded_values(values, f"The age {column!r}", (least, most)))
     if binning.width is None:
         if what == "age" and np.diff(np.unique(values[:100_000])).min(initial=2) <= 1:
             return _cut(values, least, most, replace(binning, width=1), notes)

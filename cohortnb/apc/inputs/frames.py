@@ -26,6 +26,7 @@ Located = tuple[LexisGrid, Array]  # where each value of one frame belongs, and 
 def read_long(
     frame: Any,
     names: dict[str, Hashable],
+    per: float | None,
     formula: str | None,
     cohort_width: float | None,
     notes: list[str],
@@ -44,10 +45,11 @@ def read_long(
     _refuse_repeats(rows, key, frame.drop(columns=list(columns.values())))
 
     values = {role: numeric_column(frame, columns[role]) for role in roles}
-    kept, family = checked_family(rows, values, notes)
+    kept, family = checked_family(rows, values, per, columns.get("events"), notes)
     covariates = None if covariates is None else covariates[kept]
     data = assemble(rows.take(kept), family, covariates, cohort_width, notes)
-    outcome, group = str(columns[roles[0]]), str(columns.get("group", "group"))
+    outcome = str(columns.get("events", columns.get("mean", "events")))
+    group = str(columns.get("group", "group"))
     return replace(data, outcome=outcome, group_name=group, formula=formula)
 
 
@@ -97,28 +99,38 @@ def locate_values(frame: Any, names: dict[str, Hashable], role: str, notes: list
     return rows, numeric_column(frame, columns[role])
 
 
-def join(parts: dict[str, Located], cohort_width: float | None, notes: list[str]) -> Observations:
+def join(
+    parts: dict[str, Located],
+    per: float | None,
+    name: Any,
+    cohort_width: float | None,
+    notes: list[str],
+) -> Observations:
     """Match the cells of numerators and denominators by their classes, never by position."""
-    (first_role, (rows, _)), *others = parts.items()
-    values = {}
-    for role, (other, _) in others:
-        _refuse_other_labels(rows, other, first_role, role)
+    (first_role, (rows, numbers)), *others = parts.items()
     orders = [grid.groups for grid, _ in parts.values()]
-    groups = next((order for order in orders if order != in_natural_order(order)), rows.groups)
-    for role, (other, numbers) in parts.items():
-        values[role] = numbers[other.with_groups(groups).key().argsort()]
-    rows = rows.with_groups(groups)
-    rows = rows.take(rows.key().argsort())
-    kept, family = checked_family(rows, values, notes)
-    return replace(assemble(rows.take(kept), family, None, cohort_width, notes), outcome=first_role)
+    order = next((order for order in orders if order != in_natural_order(order)), rows.groups)
+    values = {first_role: numbers}
+    for role, (other, numbers) in others:
+        values[role] = numbers[_matching_rows(rows, other, first_role, role, notes)]
+    rows = rows.with_groups(tuple(group for group in order if group in rows.groups))
+    by_cell = rows.key().argsort()
+    rows, values = rows.take(by_cell), {role: values[role][by_cell] for role in values}
+    kept, family = checked_family(rows, values, per, name, notes)
+    data = assemble(rows.take(kept), family, None, cohort_width, notes)
+    return replace(data, outcome="mean" if first_role == "mean" else "events")
 
 
-def _refuse_other_labels(one: LexisGrid, other: LexisGrid, role: str, other_role: str) -> None:
+def _matching_rows(
+    one: LexisGrid, other: LexisGrid, role: str, other_role: str, notes: list[str]
+) -> Array:
+    """The row of ``other`` for each row of ``one``. It may cover more, but not less."""
+
     def by_interval(classes: Classes) -> dict[Any, str]:
-        return dict(
-            zip(zip(classes.lower, classes.upper, strict=True), classes.labels, strict=True)
-        )
+        ends = zip(classes.lower, classes.upper, strict=True)
+        return dict(zip(ends, classes.labels, strict=True))
 
+    places = []
     for what, mine, theirs in [
         ("age", by_interval(one.ages), by_interval(other.ages)),
         ("period", by_interval(one.periods), by_interval(other.periods)),
@@ -129,15 +141,20 @@ def _refuse_other_labels(one: LexisGrid, other: LexisGrid, role: str, other_role
             for name, a, b in [(role, mine, theirs), (other_role, theirs, mine)]
             if a.keys() - b.keys()
         ]
-        if differences:
+        if mine.keys() - theirs.keys():
             raise InputError(
                 f"The {what} labels of the two tables differ: {'; '.join(differences)}. "
                 "Give both the same classes."
             )
-    other = other.with_groups(one.groups)
-    for name, a, b in [(role, one, other), (other_role, other, one)]:
-        if (alone := ~np.isin(a.key(), b.key())).any():
-            raise InputError(
-                f"Only the table of {name} has a row for {a.named(alone)}. Give both tables the "
-                "same cells; a missing value may be left blank."
-            )
+        notes.extend(f"Left out, as {text}." for text in differences)
+        places.append(np.array([list(theirs).index(key) for key in mine] or [0]))
+    wanted = replace(
+        other, age=places[0][one.age], period=places[1][one.period], group=places[2][one.group]
+    )
+    found = pd.Index(other.key()).get_indexer(wanted.key())
+    if (found < 0).any():
+        raise InputError(
+            f"Only the table of {role} has a row for {one.named(found < 0)}. Give both tables the "
+            "same cells; a missing value may be left blank."
+        )
+    return found

@@ -13,14 +13,14 @@ from cohortnb.apc.cells.classes import Array, Classes
 from cohortnb.apc.cells.grid import MAX_CLASSES, LexisGrid, check_count
 from cohortnb.common.frames.columns import declared_order, find_column
 from cohortnb.common.frames.labels import Axis, fold, natural_key, parse_classes
-from cohortnb.common.frames.totals import is_total
+from cohortnb.common.frames.totals import is_everyone, is_total
 from cohortnb.common.words import counted, listing
 from cohortnb.errors import InputError
 
 _UNKNOWN = re.compile(
-    r"(?:age )?(?:unknown|unk|not stated|not specified|unspecified|ns)|(?:年齢)?不[詳明]"
+    r"(?:age[ _])?(?:unknown|unk|not stated|not specified|unspecified|ns)|(?:年齢)?不[詳明]"
 )
-_EVERYONE = re.compile(r"both(?: sexes)?|all (?:persons|people|sexes)|persons|男女計")
+_BORDER_YEAR = re.compile(r"(\d{4})([-+])")
 
 
 def find_columns(frame: Any, **names: Hashable) -> tuple[pd.DataFrame, dict[str, Any]]:
@@ -39,7 +39,8 @@ def find_columns(frame: Any, **names: Hashable) -> tuple[pd.DataFrame, dict[str,
             )
     if frame.empty:
         raise InputError("The data have no rows.")
-    if frame[name := columns["period"]].dtype.kind == "M":
+    periods = frame[name := columns["period"]]
+    if periods.dtype.kind == "M" and not periods.dropna().dt.is_year_start.all():
         raise InputError(
             f"The column {name!r} holds dates, and a period must be a year or a class of years. "
             f"Use frame[{name!r}].dt.year."
@@ -57,11 +58,7 @@ def is_unknown(label: Any) -> bool:
     return isinstance(label, str) and _UNKNOWN.fullmatch(fold(label)) is not None
 
 
-def _is_everyone(label: Any) -> bool:
-    return is_total(label) or _EVERYONE.fullmatch(fold(label)) is not None
-
-
-def _where(series: pd.Series, test: Any) -> Array:
+def rows_where(series: pd.Series, test: Any) -> Array:
     """Test each distinct label once."""
     codes, distinct = pd.factorize(series, use_na_sentinel=False)
     return np.array([test(label) for label in distinct], dtype=bool)[codes]
@@ -71,14 +68,16 @@ def cell_rows(frame: pd.DataFrame, columns: dict[str, Any], notes: list[str]) ->
     """The rows that are cells: without totals, unknown classes, or rows that hold no value."""
     keys = [columns[role] for role in ("age", "period", "group") if role in columns]
     values = [column for column in columns.values() if column not in keys]
-    blank = np.any([_where(frame[key], is_blank) for key in keys], axis=0)
-    total = _where(frame[keys[0]], is_total) | _where(frame[keys[1]], is_total)
+    blank = np.any([rows_where(frame[key], is_blank) for key in keys], axis=0)
+    total = rows_where(frame[keys[0]], is_total) | rows_where(frame[keys[1]], is_total)
     if "group" in columns:
-        total |= _where(frame[columns["group"]], _is_everyone)
+        total |= rows_where(frame[columns["group"]], is_everyone)
     if blank.any():  # a subtotal has a blank label, and says "Total" in some other column
-        marks = [_where(series, is_total) for _, series in frame[blank].items()]
+        marks = [rows_where(series, is_total) for _, series in frame[blank].items()]
         total[blank] |= np.any(marks, axis=0)
-    unknown = (_where(frame[keys[0]], is_unknown) | _where(frame[keys[1]], is_unknown)) & ~total
+    unknown = (
+        rows_where(frame[keys[0]], is_unknown) | rows_where(frame[keys[1]], is_unknown)
+    ) & ~total
     blank &= ~total & ~unknown
     if (unlabelled := blank & frame[values].notna().any(axis=1).to_numpy()).any():
         raise InputError(
@@ -92,7 +91,22 @@ def cell_rows(frame: pd.DataFrame, columns: dict[str, Any], notes: list[str]) ->
     kept = ~(total | unknown | blank)
     if not kept.any():
         raise InputError("No rows are left once totals and blank rows are taken out.")
-    return frame if kept.all() else frame[kept]
+    return _one_border(frame if kept.all() else frame[kept], columns["period"], notes)
+
+
+def _one_border(frame: pd.DataFrame, period: Any, notes: list[str]) -> pd.DataFrame:
+    """The Human Mortality Database gives a year twice if the border moved: "1914-" and "1914+"."""
+    labels = {str(x).strip(): x for x in frame[period].unique() if isinstance(x, str)}
+    years = [hit[1] for x in labels if (hit := _BORDER_YEAR.fullmatch(x)) and hit[2] == "+"]
+    if not (years := [year for year in years if f"{year}-" in labels]):
+        return frame
+    notes.append(
+        f"The territory changed in {listing(years)}. The rows for the new one ({years[0]}+) were "
+        f"kept, and those for the old one ({years[0]}-) left out."
+    )
+    frame = frame[~frame[period].isin([labels[f"{year}-"] for year in years])].copy()
+    frame[period] = frame[period].astype(object).replace({labels[f"{y}+"]: y for y in years})
+    return frame
 
 
 def read_classes(labels: Any, what: Axis, notes: list[str]) -> tuple[Array, Classes]:

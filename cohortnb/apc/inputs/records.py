@@ -14,13 +14,16 @@ from cohortnb.apc.engine.fixed import covariate_columns
 from cohortnb.apc.inputs.assembly import assemble, patterns_of
 from cohortnb.apc.inputs.binning import Binning, classify
 from cohortnb.apc.inputs.labelling import find_columns, read_groups
+from cohortnb.apc.inputs.plausibility import doubtful_outcome
 from cohortnb.common import arguments
+from cohortnb.common.doubts import Doubt, coded_values
+from cohortnb.common.frames.codes import as_codes, codes_of, is_no_answer
 from cohortnb.common.frames.columns import notes_of, numeric_column
 from cohortnb.common.frames.labels import fold
 from cohortnb.common.words import counted, listing
 from cohortnb.errors import InputError
 
-_ANSWERS = {
+ANSWERS = {
     **dict.fromkeys(["yes", "y", "true", "はい", "あり", "有"], 1.0),
     **dict.fromkeys(["no", "n", "false", "いいえ", "なし", "無"], 0.0),
     "": np.nan,
@@ -49,6 +52,8 @@ def read_records(
     frame = _complete(frame, columns, notes)
     y = _numbers(frame, columns["outcome"])
     kind = _kind(y, frame, columns, family, notes)
+    for name in [] if covariates is None else covariates.select_dtypes("number"):
+        notes.extend(coded_values(_numbers(frame, name), f"The covariate {name!r}"))
 
     age, ages = classify(frame, columns["age"], binnings[0], notes)
     period, periods = classify(frame, columns["period"], binnings[1], notes)
@@ -81,15 +86,25 @@ def read_records(
 
 
 def _yes_as_one(frame: pd.DataFrame, outcome: Hashable, notes: list[str]) -> pd.DataFrame:
-    """Code an outcome of yes and no. Of two other words, we cannot know which is the event."""
+    """Code an outcome of yes and no. Other words need the codes that their file gave them."""
     if frame[outcome].dtype.kind != "O":
         return frame
     codes, distinct = pd.factorize(frame[outcome])
     words = [fold(label) for label in distinct[:100]]
-    if set(words) <= _ANSWERS.keys() and len(words) == len(distinct):
+    if set(words) <= ANSWERS.keys() and len(words) == len(distinct):
         notes.append(f"In {outcome!r}, yes was counted as 1 and no as 0.")
         frame = frame.copy(deep=False)
-        frame[outcome] = np.array([*map(_ANSWERS.get, words), np.nan])[codes]
+        frame[outcome] = np.array([*map(ANSWERS.get, words), np.nan])[codes]
+    elif codes_of(frame, outcome):
+        frame, told = as_codes(frame, [outcome])
+        notes.extend(told)
+        if odd := [label for label in distinct if is_no_answer(label)]:
+            notes.append(
+                Doubt(
+                    f"{listing(map(repr, odd))} counts as a score of {outcome!r}. If it means no "
+                    f"answer, give read_table missing={{{outcome!r}: {odd!r}}}."
+                )
+            )
     elif len(words) == 2 and not any(letter.isdigit() for letter in "".join(words)):
         raise InputError(
             f"The outcome {outcome!r} holds the words {listing(map(repr, distinct))}. Code the one "
@@ -158,7 +173,7 @@ def _kind(
     if two_values and y.dtype.kind == "f":
         two_values = bool(((y == least) | (y == least + 1)).all())
     binary = two_values and least >= 0 and most <= 1
-    if family is None:
+    if guessed := family is None:
         family = "poisson" if "exposure" in columns else "binomial" if binary else "gaussian"
         if family == "gaussian" and two_values:
             notes.append(f"{name!r} was read as a score. If it is yes or no, code it as 1 and 0.")
@@ -169,6 +184,9 @@ def _kind(
         _refuse(frame, y < 0, f"The count {name!r} is negative")
     if family != "poisson" and "exposure" in columns:
         raise InputError(f"exposure= is for counts, and does not go with family={family!r}.")
+    if family != "binomial" and not two_values:
+        stray = guessed and family == "gaussian"
+        notes.extend(doubtful_outcome(y, name, (least, most), stray))
     return family
 
 

@@ -100,6 +100,31 @@ def factorise(column: pd.Series) -> tuple[np.ndarray, pd.Index]:
     return codes, pd.Index(found, dtype=column.dtype)
 
 
+def only(columns: list[Any]) -> Any:
+    """The column, if there is exactly one. Of several, none is evident."""
+    return columns[0] if len(columns) == 1 else None
+
+
+def as_numbers(column: pd.Series) -> pd.Series:
+    """The values that are numbers, for judging a column. `numeric_column` refuses the others."""
+    return pd.to_numeric(column.dropna().astype(object), errors="coerce").dropna().astype(float)
+
+
+def holds_numbers(column: pd.Series) -> bool:
+    """Whether a column is mostly numbers. One with a stray word counts, so that it is reported."""
+    if column.dtype.kind != "O" or isinstance(column.dtype, pd.CategoricalDtype):
+        return column.dtype.kind in "biuf" and bool(column.notna().any())
+    sample = column.dropna().head(1000)
+    return 2 * len(as_numbers(sample)) > len(sample)
+
+
+def determines(frame: pd.DataFrame, columns: list[Any], other: Any) -> bool:
+    """Whether rows that agree in ``columns`` agree in ``other``. Blanks agree with anything."""
+    if other in columns:
+        return True
+    return bool(frame.groupby(columns, observed=True)[other].nunique().max() <= 1)
+
+
 def guess_column(frame: pd.DataFrame, role: str, exclude: Collection[Hashable] = ()) -> Any:
     """Return the column whose name best suggests ``role``, or None. Empty columns never do."""
     columns = [c for c in frame.columns if c not in exclude and fit_to_role(c, role)]

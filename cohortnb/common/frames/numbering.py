@@ -1,5 +1,6 @@
 """Tell the row numbers that R, pandas and people add to a table from its data."""
 
+import re
 from collections.abc import Iterable
 from itertools import chain, count, islice
 from typing import Any
@@ -31,3 +32,16 @@ def starts_unheaded(frame: pd.DataFrame) -> bool:
         return False
     is_measurement = frame.columns[0] == "X" and "Y" in frame.columns
     return not is_measurement and "column 2" not in frame.columns
+
+
+def without_row_numbers(frame: pd.DataFrame) -> pd.DataFrame:
+    """Without a first column that only numbers the rows, as R and pandas write it."""
+    first = frame.iloc[:, 0]
+    if frame.shape[1] < 3 or first.dtype.kind not in "iuf":
+        return frame
+    # Unheaded numbers may be the ages of a wide table, unless other labels follow.
+    labelled = not all(re.search(r"\d", str(name)) for name in frame.columns[1:3])
+    is_numbering = fold(first.name) == "rownames" or (
+        starts_unheaded(frame) and labelled and first.is_unique
+    )
+    return frame.iloc[:, 1:] if is_numbering else frame

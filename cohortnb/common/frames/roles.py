@@ -9,22 +9,47 @@ WORDS = {
     "age": "age ages agegroup agegrp 年齢 年代 歳 età eta âge alter altersgruppe edad idade",
     "period": "period year 調査年 年次 時代 期間 時点 西暦 年度 年 periodo période periode jahr "
     "année anno año ano survey wave time",
-    "events": "deaths death cases events 死亡数 死亡 罹患数 罹患 件数 症例数 decessi morti casi "
-    "décès cas todesfälle sterbefälle fälle defunciones muertes casos successes yes count d",
-    "exposure": "personyears exposure exposures population pop pyrs py 人年 人口 annipersona "
-    "popolazione personenjahre bevölkerung población personnesannées risk",
+    "birth": "birth born cohort birthyear yob byear 生年 出生年 コーホート コウホート",
+    "events": "deaths death cases events event 死亡数 死亡 罹患数 罹患 件数 症例数 decessi morti casi "
+    "décès cas todesfälle sterbefälle fälle defunciones muertes casos births successes yes count counts d",
+    "exposure": "personyears exposure exposures population pop pyrs pyr pyears py offset 人年 人口 annipersona "
+    "popolazione personenjahre bevölkerung población personnesannées atrisk",
     "trials": "trials respondents 回答者数 対象者数 標本数 sample asked n",
     "mean": "mean average 平均 media moyenne mittelwert",
     "size": "size n respondents 人数 回答者数 標本数 count",
+    "sd": "sd stdev stddev standarddeviation 標準偏差",
     "weight": "weights wt wtssall wgt ウェイト 重み gewicht peso poids weight",
     "count": "count counts freq frequency n 度数 人数 件数 anzahl effectif",
-    "group": "sex gender group 性別 性 群 sesso sexe sexo geschlecht region country",
+    "group": "sex gender group 性別 性 群 sesso sexe sexo geschlecht region country "
+    "location geo state prefecture race 都道府県",
     "subject": "id subject patient individual participant person animal subj no 個体 患者 "
     "被験者 番号",
     "stage": "stage visit time week day month hour occasion wave weeks days months hours "
     "時点 段階 ステージ 週 日 時間",
+    "outcome": "outcome response y value score 結果 目的変数",
     "value": "value score outcome response measurement y 測定値 値 得点 weight count",
 }
+RATE = re.compile(r"\b(?:rates?|mx|asr|taux|tasa|tasso|taxa|per \d[\d,]*k?)\b|率|万対|%|\bpercent")
+# A column that says something about another one.
+DERIVED = re.compile(
+    r"\b(?:lower|upper|lo|hi|ci|se|error|expected|fitted|predicted|log|ln|adjusted|standardi[sz]ed"
+    r"|std|asr|density|share|cumulative|code|id|flag)\b|% of|調整|コード"
+)
+
+
+def words_of(name: object) -> str:
+    """A heading in plain words: "AgeGroup_id" is "age group id"."""
+    return fold(re.sub(r"(?<=[a-z])(?=[A-Z])|[_.]", " ", str(name)))
+
+
+def is_rate(name: object) -> bool:
+    """Whether a heading speaks of a rate or a percentage."""
+    return RATE.search(words_of(name)) is not None
+
+
+def is_derived(name: object) -> bool:
+    """Whether a heading is that of a limit, a code or an adjusted figure."""
+    return DERIVED.search(words_of(name)) is not None
 
 
 def fit_to_role(name: object, role: str) -> float:
@@ -33,7 +58,9 @@ def fit_to_role(name: object, role: str) -> float:
         return 0.0  # "Five-Year Age Groups", "年齢"
     if role == "period" and _looks_like(name, "exposure"):
         return 0.0  # "person-years", "観察人年"
-    if role in ("events", "exposure") and re.search(r"\brate\b|率|adjusted", fold(name)):
+    if role == "period" and _looks_like(name, "birth"):
+        return 0.0
+    if role in ("events", "exposure") and (is_rate(name) or "adjusted" in fold(name)):
         return 0.0
     is_code = re.search(r"\b(?:code|flag)s?\b|コード|符号", fold(name).replace("_", " "))
     return _looks_like(name, role) / (4 if is_code else 1)  # "Age Group" before "Age Group Code"
@@ -48,7 +75,7 @@ def _looks_like(name: object, role: str) -> float:
         if word == joined:
             return 3 - rank / len(words)
     for rank, word in enumerate(words):
-        inside = word in joined and (len(word) > 7 or ord(word[0]) > 0x3000)
+        inside = word in joined and (len(word) > 7 or word == "atrisk" or ord(word[0]) > 0x3000)
         if inside or (word in tokens and len(word) > 1 and word != "no"):  # "No. of eggs"
             return 2 - rank / len(words)
     return 0.0

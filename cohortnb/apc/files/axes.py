@@ -1,0 +1,248 @@
+"""Which columns hold the ages and the periods, and what their labels mean in years."""
+
+import math
+import re
+from collections import Counter
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cohortnb.apc.cells.classes import span_label
+from cohortnb.apc.files.sheets import Sheet, without_rows
+from cohortnb.apc.inputs.blocks import A_YEAR
+from cohortnb.apc.inputs.plausibility import MAX_AGE
+from cohortnb.common import arguments
+from cohortnb.common.frames.columns import determines
+from cohortnb.common.frames.labels import Axis, Interval, fold, parse_classes, read_labels
+from cohortnb.common.frames.roles import fit_to_role, is_derived
+from cohortnb.common.questions import Field, Interview, as_choices
+from cohortnb.common.words import listing
+from cohortnb.errors import InputError
+
+SAMPLE = 300  # distinct labels that are enough to judge a column by
+MAX_NUMBERED = 24  # more ages than this, counted from 1, are years
+STANDARDISED = re.compile(r"standardi[sz]ed|adjusted|\basr\b|\bcrude\b|年齢調整")
+NOUNS = {"age": "the age", "period": "the period, or calendar year"}
+
+
+def written(labels: Any, what: Axis) -> dict[Any, Interval]:
+    """The labels that can be read as classes, each as it is written."""
+    found = {}
+    for label in labels:
+        try:
+            (found[label],) = read_labels([label], what)
+        except InputError:
+            continue
+    return found
+
+
+def _starts(column: pd.Series, what: Axis) -> list[Interval]:
+    """A column's classes, if most of its labels are classes."""
+    labels = column.dropna().unique()[:SAMPLE].tolist()
+    classes = list(written(labels, what).values())
+    return classes if 2 * len(classes) > len(labels) else []
+
+
+def _holds(column: pd.Series, what: Axis) -> bool:
+    """Whether the values can only be calendar years, or only classes of age."""
+    classes = _starts(column, "period" if what == "period" else "age")
+    if what == "period":
+        return len(classes) > 1 and all(1500 < c.lower < 2300 for c in classes)
+    ranges = sum(math.isfinite(c.width) for c in classes)
+    return len(classes) > 2 and 2 * ranges > len(classes) and max(classes).lower <= MAX_AGE
+
+
+def _candidates(sheet: Sheet, what: Axis, taken: Any) -> list[Any]:
+    frame = sheet.frame
+    free = [c for c in frame if c not in (taken, *sheet.blocks) and c not in sheet.known]
+    named = [c for c in free if fit_to_role(c, what) and frame[c].notna().any()]
+    if what == "period":
+        years = [c for c in named if _holds(frame[c], what)]
+        unnamed = [c for c in free if not fit_to_role(c, "birth") and fold(c) != "c"]
+        return years or [c for c in unnamed if _holds(frame[c], what)] or named
+    named = [c for c in named if not _holds(frame[c], "period")]
+    if not named and sheet.blocks and len(free) == 1:
+        return free  # a wide table has nothing else down its side
+    return named or [c for c in free if _holds(frame[c], what) and not _is_other_range(c)]
+
+
+def _is_other_range(name: Any) -> bool:
+    return not re.search(r"^column \d|^unnamed|^index$|^row|^x$|^v\d|group|class|band", fold(name))
+
+
+def _evidence(sheet: Sheet, what: Axis, taken: Any) -> Any:
+    """The one column that suits, or the finest of several that say the same."""
+    if known := [c for c, role in sheet.known.items() if role == what]:
+        return known[0]
+    frame, found = sheet.frame, _candidates(sheet, what, taken)
+    found = [c for c in found if not is_derived(c)] or found
+    if len(found) < 2:
+        return next(iter(found), None)
+    found.sort(key=lambda c: (not _holds(frame[c], what), -fit_to_role(c, what)))
+    finest = [c for c in found if all(determines(frame, [c], other) for other in found)]
+    exact = [c for c in found if fit_to_role(c, what) > 2]
+    return finest[0] if finest else exact[0] if len(exact) == 1 else None
+
+
+def find_axes(sheets: list[Sheet], interview: Interview) -> list[Sheet]:
+    """The sheets, knowing their columns of age and period. An answer holds for the first."""
+    found = []
+    for sheet in sheets:
+        columns: dict[str, Any] = {}
+        what: Axis
+        for what in ("period", "age"):
+            evidence = _evidence(sheet, what, columns.get("period"))
+            if found:
+                named = interview.given(what)
+                columns[what] = named if named in list(sheet.frame.columns) else evidence
+                continue
+            choices = as_choices(c for c in sheet.frame if c not in sheet.blocks)
+            question = f"Which column holds {NOUNS[what]}?"
+            field = Field(what, what.capitalize(), choices=choices, question=question)
+            columns[what] = interview.column(field, sheet.frame, evidence)
+        interview.require()
+        if None in columns.values():
+            raise InputError(
+                "The second file's ages and periods cannot be found. Give its columns the names "
+                "that they have in the first."
+            )
+        if columns["age"] == columns["period"]:
+            raise InputError(f"{columns['age']!r} cannot be both the age and the period.")
+        known = {c: role for c, role in sheet.known.items() if role not in columns}
+        found.append(replace(sheet, known=known | {c: role for role, c in columns.items()}))
+    return found
+
+
+def numbered_classes(
+    interview: Interview, what: Axis, why: str, first: Any = None, step: Any = None
+) -> tuple[Any, Any]:
+    """Where classes with no labels of their own start, and how far apart they are."""
+    start = "At what age" if what == "age" else "In which year"
+    fields = [
+        (f"{what}_start", f"First {what}", f"{why} {start} does the first {what} class start?"),
+        (f"{what}_step", f"{what.capitalize()} step", f"How many years is each {what} class?"),
+    ]
+    first, step = (
+        interview.settle(Field(key, label, "number", question=text, how=f"Give {key}=."), evidence)
+        for (key, label, text), evidence in zip(fields, (first, step), strict=True)
+    )
+    first = None if first is None else arguments.number(first, f"{what}_start")
+    return first, arguments.width(step, f"{what}_step")
+
+
+def in_years(
+    frames: list[pd.DataFrame], columns: list[Any], what: Axis, interview: Interview
+) -> list[pd.DataFrame]:
+    """The frames, with classes that are numbered, or years that have two digits, in full."""
+    labels = [frame[c].dropna().unique().tolist() for frame, c in zip(frames, columns, strict=True)]
+    classes = written(labels[0], what)
+    starts = sorted({c.lower for c in classes.values()})
+    bare = all(fold(label).replace(".", "").isdigit() for label in classes)
+    counting = bare and len(starts) > 1 and starts == list(range(1, len(starts) + 1))
+    if counting and (what == "period" or len(starts) <= MAX_NUMBERED):
+        why = f"The {what}s are numbered 1 to {len(starts)}."
+        first, step = numbered_classes(interview, what, why)
+        if first is None or step is None:
+            return frames
+
+        def relabel(c: Interval) -> str:
+            return span_label(first + step * (c.lower - 1), step)
+
+    elif what == "period" and starts and starts[-1] < 100:
+        gaps = np.diff([*starts, starts[0] + 100])
+        earliest = starts[(int(gaps.argmax()) + 1) % len(starts)]  # "95", then "00"
+        label = next(label for label, c in classes.items() if c.lower == earliest)
+        question = f"The years have two digits. In which century does {label!r} lie?"
+        choices = as_choices((1800, 1900, 2000))
+        century = interview.settle(Field("century", "Century", "one", choices, question))
+        if century is None:
+            return frames
+        century = arguments.choice(century, "century", range(1000, 2400, 100))
+
+        def relabel(c: Interval) -> str:
+            lower = century + c.lower + 100 * (c.lower < earliest)
+            return span_label(lower, c.width if math.isfinite(c.width) else 1)
+
+    else:
+        return frames
+    changed = []
+    for frame, column, own in zip(frames, columns, labels, strict=True):
+        found = written(own, what)
+        new = {label: relabel(c) for label, c in found.items() if c.lower < A_YEAR}
+        if new.keys() == found.keys() and (what == "period" or max(found.values()).lower < 30):
+            frame = frame.copy(deep=False)
+            frame[column] = frame[column].map(lambda label, new=new: new.get(label, label))
+        changed.append(frame)
+    return changed
+
+
+def without_aggregates(
+    frame: pd.DataFrame, column: Any, other: Any, what: Axis, notes: list[str]
+) -> pd.DataFrame:
+    """Without standardised rows, and without classes that overlap those of the usual width."""
+    frame = without_rows(
+        frame, column, lambda x: bool(STANDARDISED.search(fold(x))), "of overall rates", notes
+    )
+    labels = frame[column].unique().tolist()
+    try:
+        parse_classes(labels, what)
+    except InputError:
+        spans = {label: closed(c) for label, c in written(labels, what).items()}
+        beside = frame.groupby(column, observed=True)[other].agg(set)
+        top = max(spans, key=spans.__getitem__, default=None)
+        for label, span in spans.items():  # "110" in some years, and "110+" in the others
+            retyped = spans[top].is_open and (span.lower, span.width) == (spans[top].lower, 1)
+            if retyped and not beside[label] & beside[top]:
+                notes.append(f"The {what} {label!r} was read as {top!r}, as in other rows.")
+                return frame.assign(**{column: frame[column].replace(label, top)})
+        kept = disjoint(spans)
+        # Classes that change between periods are no aggregates, and must not be dropped as such.
+        covered = {
+            label
+            for label, span in spans.items()
+            if span not in kept
+            and any(
+                s in kept and overlap(s, span) and beside[label] & beside[fine]
+                for fine, s in spans.items()
+            )
+        }
+        why = f"whose {what} class overlaps others"
+        frame = without_rows(frame, column, covered.__contains__, why, notes)
+    return frame
+
+
+def closed(c: Interval) -> Interval:
+    """A bare number as one year, and "under 5" from birth."""
+    return replace(c, lower=max(c.lower, 0), upper=c.lower + 1 if math.isnan(c.upper) else c.upper)
+
+
+def overlap(a: Interval, b: Interval) -> bool:
+    """Whether two classes share any years."""
+    return a.lower < b.upper and b.lower < a.upper
+
+
+def disjoint(spans: dict[Any, Interval]) -> list[Interval]:
+    """Classes that do not overlap: those of the commonest width, then the narrowest."""
+    widths = Counter(c.width for c in set(spans.values()) if math.isfinite(c.width))
+    usual = max(sorted(widths), key=widths.__getitem__, default=1)
+    kept: list[Interval] = []
+    for c in sorted(spans.values(), key=lambda c: (c.width != usual, c.width, -c.lower)):
+        if not any(overlap(c, k) for k in kept):
+            kept.append(c)
+    return kept
+
+
+def without_early_open_class(
+    long: pd.DataFrame, values: list[str], notes: list[str]
+) -> pd.DataFrame:
+    """Eurostat's Y_OPEN starts after a year's last age with data, which is not always the top."""
+    spans = written([label for label in long["age"].unique() if label != "Y_OPEN"], "age")
+    top = max(spans, key=lambda label: spans[label].lower, default=None)
+    full = long.loc[(long["age"] == top) & long[values[0]].notna(), "period"]
+    early = (long["age"] == "Y_OPEN") & ~long["period"].isin(full) & long[values[0]].notna()
+    if early.any():
+        years = listing(long.loc[early, "period"].unique())
+        notes.append(f"Y_OPEN was left out in {years}, where it starts at a younger age.")
+    return long.assign(**{value: long[value].mask(early) for value in values})

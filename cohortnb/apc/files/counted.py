@@ -1,0 +1,146 @@
+"""From sheets of counted cells, through the questions that they raise, to observations."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from cohortnb.apc.cells.grid import Observations
+from cohortnb.apc.engine.fixed import covariate_columns
+from cohortnb.apc.files import axes, cells, joining, outcomes
+from cohortnb.apc.files.outcomes import KINDS, Kind, keys_of
+from cohortnb.apc.files.sheets import Sheet
+from cohortnb.apc.inputs.frames import read_long
+from cohortnb.apc.inputs.labelling import cell_rows
+from cohortnb.apc.inputs.plausibility import FRACTIONS, doubtful_name
+from cohortnb.apc.inputs.rates import PER, without_rates
+from cohortnb.common import arguments
+from cohortnb.common.doubts import Doubt
+from cohortnb.common.frames.columns import numeric_column
+from cohortnb.common.frames.labels import fold
+from cohortnb.common.frames.roles import fit_to_role
+from cohortnb.common.frames.selection import Selection, level_key, select
+from cohortnb.common.questions import Field, Interview, as_choices
+from cohortnb.errors import InputError
+
+AXES = joining.AXES
+WAYS = {"group": "make it the group", "pool": "add them up"}
+ABSENT = ("missing", "zero")
+THOUSANDS = re.compile(r"thousands?\b|\(['x]? ?1?,?000s?\)|千人")
+
+
+def read_counted(
+    sheets: list[Sheet], kind: Kind | None, formula: str | None, interview: Interview
+) -> Observations:
+    """Settle the roles and the repeated cells, and make one row for each cell."""
+    notes = interview.notes
+    columns = {} if kind is None else outcomes.find_values(sheets, kind, interview)
+    per = None
+    if kind is not None and "rate" in columns:
+        holder = sheets[-1] if KINDS[kind][1] == "rate" else sheets[0]
+        per = interview.settle(PER, holder.per_of(columns["rate"]))
+    covariates = covariate_columns(sheets[0].frame, formula)
+    kept = [] if covariates is None else list(covariates.columns)
+    selection = _selected(sheets, [*columns.values()], kept, interview)
+    frames = selection.frames
+    for n, what in enumerate(AXES):
+        frames = axes.in_years(frames, [keys_of(sheet)[n] for sheet in sheets], what, interview)
+    interview.require()
+    assert kind is not None
+
+    split = [c for c in (selection.group, *selection.pooled) if c is not None]
+    if clash := {*AXES, *outcomes.NOUNS, "sd"}.intersection([*split, *kept]):
+        raise InputError(f"The column {clash.pop()!r} has the name of a role. Rename it.")
+    if selection.group not in (None, *frames[0].columns):
+        raise InputError(f"Only the second file has {selection.group!r}: choose a value, or pool.")
+    bottom = KINDS[kind][1]
+    own = {role: column for role, column in columns.items() if len(sheets) < 2 or role != bottom}
+    long = _tidy(sheets[0], frames[0], own, [*split, *kept], notes)
+    for what, other in (AXES, AXES[::-1]):
+        long = axes.without_aggregates(long, what, other, what, notes)
+    keys = [*AXES, *(c for c in (*split, *kept) if c in long)]
+    for column in (c for c in split if c in long):
+        others = [key for key in keys if key != column]
+        long = cells.without_totals(long, column, others, KINDS[kind][0], notes)
+    absent = cells.absent_rows(long, keys) if "events" in long and not kept else long.iloc[:0]
+    as_zero = _absent_are_zero(long, len(absent), interview)
+    if as_zero and len(absent):
+        notes.append(f"The cells with no row ({len(absent):,}) were given zero events.")
+        long = pd.concat([long, absent.assign(events=0.0)], ignore_index=True)
+    if len(sheets) > 1:
+        _compare_constants(frames, notes)
+        second = _tidy(sheets[1], frames[1], {bottom: columns[bottom]}, split, notes)
+        for column in (c for c in split if c not in long):
+            second = cells.without_totals(second, column, list(AXES), bottom, notes)
+        long = joining.join(long, second, split, bottom, notes)
+    values = without_rates({role: long[role].to_numpy() for role in columns}, per, notes)
+    long = long.drop(columns=list(columns)).assign(**values)
+    keys = [*AXES, *dict.fromkeys([*split, *kept])]
+    if as_zero:
+        long = cells.with_sizes(long, keys, "trials" if "trials" in long else "exposure", notes)
+    for column in selection.pooled:
+        keys.remove(column)
+        is_own = column in frames[0].columns
+        long = cells.pool(long, column, keys, notes, events_are_split=is_own)
+
+    names = {role: role for role in (*AXES, *values)} | {"group": selection.group}
+    data = read_long(long, names, None, formula, interview.given("cohort_width"), notes)
+    notes.extend(doubtful_name(columns.get("events")))
+    if sheets[0].is_estimated or "events" not in columns:
+        notes[:] = [note for note in notes if note != FRACTIONS]
+    if kind == "means":
+        return replace(data, outcome=str(columns["mean"]))
+    return replace(data, outcome=outcomes.outcome_name(sheets[0], frames[0], columns.get("events")))
+
+
+def _selected(
+    sheets: list[Sheet], values: list[Any], covariates: list[Any], interview: Interview
+) -> Selection:
+    frames, keys = [], []
+    for sheet in sheets:
+        own = [c for c in values or sheet.values if c in sheet.frame.columns]
+        columns = dict(zip(AXES, keys_of(sheet), strict=True)) | {f"{c} ": c for c in own}
+        frames.append(cell_rows(sheet.frame, columns, interview.notes))
+        keys.append([*keys_of(sheet), *(c for c in covariates if c in sheet.frame.columns)])
+    taken = [*values, *(c for sheet in sheets for c in outcomes.measurements(sheet))]
+    return select(interview, frames, keys, taken, WAYS, "Each cell")
+
+
+def _tidy(
+    sheet: Sheet, frame: pd.DataFrame, values: dict[str, Any], labels: list[Any], notes: list[str]
+) -> pd.DataFrame:
+    """The columns that are needed, with those of the axes and the values named by role."""
+    long = frame[[c for c in dict.fromkeys(labels) if c in frame.columns]].copy()
+    long.attrs.clear()
+    for what, column in zip(AXES, keys_of(sheet), strict=True):
+        long[what] = frame[column].to_numpy()
+    for role, column in values.items():
+        long[role] = numeric_column(frame, column)
+        said = f"{column} {sheet.title if len(sheet.values) == 1 else ''}"
+        if role == "exposure" and THOUSANDS.search(fold(said.replace("_", " "))):
+            notes.append("The population is given in thousands, and was multiplied by 1,000.")
+            long[role] *= 1000
+    if "Y_OPEN" in set(long["age"]):
+        long = axes.without_early_open_class(long, list(values), notes)
+    return long
+
+
+def _absent_are_zero(long: pd.DataFrame, absent: int, interview: Interview) -> bool:
+    answer = interview.given("absent")
+    if absent or ("events" in long and (long.get("rate", long["events"] + 1) == 0).any()):
+        interview.settle(Field("absent", "Absent counts are", "one", as_choices(ABSENT)), ABSENT[0])
+    return "events" in long and arguments.choice(answer or ABSENT[0], "absent", ABSENT) == "zero"
+
+
+def _compare_constants(frames: list[pd.DataFrame], notes: list[str]) -> None:
+    """Events of one sex or country beside the population of another."""
+    for column in frames[0].columns.intersection(frames[1].columns):
+        mine, theirs = (frame[column].dropna().unique() for frame in frames)
+        alone = len(mine) == len(theirs) == 1 and fit_to_role(column, "group")
+        if alone and level_key(mine[0]) != level_key(theirs[0]):
+            notes.append(
+                Doubt(
+                    f"{column!r} is {mine[0]} in one file and {theirs[0]} in the other. Is it meant?"
+                )
+            )

@@ -1,0 +1,118 @@
+"""Give each cell of events its denominator from a second file, which may cover more."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from cohortnb.apc.files.axes import closed, disjoint, overlap, written
+from cohortnb.common.doubts import Doubt
+from cohortnb.common.frames.labels import Axis, Interval, parse_classes
+from cohortnb.common.frames.roles import fit_to_role
+from cohortnb.common.frames.selection import level_key
+from cohortnb.common.words import listing, plural
+from cohortnb.errors import InputError
+
+AXES: tuple[Axis, Axis] = ("age", "period")
+
+
+def join(
+    cells: pd.DataFrame, other: pd.DataFrame, labels: list[Any], role: str, notes: list[str]
+) -> pd.DataFrame:
+    """``cells`` with the column ``role`` of ``other``. Finer populations are added up.
+
+    Both have columns "age" and "period". ``labels`` are the columns to group by or to pool over.
+    """
+    shared = [c for c in labels if c in cells and c in other]
+    for column in labels:
+        if column not in other and fit_to_role(column, "group"):
+            notes.append(Doubt(f"The second file has no {column!r}, so each has the same {role}."))
+    other = other.assign(parts=1)
+    for what in AXES:
+        places = _places(cells[what].unique(), other[what].unique(), what, role != "rate", notes)
+        sizes = pd.Series(list(places.values())).value_counts()
+        other = other.assign(**{what: other[what].map(places)}).dropna(subset=what)
+        other["parts"] *= other[what].map(sizes).astype(int)
+    for column in shared:
+        spelling = {level_key(value): value for value in cells[column].unique()}
+        theirs = {value: spelling.get(level_key(value)) for value in other[column].unique()}
+        if lacking := [value for value in spelling.values() if value not in theirs.values()]:
+            notes.append(Doubt(f"The second file has no {column!r} {listing(map(repr, lacking))}."))
+        other[column] = other[column].astype(object).map(theirs)
+    keys = [*AXES, *(c for c in labels if c in other)]
+    sums = other.groupby(keys, observed=True).agg(
+        total=(role, "sum"), found=(role, "count"), parts=("parts", "first")
+    )
+    if (sums["found"] > sums["parts"]).any():
+        cell = ", ".join(map(str, sums.index[sums["found"] > sums["parts"]][0]))
+        raise InputError(f"The second file has more than one row for {cell}. Remove the repeats.")
+    sums = sums["total"].where(sums["found"] == sums["parts"]).rename(role).reset_index()
+    on = [*AXES, *shared]
+    plain = dict.fromkeys(on, object)
+    return cells.astype(plain).merge(sums.astype(plain), "left", on)
+
+
+def _spans(labels: Any, what: Axis) -> dict[Any, Interval]:
+    """Each label's years. An open class has no end here."""
+    try:
+        found = dict(zip(labels, parse_classes(labels, what), strict=True))
+    except InputError:
+        return {label: closed(c) for label, c in written(labels, what).items()}
+    top = max(found.values())
+    return {
+        x: replace(c, upper=math.inf) if c.is_open and c == top else c for x, c in found.items()
+    }
+
+
+def _places(mine: Any, theirs: Any, what: Axis, may_add: bool, notes: list[str]) -> dict[Any, Any]:
+    """For each of the second file's labels that is needed, the events' label that it goes to."""
+    parse_classes(mine, what)
+    wanted, offered = _spans(mine, what), _spans(theirs, what)
+    places, added, lacking = {}, [], []
+    for label, span in wanted.items():
+        same = [x for x, c in offered.items() if c == span]
+        if not same and span == max(wanted.values()) and span.lower == max(offered.values()).lower:
+            same = [
+                x for x, c in offered.items() if c.lower == span.lower and _bare(x, label, what)
+            ]
+        inside = {
+            x: c for x, c in offered.items() if span.lower <= c.lower and c.upper <= span.upper
+        }
+        if same:
+            places[same[0]] = label
+        elif may_add and _tile(tiles := sorted(disjoint(inside)), span):
+            places |= {x: label for x, c in inside.items() if c in tiles}
+            added.append(label)
+        elif clash := [x for x, c in offered.items() if overlap(c, span)]:
+            raise InputError(
+                f"The {what} class {label!r} of the first file does not match "
+                f"{listing(map(repr, clash))} of the second. Give both the same classes, or leave "
+                f"it out with where=."
+            )
+        else:
+            lacking.append(label)
+    if not places:
+        raise InputError(
+            f"The two files have no {what} in common: one has {listing(mine, 3)}, and the other "
+            f"{listing(theirs, 3)}."
+        )
+    if added:
+        notes.append(f"The second file's {what}s were added up to match {listing(added)}.")
+    if lacking:
+        notes.append(f"The second file lacks the {plural(len(lacking), what)} {listing(lacking)}.")
+    if spare := [x for x in offered if x not in places]:
+        notes.append(
+            f"Of the second file, left out the {plural(len(spare), what)} {listing(spare)}."
+        )
+    return places
+
+
+def _bare(one: Any, other: Any, what: Axis) -> bool:
+    """Whether either label is a bare number, as when "110+" was retyped as 110."""
+    return any(math.isnan(c.upper) for c in written([one, other], what).values())
+
+
+def _tile(tiles: list[Interval], span: Interval) -> bool:
+    ends = [span.lower, *(c.upper for c in tiles)]
+    return bool(tiles) and ends == [*(c.lower for c in tiles), span.upper]

@@ -1,0 +1,206 @@
+"""One file as a long table, with what its names and titles say that its numbers are."""
+
+import re
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import PurePath
+from typing import Any
+
+import pandas as pd
+
+from cohortnb.apc.inputs.blocks import VALUE, axis_across, headed_blocks, stacked
+from cohortnb.apc.inputs.labelling import rows_where
+from cohortnb.common.frames.columns import holds_numbers
+from cohortnb.common.frames.labels import fold
+from cohortnb.common.frames.numbering import without_row_numbers
+from cohortnb.common.frames.roles import fit_to_role, is_derived, is_rate, words_of
+from cohortnb.common.frames.totals import is_everyone, is_total, sex_of
+from cohortnb.common.words import counted, listing
+from cohortnb.errors import InputError
+
+SEX = "sex"
+EPI = {"d": "events", "y": "exposure"}  # beside A and P, as R's Epi package names them
+PER = re.compile(r"per (\d[\d, ]*\d)(k?)\b|(\d+)万対|\b(mx)\b|(%|percent)")
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """``known`` has the roles that the layout gives, and ``title`` the words that describe the file.
+
+    ``blocks`` are the columns of values, where the layout tells them from the labels.
+    """
+
+    frame: pd.DataFrame
+    title: str = ""
+    known: dict[Any, str] = field(default_factory=dict)
+    blocks: tuple[Any, ...] = ()
+    per: float | None = None
+    is_estimated: bool = False  # fractional counts are then no surprise
+
+    @cached_property
+    def values(self) -> list[Any]:
+        """The columns that could hold counts, denominators or means."""
+        if self.blocks:
+            return [c for c in self.blocks if self.frame[c].notna().any()]
+        labels = [c for c, role in self.known.items() if role in ("age", "period")]
+        return [c for c in self.frame if c not in labels and holds_numbers(self.frame[c])]
+
+    def having(self, role: str) -> list[Any]:
+        """The columns that have this role by the layout, by their names, or by the file's."""
+        if found := [c for c, known in self.known.items() if known == role]:
+            return found
+        free = [c for c in self.values if c not in self.known]
+        if found := [c for c in free if role in roles_named(c)]:
+            strong = [c for c in found if fold(c) not in ("n", "count", "counts")]
+            return strong or found
+        alone = len(self.values) == 1 and not roles_named(self.values[0])
+        return free if alone and role_of_title(self.title) == role else []
+
+    def per_of(self, column: Any) -> float | None:
+        """What the rates are per, if the heading or the title says."""
+        for text in (str(column), self.title):
+            if found := PER.search(fold(text.replace("_", " "))):
+                digits, thousands, myriads, mx, _ = found.groups()
+                if digits:
+                    return int(re.sub(r"\D", "", digits)) * (1000 if thousands else 1)
+                return int(myriads) * 10_000 if myriads else 1 if mx else 100
+        return self.per
+
+
+def roles_named(name: Any) -> list[str]:
+    """The roles that a heading suits. "n" suits several."""
+    if is_derived(name):
+        return []
+    if is_rate(name):
+        return ["rate"]
+    if fit_to_role(name, "exposure"):
+        return ["exposure"]
+    return [r for r in ("events", "trials", "mean", "size", "sd") if fit_to_role(name, r)]
+
+
+def role_of_title(title: str) -> str | None:
+    """What a file's title or name says that it holds, if it says one thing."""
+    words = re.sub(r"\bcounts?\b|\byes\b", "", words_of(title))
+    if is_rate(words):
+        return "rate"
+    found = [role for role in ("events", "exposure") if fit_to_role(words, role)]
+    return found[0] if len(found) == 1 else None
+
+
+def sheet_of(frame: pd.DataFrame, notes: list[str]) -> Sheet:
+    """A file of no known publisher, with its classes and sexes down the rows."""
+    titles = " ".join(frame.attrs.get("titles", ())[:3])
+    name = PurePath(frame.attrs.get("file", "")).stem
+    is_hmd = "last modified" in fold(titles) or list(frame)[:3] == ["Year", "Age", "Female"]
+    title = titles if role_of_title(titles) else f"{name} {titles}"
+    levels = [n for n in frame.index.names if n is not None and n not in frame.columns]
+    if levels or frame.index.dtype.kind not in "iu":
+        frame = frame.reset_index(levels or None)
+    sheet = Sheet(without_row_numbers(frame), title, per=1 if is_hmd else None, is_estimated=is_hmd)
+    for step in (_without_subtotals, _epi, _classes_down, _sexes_down, _measures_across):
+        sheet = step(sheet, notes)
+    return sheet
+
+
+def _without_subtotals(sheet: Sheet, notes: list[str]) -> Sheet:
+    """CDC WONDER marks them in a column that is otherwise empty."""
+    for _, column in sheet.frame.items():
+        marks = column.dropna() if column.dtype.kind == "O" else []
+        if 0 < len(marks) < len(column) and all(map(is_total, set(marks))):
+            notes.append(f"Left out {counted(len(marks), 'row')} of totals.")
+            return replace(sheet, frame=sheet.frame[column.isna()])
+    return sheet
+
+
+def _epi(sheet: Sheet, _: list[str]) -> Sheet:
+    letters = {fold(c).rstrip("0123456789"): c for c in reversed(sheet.frame.columns)}
+    if not letters.keys() >= {"a", "p"}:
+        return sheet
+    roles = {"a": "age", "p": "period"} | (EPI if "d" in letters else {})
+    return replace(sheet, known={letters[x]: role for x, role in roles.items() if x in letters})
+
+
+def _classes_down(sheet: Sheet, notes: list[str]) -> Sheet:
+    frame = sheet.frame
+    if not (headed := headed_blocks(frame)):
+        return sheet
+    across = axis_across(frame, headed)
+    beside = [c for i, c in enumerate(frame.columns) if i not in headed.values()]
+    labels = [c for c in beside if not is_total(c) and not _is_amount(frame[c])]
+    is_long = all(any(fit_to_role(c, axis) for c in labels) for axis in ("age", "period"))
+    if is_long or (long := stacked(frame)) is None:
+        return sheet
+    unused = [c for c in beside if is_total(c) or (len(beside) > 1 and _is_amount(frame[c]))]
+    if unused:
+        notes.append(f"Left out the columns that are no {across}: {listing(map(repr, unused))}.")
+    long = long.drop(columns=unused, errors="ignore")
+    blocks = tuple(dict.fromkeys(name for name, _ in headed))
+    return replace(sheet, frame=long, known={across: across}, blocks=blocks)
+
+
+def _is_amount(column: pd.Series) -> bool:
+    """Whether a column beside the classes is a figure, such as a crude rate, and not a label."""
+    if any(fit_to_role(column.name, axis) for axis in ("age", "period")):
+        return bool(re.search(r"unk|不詳|adjusted|standard", fold(column.name)))
+    fractional = column.dtype.kind == "f" and (column.dropna() % 1).any()
+    return holds_numbers(column) and bool(fractional or roles_named(column.name))
+
+
+def _sexes_down(sheet: Sheet, _: list[str]) -> Sheet:
+    """Columns "Female", "Male" and "Total", or "Deaths Female" and so on, become rows."""
+    frame, parts = sheet.frame, {}
+    for column in sheet.blocks or frame.columns:
+        words = re.findall(r"[^\W_]+", str(column))
+        sexes = [word for word in words if sex_of(word) or is_everyone(word)]
+        if len(sexes) == 1 and frame[column].dtype.kind in "iuf":
+            parts[" ".join(w for w in words if w != sexes[0]) or VALUE, sexes[0]] = column
+    split = {name for name, sex in parts if sex_of(sex) in ("male", "female")}
+    parts = {part: column for part, column in parts.items() if part[0] in split}
+    beside = frame.drop(columns=list(parts.values()))
+    sexes = list(dict.fromkeys(sex for _, sex in parts))
+    blocks = tuple(dict.fromkeys(name for name, _ in parts))
+    if len(sexes) < 2 or {SEX, *blocks} & set(beside.columns):
+        return sheet
+    pieces = [
+        beside.assign(**{SEX: sex}, **{n: frame[c] for (n, s), c in parts.items() if s == sex})
+        for sex in sexes
+        if any(frame[c].notna().any() for (_, s), c in parts.items() if s == sex)
+    ]
+    return replace(sheet, frame=pd.concat(pieces), blocks=blocks) if pieces else sheet
+
+
+def _measures_across(sheet: Sheet, _: list[str]) -> Sheet:
+    """A column that says "Deaths" or "Population" of the one value becomes a column for each."""
+    frame = sheet.frame
+    values = sheet.blocks or [c for c in sheet.values if fold(c) in ("value", "obs_value", "val")]
+    for name, column in frame.items() if len(values) == 1 else ():
+        measures = column.unique() if column.dtype.kind == "O" else []
+        roles = [next(iter(roles_named(m)), "") for m in measures[:9]]
+        if "events" in roles and {"exposure", "rate"} & set(roles) and len(measures) < 9:
+            others = [
+                c for c in frame if c != name and c not in values and not _is_amount(frame[c])
+            ]
+            long = side_by_side(frame, others, values[0], {m: column == m for m in measures})
+            return replace(sheet, frame=long, blocks=tuple(measures))
+    return sheet
+
+
+def side_by_side(frame: pd.DataFrame, keys: list[Any], value: Any, parts: Any) -> pd.DataFrame:
+    """One row for each of ``keys``, and a column for each part: a name, and a mask of its rows."""
+    joined = None
+    for name, rows in parts.items():
+        part = frame.loc[rows, [*keys, value]].rename(columns={value: name})
+        if part.duplicated(keys).any():
+            cell = part.loc[part.duplicated(keys), keys].iloc[0].astype(str)
+            raise InputError(f"{name} is given twice for {', '.join(cell)}. Remove the repeats.")
+        joined = part if joined is None else joined.merge(part, "outer", keys, sort=False)
+    return joined
+
+
+def without_rows(frame: pd.DataFrame, column: Any, test: Any, why: str, notes: list[str]) -> Any:
+    """The frame without the rows whose label passes ``test``, and a note that names them."""
+    if not (rows := rows_where(frame[column], test)).any():
+        return frame
+    labels = listing(map(repr, frame.loc[rows, column].unique().tolist()), 8)
+    notes.append(f"Left out {counted(rows.sum(), 'row')} {why}: {labels}.")
+    return frame[~rows]

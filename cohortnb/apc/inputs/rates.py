@@ -1,0 +1,62 @@
+"""Rates, which give the exposure from the counts, or the counts from the exposure."""
+
+from typing import Any
+
+import numpy as np
+
+from cohortnb.apc.cells.classes import Array
+from cohortnb.common import arguments
+from cohortnb.common.doubts import Doubt
+from cohortnb.common.questions import Field, Interview
+from cohortnb.common.words import counted
+from cohortnb.errors import InputError
+
+PER = Field(
+    "per",
+    "Rate per",
+    choices=tuple((f"{10**n:,}", 10**n) for n in (0, 2, 3, 4, 5, 6)),
+    question="The rates are per how many person-years?",
+)
+
+
+def without_rates(values: dict[str, Array], per: Any, notes: list[str]) -> dict[str, Array]:
+    """The values by role, with any rate turned into whichever of events and exposure is lacking."""
+    if "rate" not in values:
+        if per is not None:
+            raise InputError("per= says what the rates are per, and needs rate= as well.")
+        return values
+    interview = Interview({"per": per})
+    interview.settle(PER)
+    interview.require()
+    if not (arguments.is_number(per) and per > 0):
+        raise InputError(f"per must be a number above zero, such as 100_000, not {per!r:.60}.")
+    rate = values["rate"]
+    if (rate < 0).any() or np.isinf(rate).any():
+        raise InputError("A rate is negative or infinite. Correct it, or leave the cell blank.")
+    if "exposure" in values:
+        notes.append(f"The events are the rate × the exposure / {per:,.10g}.")
+        return {"events": rate * values["exposure"] / per, "exposure": values["exposure"]}
+    notes.append(f"The exposure is the count × {per:,.10g} / the rate.")
+    events = values["events"]
+    if (zero := (rate == 0) | ((events == 0) & (rate > 0))).any():
+        notes.append(
+            Doubt(
+                f"A zero rate gives no exposure, and there is one in {counted(zero.sum(), 'cell')}. "
+                "Leaving out the lowest cells biases a fit upwards: give the populations instead."
+            )
+        )
+    notes.extend(_coarse(rate[rate > 0]))
+    return {"events": events, "exposure": events * per / np.where(zero, np.nan, rate)}
+
+
+def _coarse(rates: Array) -> list[Doubt]:
+    """Rates that were printed with so few digits that the exposure is off by 5% or more."""
+    for decimals in range(7):
+        if np.allclose(rates, rates.round(decimals), rtol=1e-9, atol=0):
+            rough = int((rates < 10.0 ** (1 - decimals)).sum())
+            text = (
+                f"The rate is rounded to one figure in {counted(rough, 'cell')}, where the exposure "
+                "may be out by 5 to 50%. Give the populations if you have them."
+            )
+            return [Doubt(text)] if rough else []
+    return []
