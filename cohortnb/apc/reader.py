@@ -6,6 +6,7 @@ from typing import Any, Literal
 import pandas as pd
 
 from cohortnb.apc.files import axes, outcomes, people, publishers
+from cohortnb.apc.files.axes import AXES
 from cohortnb.apc.files.counted import read_counted
 from cohortnb.apc.files.outcomes import RECORDS, Kind
 from cohortnb.apc.files.sheets import Sheet
@@ -20,8 +21,6 @@ from cohortnb.common.frames.selection import Pool, Where, narrowed
 from cohortnb.common.questions import Field, Interview, as_choices
 from cohortnb.errors import InputError
 from cohortnb.reading.table import Source, as_frame
-
-AXES = ("age", "period")
 
 
 def read(
@@ -38,10 +37,10 @@ def read(
     exposure: Hashable = None,
     trials: Hashable = None,
     rate: Hashable = None,
-    per: float | None = None,
     mean: Hashable = None,
     size: Hashable = None,
     sd: Hashable = None,
+    per: float | None = None,
     outcome: Hashable = None,
     event: object = None,
     weights: Hashable = None,
@@ -164,7 +163,7 @@ def _widths(interview: Interview) -> dict[str, Any]:
 def _of_records(sheet: Sheet, formula: str | None, interview: Interview) -> CohortTable:
     roles = people.find_record_roles(sheet, interview)
     (frame,), keys = narrowed(interview, [sheet.frame]), outcomes.keys_of(sheet)
-    for what, column in zip(("age", "period"), keys, strict=True):
+    for what, column in zip(AXES, keys, strict=True):
         (frame,) = axes.in_years([frame], [column], what, interview)
     if roles["outcome"] is not None:
         frame = people.with_event(frame, roles["outcome"], interview)

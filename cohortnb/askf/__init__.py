@@ -14,6 +14,7 @@ from cohortnb.askf.divergences.functions import Divergence, cressie_read, diverg
 from cohortnb.askf.divergences.plots import plot_links
 from cohortnb.askf.fitting import fit
 from cohortnb.askf.moments import MomentFit, Separation, moment_equality, separate
+from cohortnb.askf.reader import read
 from cohortnb.askf.results import ASkfFit
 from cohortnb.askf.tables import SquareTable
 
@@ -34,5 +35,6 @@ __all__ = [
     "fit",
     "moment_equality",
     "plot_links",
+    "read",
     "separate",
 ]

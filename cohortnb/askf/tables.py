@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
@@ -19,7 +19,9 @@ from cohortnb.askf.inputs.layouts import (
     too_large,
 )
 from cohortnb.askf.inputs.observations import cross_tabulate
+from cohortnb.askf.inputs.ordering import doubtful_categories, doubtful_order
 from cohortnb.askf.plots import plot_table
+from cohortnb.common.doubts import Doubt, announce
 from cohortnb.common.report import Report, Reported, Table
 from cohortnb.common.words import size
 from cohortnb.errors import InputError
@@ -34,7 +36,7 @@ MAX_OBSERVATIONS = 1e12
 class SquareTable(Reported):
     """Counts whose rows and columns are the same categories in the same order.
 
-    Make one with `from_frame`, `from_counts` or `from_pairs`. `askf.fit` calls the first two.
+    Make one with `cohortnb.askf.read`, `from_frame`, `from_counts` or `from_pairs`.
 
     Attributes
     ----------
@@ -83,7 +85,9 @@ class SquareTable(Reported):
             raise InputError(f"frame must be a DataFrame, not a {type(frame).__name__}.")
         grid = read_grid(frame, by_position)
         rows, columns = grid.rows or [], grid.columns or []
-        return _assembled(grid.cells, rows, columns, order, grid.names, grid.notes)
+        table = assembled(grid.cells, rows, columns, order, grid.names, grid.notes)
+        chosen = order is not None or getattr(frame.index.dtype, "ordered", False)
+        return _questioned(table, [] if chosen else doubtful_order(table.categories))
 
     @classmethod
     def from_counts(
@@ -121,7 +125,8 @@ class SquareTable(Reported):
             labels = chosen_order(categories, [])
             if len(labels) != len(cells):
                 raise InputError(f"There are {len(labels)} categories for {len(cells)} rows.")
-        return _assembled(as_counts(cells, labels, labels), labels, labels, None, names, [])
+        cells = as_counts(cells, labels, labels)
+        return _questioned(assembled(cells, labels, labels, None, names, []))
 
     @classmethod
     def from_pairs(
@@ -160,7 +165,7 @@ class SquareTable(Reported):
         """
         grid = cross_tabulate(frame, row, column, count, order, MAX_CATEGORIES)
         labels = grid.rows or []
-        return _assembled(grid.cells, labels, labels, order, grid.names, grid.notes)
+        return _questioned(assembled(grid.cells, labels, labels, order, grid.names, grid.notes))
 
     @property
     def r(self) -> int:
@@ -171,6 +176,14 @@ class SquareTable(Reported):
     def n(self) -> float:
         """The number of observations."""
         return tidy(float(self.counts.sum()))
+
+    @property
+    def description(self) -> str:
+        """What the table holds, in one sentence with its total."""
+        scale = ", ".join(map(str, self.categories))
+        sides = zip(self.names, ("row", "column"), strict=True)
+        named = "".join(f", {name} in the {side}s" for name, side in sides if name != side)
+        return f"{self.n:,.12g} pairs{named}; {self.r} categories, in the order {scale}"
 
     def to_frame(self) -> pd.DataFrame:
         """The counts, with their labels.
@@ -227,7 +240,13 @@ def as_table(data: Square, order: Sequence[Any] | None = None) -> SquareTable:
         return table
     labels = list(table.categories)
     notes = [note for note in table.notes if "order=" not in note]
-    return _assembled(table.counts, labels, labels, order, table.names, notes)
+    return _questioned(assembled(table.counts, labels, labels, order, table.names, notes))
+
+
+def _questioned(table: SquareTable, doubts: Sequence[str] = ()) -> SquareTable:
+    """The table, with a warning for each of its notes that names a likely mistake."""
+    doubts = [*doubts, *doubtful_categories(table.categories, table.counts)]
+    return replace(table, notes=announce([*table.notes, *doubts]))
 
 
 def _square(counts: Any) -> np.ndarray:
@@ -252,7 +271,7 @@ def _square(counts: Any) -> np.ndarray:
     return cells.reshape(r, r)
 
 
-def _assembled(
+def assembled(
     cells: np.ndarray, rows: list[Any], columns: list[Any], order: Any, names: Any, notes: list[str]
 ) -> SquareTable:
     """Check the counts, and lay them out on one list of categories."""
@@ -275,7 +294,9 @@ def _assembled(
                 notes.append(f"There is no {side} for {quoted(absent)}: its counts are taken as 0.")
         if len(i) == len(j) and (lone := sorted(set(i) ^ set(j))):
             odd = quoted(labels[n] for n in lone)
-            notes.append(f"If any of {odd} are one category spelt in two ways, label them alike.")
+            notes.append(
+                Doubt(f"If any of {odd} are one category spelt in two ways, label them alike.")
+            )
         if order is None and j != sorted(j):
             notes.append("The columns were put in the order of the rows.")
     counts.flags.writeable = False
@@ -300,10 +321,15 @@ def _checked(cells: np.ndarray, rows: list[Any], columns: list[Any]) -> list[str
         raise InputError("The table is empty: it holds no count above 0.")
     if total > MAX_OBSERVATIONS:
         raise InputError(f"The counts add up to {total:.3g}; the limit is {MAX_OBSERVATIONS:g}.")
-    notes = []
+    notes: list[str] = []
     if (cells % 1).any():
         _refuse_proportions(cells)
-        notes.append("Some counts are not whole numbers. The tests treat them as if they were.")
+        notes.append(
+            Doubt(
+                "Some counts are not whole numbers, as if they were weighted or rates. The tests "
+                "treat them as if they had been counted."
+            )
+        )
     if (
         len(cells) > 3
         and 4 * cells[-1, -1] == total

@@ -33,30 +33,24 @@ def announce(notes: Iterable[str]) -> tuple[str, ...]:
     return tuple(map(str, notes))
 
 
-def far_codes(values: np.ndarray, least: float, most: float) -> list[float]:
-    """The values that look like codes for no answer, and stand apart from the rest.
-
-    ``least`` and ``most`` are the extremes, which settle most cases without a pass over the values.
-    """
-    if most not in HIGH_CODES and least not in LOW_CODES:
-        return []
-    found, counts = np.unique(values, return_counts=True)
-    found, counts = found[found == found], counts[found == found]
+def codes_among(found: np.ndarray, counts: np.ndarray) -> list[float]:
+    """Of distinct values in order, those that look like codes for no answer and stand apart."""
     low = int((found < 0).sum()) if LOW_CODES.issuperset(found[found < 0]) else 0
     high = len(found)
     for cut in range(len(found) - 1, low + 1, -1):
-        if found[cut] not in HIGH_CODES:
+        if found[cut] not in HIGH_CODES or found[-1] == 7:  # 7 is a code only beside 8 or 9
             break
         gap, spread = found[cut] - found[cut - 1], found[cut - 1] - found[low]
         # A scale stops short at its last point, while a tail of counts thins out.
         abrupt = gap >= 2 and counts[cut - 1] >= 20
-        if abrupt or (gap > max(2, spread / 2) and counts[low:cut].sum() >= 2 * (cut - low)):
+        far = gap > max(2, spread / 2) and counts[low:cut].sum() >= 2 * (cut - low)
+        if (abrupt or far) and gap > np.diff(found[low:cut]).max():
             high = cut
     rest = found[low:high]
     if low and len(rest) > 1:
         apart = rest[0] - found[low - 1] > max(1, np.diff(rest).max())
         lone = (
-            low == 1 and (rest % 1 == 0).all() and (len(rest) > 5 or 20 * counts[0] < len(values))
+            low == 1 and (rest % 1 == 0).all() and (len(rest) > 5 or 20 * counts[0] < counts.sum())
         )
         low = low if apart or lone else 0
     else:
@@ -65,10 +59,15 @@ def far_codes(values: np.ndarray, least: float, most: float) -> list[float]:
 
 
 def coded_values(values: np.ndarray, what: str, ends: Any = None) -> list[Doubt]:
-    """A doubt if ``values``, which are called ``what``, hold such codes. NaN is allowed."""
+    """A doubt if ``values``, which are called ``what``, hold such codes. NaN is allowed.
+
+    ``ends`` are the least and the greatest value, if they are known.
+    """
     if ends is None:
         ends = np.fmin.reduce(values, axis=None), np.fmax.reduce(values, axis=None)
-    if not (codes := far_codes(values.ravel(order="K"), *ends)):
+    if ends[0] not in LOW_CODES and ends[1] not in HIGH_CODES:  # which spares most data a sort
+        return []
+    if not (codes := codes_among(*np.unique(values[~np.isnan(values)], return_counts=True))):
         return []
     times = counted(np.isin(values, codes).sum(), "time")
     return [

@@ -74,7 +74,7 @@ class Interview:
         self.fields: list[Field] = []
         self.notes: list[str] = []
         self._used: set[str] = set()
-        self._assuming = assuming
+        self.assuming = assuming
 
     def given(self, keyword: str) -> Any:
         """The user's answer, or None."""
@@ -83,9 +83,11 @@ class Interview:
 
     def record(self, field: Field) -> Any:
         """Add a field whose value is known, or known to be lacking, and return the value."""
-        if field.is_open and self._assuming and field.suggestion is not None:
+        if field.is_open and self.assuming and field.suggestion is not None:
             field = replace(field, value=field.suggestion)
-            self.notes.append(Doubt(f"{field.question} Assumed: {field.keyword}={field.value!r}."))
+            taken = field.answered({}, field.value).items()
+            assumed = ", ".join(f"{name}={value!r}" for name, value in taken if value is not None)
+            self.notes.append(Doubt(f"{field.question} Assumed: {assumed}."))
         self.fields.append(field)
         return field.value
 
@@ -96,6 +98,8 @@ class Interview:
 
     def column(self, field: Field, frame: pd.DataFrame, evidence: Any = None) -> Any:
         """As `settle`, for a column of ``frame``. The answer False stands for no column."""
+        if not field.question and not any(choice is False for choice in field.offered):
+            field = replace(field, choices=(("(none)", False), *field.choices))
         value = self.settle(field, evidence)
         if value is None or value is False:
             return None
@@ -109,6 +113,14 @@ class Interview:
             question = Question("\n".join(field.asked() for field in waiting))
             question.choices = {field.keyword: field.offered for field in reversed(waiting)}
             raise question
+
+    @property
+    def settled(self) -> dict[str, Any]:
+        """The keywords of a call that leaves nothing to be found or asked."""
+        answers: dict[str, Any] = {}
+        for field in self.fields:
+            answers = field.answered(answers, field.value)
+        return {keyword: value for keyword, value in answers.items() if value is not None}
 
     @property
     def needless(self) -> list[str]:

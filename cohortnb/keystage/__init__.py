@@ -5,14 +5,17 @@ To read it, start at ``decomposition``, then ``analysis``.
 """
 
 from cohortnb.keystage.analysis import fit, fit_long, life_table, stage_split
+from cohortnb.keystage.measurements import Measurements
 from cohortnb.keystage.mixed import MixedResult, fit_mixed
 from cohortnb.keystage.paper_models import fit_model5, fit_model8
 from cohortnb.keystage.plots import plot_trajectories
+from cohortnb.keystage.reader import read
 from cohortnb.keystage.result import KeyStageResult
 from cohortnb.keystage.simulation import simulate_life_table, simulate_trial
 
 __all__ = [
     "KeyStageResult",
+    "Measurements",
     "MixedResult",
     "fit",
     "fit_long",
@@ -21,6 +24,7 @@ __all__ = [
     "fit_model8",
     "life_table",
     "plot_trajectories",
+    "read",
     "simulate_life_table",
     "simulate_trial",
     "stage_split",

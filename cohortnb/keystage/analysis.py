@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cohortnb.common import formulas
+from cohortnb.common.doubts import announce
 from cohortnb.common.formulas import Design, Formula
 from cohortnb.common.threads import one_thread
 from cohortnb.common.words import counted
@@ -15,6 +16,7 @@ from cohortnb.errors import InputError
 from cohortnb.keystage.balance import Cells
 from cohortnb.keystage.decomposition import compress, decompose, expected_df
 from cohortnb.keystage.long import Subject, from_long
+from cohortnb.keystage.measurements import Measurements
 from cohortnb.keystage.options import Missing, Options, Outcome, SumOfSquares
 from cohortnb.keystage.panel import Panel, Stages, from_wide
 from cohortnb.keystage.preparation import check_imputable, doubtful_levels, prepare
@@ -23,8 +25,8 @@ from cohortnb.keystage.result import RESIDUALS, TOTAL, KeyStageResult
 
 
 def fit(
-    frame: pd.DataFrame,
-    stages: Stages,
+    frame: pd.DataFrame | Measurements,
+    stages: Stages | None = None,
     factors: Formula = None,
     *,
     ss_type: SumOfSquares = 1,
@@ -44,7 +46,8 @@ def fit(
     Parameters
     ----------
     frame
-        One row for each individual.
+        One row for each individual; or what `read` returns, which brings its own stages, factors
+        and scale.
     stages
         The columns of measurements, in order: a list, or names between commas.
     factors
@@ -89,6 +92,12 @@ def fit(
     >>> result.key_factor, result.key_stage
     ('drug', 'hour0')
     """
+    if isinstance(frame, Measurements):
+        stages = frame.stages if stages is None else stages
+        factors = frame.factors if factors is None else factors
+        frame, changes, log = frame.frame, changes or frame.changes, log or frame.log
+    if stages is None:
+        raise InputError("Name the columns of measurements with stages=, or use keystage.read.")
     options = Options(
         ss_type=ss_type,
         changes=changes,
@@ -151,14 +160,17 @@ def fit_long(
 
 
 def life_table(
-    frame: pd.DataFrame, stages: Stages, factors: Formula = None, **options: Any
+    frame: pd.DataFrame | Measurements,
+    stages: Stages | None = None,
+    factors: Formula = None,
+    **options: Any,
 ) -> KeyStageResult:
     """Analyse the numbers alive at each stage. This is `fit` with ``log=10``.
 
     Parameters
     ----------
     frame
-        One row for each generation or plot.
+        One row for each generation or plot, or what `read` returns.
     stages
         The columns of counts, in order: a list, or names between commas.
     factors
@@ -186,13 +198,15 @@ def life_table(
     return result
 
 
-def stage_split(frame: pd.DataFrame, stages: Stages, **options: Any) -> pd.DataFrame:
+def stage_split(
+    frame: pd.DataFrame | Measurements, stages: Stages | None = None, **options: Any
+) -> pd.DataFrame:
     """Equation (10): the older split of the whole change, y_g - y_1, by stage alone.
 
     Parameters
     ----------
     frame
-        One row for each individual.
+        One row for each individual, or what `read` returns.
     stages
         The columns of measurements, in order: a list, or names between commas.
     **options
@@ -211,7 +225,7 @@ def stage_split(frame: pd.DataFrame, stages: Stages, **options: Any) -> pd.DataF
     >>> stage_split(sizes, ["a", "b", "c"]).slope.round(2).to_dict()
     {'b': 0.25, 'c': 0.75}
     """
-    result = fit(frame, stages, outcome="change", **options)
+    result = fit(frame, stages, outcome="change", **{"factors": [], **options})
     split = pd.DataFrame({"contribution": result.by_stage, "slope": result.by_stage / result.total})
     if result.percentage_intervals is not None:
         bounds = result.percentage_intervals.loc[RESIDUALS, ["lower", "upper"]]
@@ -241,6 +255,8 @@ def _analyse(panel: Panel, factors: Formula, options: Options) -> KeyStageResult
     terms = pd.Index([*labels, RESIDUALS], name="term")
     stages = panel.stages[-table.shape[1] :]
     aliased = _aliased(design, df, options.ss_type)
+    if aliased:
+        panel = panel.noting(*formulas.lost_to_rounding(panel.factors, factors, list(aliased)))
     if df[-1] == 0:
         panel = panel.noting("The factors fit every individual exactly, so no residual is left.")
     return KeyStageResult(
@@ -250,7 +266,7 @@ def _analyse(panel: Panel, factors: Formula, options: Options) -> KeyStageResult
         aliased=tuple(aliased),
         imputation_sd=None if spread is None else pd.DataFrame(spread, terms, stages),
         measurements=panel.frame(),
-        notes=(*panel.notes, *aliased.values()),
+        notes=announce([*panel.notes, *aliased.values()]),
         _factors=panel.factors,
         _options=options,
         _resampled=replicator.bootstrap() if options.bootstrap else None,

@@ -1,145 +1,108 @@
-"""Guess how repeated measurements are laid out in a user's table."""
+"""What the names and values in a table show of how its repeated measurements are laid out."""
 
+import re
 from collections import defaultdict
 from collections.abc import Hashable
-from dataclasses import dataclass, field
 from itertools import permutations
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from cohortnb.common.formulas import quote
-from cohortnb.common.frames.columns import guess_column
-from cohortnb.common.frames.labels import fold, natural_key
-from cohortnb.common.frames.numbering import numbers_rows, starts_unheaded
-from cohortnb.common.frames.roles import fit_to_role
+from cohortnb.common.frames.codes import codes_of
+from cohortnb.common.frames.columns import determines, holds_numbers, only
+from cohortnb.common.frames.labels import natural_key
+from cohortnb.common.frames.numbering import numbers_rows
+from cohortnb.common.frames.roles import fit_to_role, words_of
+from cohortnb.common.frames.selection import repeats, telling_columns
 from cohortnb.common.frames.totals import is_total
-from cohortnb.keystage.long import BASELINE, numeric_order
+from cohortnb.keystage.long import LIFE_STAGES, OCCASIONS, named_order, numeric_order, rank_in
 
 MAX_LEVELS = 12
 MAX_CODES = 6  # whole numbers with no more values than this are offered as categories
 MAX_FACTOR_LEVELS = 50  # text with more values than this is not offered as a factor
+MAX_FACTORS = 5  # of more columns of categories, the user chooses
+NO_TIME = re.compile(r"v|x|var|column|unnamed:|item|q|rep|factor")  # numbered, but not by time
+SOME_TIME = re.compile(r"\b(?:base|final|end|last|first|start|screen\w*)\b")
 
 
-@dataclass(frozen=True)
-class Guess:
-    """``roles`` names the subject, stage and value if the table looks long."""
+class Wide(NamedTuple):
+    """The likeliest stages, whether they are evident, and whether they hold changes."""
 
     stages: list[Any]
-    factors: list[Any]
-    roles: dict[str, Any] = field(default_factory=dict)
+    evident: bool
     changes: bool = False
 
 
-def guess_layout(frame: pd.DataFrame) -> Guess:
-    """Long if a subject and a stage column pick out each row, and otherwise wide."""
-    numbered, changes = _numbered_columns(frame)
-    if roles := _long_roles(frame, numbered):
-        steady = frame.groupby(roles["subject"]).nunique().max() <= 1
-        taken = [roles["subject"][-1], *steady.index[~steady]]
-        return Guess(numbered, _categories(frame, taken), roles)
-    labels = [guess_column(frame, role) for role in ("subject", "period", "age")]
-    stages = numbered or [  # the number of a generation may recur, once for each plot
-        c
-        for c in _measured(frame)
-        if c not in labels
-        and not (frame[c].dtype.kind == "i" and numbers_rows(frame[c].unique(), any_start=True))
-    ]
-    return Guess(stages, _categories(frame, [*stages, labels[0]]), changes=changes)
+def measured(frame: pd.DataFrame) -> list[Any]:
+    """The columns that could hold measurements."""
+    numbers = [c for c in frame if holds_numbers(frame[c]) or codes_of(frame, c)]
+    return [c for c in numbers if not is_total(c)]
 
 
-def in_time_order(columns: list[Any]) -> list[Any]:
-    """By the numbers in their names if those settle it, and otherwise as they stand."""
-    return [columns[i] for i in numeric_order(columns) or range(len(columns))]
+def is_life_table(stages: list[Any]) -> bool:
+    """Whether the stages are those of an insect's life."""
+    ranks = {rank_in(LIFE_STAGES, stage) for stage in stages}
+    return None not in ranks and len(ranks) > 1
 
 
-def is_a_name(column: pd.Series) -> bool:
-    """Whether a column is text with so many values that it must name individuals."""
-    return column.dtype.kind not in "iuf" and column.nunique() > MAX_FACTOR_LEVELS
+def in_time_order(columns: list[Any]) -> list[Any] | None:
+    """The labels in order, if their numbers or their words settle it."""
+    order = numeric_order(columns) or named_order(columns)
+    return None if order is None else [columns[i] for i in order]
 
 
-def is_a_category(column: pd.Series) -> bool:
-    """Whether a column is text, or looks like codes such as clinic 1 and clinic 2."""
-    if column.dtype.kind not in "iuf":
-        return True
-    return column.nunique() <= MAX_CODES and bool((column.dropna() % 1 == 0).all())
-
-
-def as_term(column: pd.Series) -> str:
-    """A column as a term of a formula."""
-    name: Hashable = column.name
-    coded = column.dtype.kind in "iuf" and is_a_category(column)
-    return f"C({quote(name)})" if coded else quote(name)
-
-
-def _measured(frame: pd.DataFrame) -> list[Any]:
-    """Columns that are mostly numbers. One with a stray word is kept, so that it is reported."""
-    shares = frame.head(1000).apply(
-        lambda c: pd.to_numeric(c.dropna(), errors="coerce").notna().mean()
-    )
-    row_names = frame.columns[:1] if starts_unheaded(frame) else []
-    return [c for c in frame if not shares[c] < 0.5 and not is_total(c) and c not in row_names]
-
-
-def _numbered_columns(frame: pd.DataFrame) -> tuple[list[Any], bool]:
-    """The largest family such as week1, week2, ...; and whether it is like t0, t0to1, t1to2."""
-    measured, families = _measured(frame), defaultdict(list)
-    for column in measured:
+def wide_stages(frame: pd.DataFrame) -> Wide:
+    """One family such as week1, week2, ..., with its baseline; or words such as pre and post."""
+    numbers = [c for c in measured(frame) if not _names_rows(frame[c])]
+    families = defaultdict(list)
+    for column in numbers:
         if len(key := natural_key(column)) > 1:
             families[tuple(str(word).removesuffix("s") for word in key[::2])].append(column)
     wording = max(families, key=lambda words: len(families[words]), default=("",))
     family = families.get(wording, [])
-    if len(wording) == 3 and wording[1].strip("_").startswith("to"):
-        return [*families.get((wording[0], ""), [])[:1], *family], True
-    family = [c for c in measured if BASELINE.fullmatch(fold(c))][:1] + family
-    return (in_time_order(family) if len(family) > 1 else []), False
+    if len(wording) == 3 and wording[1].strip("_").startswith("to"):  # t0, t0to1, t1to2
+        return Wide([*families.get((wording[0], ""), [])[:1], *family], True, changes=True)
+    for scale in (LIFE_STAGES, OCCASIONS):
+        named = [c for c in numbers if rank_in(scale, c) is not None]
+        if len(named) > max(1, len(family)) or (len(named) > 1 and set(family) <= set(named)):
+            ordered = in_time_order(named)
+            between = numbers[numbers.index(named[0]) : numbers.index(named[-1]) + 1]
+            alone = len(family) < 2 or set(family) <= set(named)
+            return Wide(ordered or named, bool(ordered) and alone and len(between) == len(named))
+    if len(family) < 2:
+        return Wide([c for c in numbers if not _suits(c) > 2], False)
+    stem = set(re.findall(r"[^\W\d]+", words_of(" ".join(wording))))
+    others = [c for c in numbers if c not in family]
+    first = [c for c in others if _is_baseline(c, stem)]
+    kin = [c for c in others if c not in first and _is_kin(c, stem)]
+    rivals = sum(len(members) > 1 for members in families.values()) > 1
+    ordered = in_time_order(family)
+    is_timed = not NO_TIME.fullmatch(wording[0].strip("_. "))
+    evident = ordered is not None and is_timed and not (kin or rivals or len(first) > 1)
+    return Wide([*first[:1], *(ordered or family)], evident)
 
 
-def _long_roles(frame: pd.DataFrame, numbered: list[Any]) -> dict[str, Any]:
-    named = _named_pair(frame, numbered)
-    pair = named or (None if numbered else _crossed_pair(frame))
-    if pair is None:
-        return {}
-    subject, stage = pair
-    # A patient's number may be used again in each group, which is then part of the name.
-    groups = [[], *([c] for c in _categories(frame, [subject, stage]))]
-    keys = next((g for g in groups if not frame.duplicated([*g, subject, stage]).any()), [])
-    numbers = [c for c in _measured(frame) if c not in [*keys, subject, stage]]
-    varying = [c for c in numbers if frame.groupby([*keys, subject])[c].nunique().max() > 1]
-    if not varying or (len(varying) > 2 and not named):  # a life table by year and site is wide
-        return {}
-    value = guess_column(frame[varying], "value")
-    return {
-        "subject": [*keys, subject],
-        "stage": stage,
-        "value": varying[-1] if value is None else value,
-    }
+def _is_baseline(name: Any, stem: set[str]) -> bool:
+    """Such as "baseline", or "score.pre" beside "score.2m", but not "age at baseline"."""
+    rest = re.sub(rf"\b(?:{OCCASIONS[0]})\b|ベースライン|(?:投与|治療)前", " ", words_of(name))
+    return rest != words_of(name) and set(rest.split()) <= stem
 
 
-def _named_pair(frame: pd.DataFrame, numbered: list[Any]) -> tuple[Any, Any] | None:
-    """A subject and a stage, known by their names."""
-    subject = guess_column(frame, "subject", numbered)
-    if subject is None or not frame[subject].duplicated().any():
-        return None
-    others = [c for c in frame if c != subject and c not in numbered]
-    named = guess_column(frame, "stage", [subject, *numbered])
-    stage = named if named is not None else next((c for c in others if _is_timed(frame[c])), None)
-    return None if stage is None or frame[stage].nunique() < len(numbered) else (subject, stage)
+def _is_kin(name: Any, stem: set[str]) -> bool:
+    """Whether a column outside the family may be a stage all the same."""
+    words = re.findall(r"[^\W\d]+", words_of(name))
+    timed = rank_in(OCCASIONS, name) is not None or SOME_TIME.search(words_of(name))
+    numbered = len(natural_key(name)) > 1
+    return bool(stem.intersection(words) or numbered or (timed and not fit_to_role(name, "age")))
 
 
-def _crossed_pair(frame: pd.DataFrame) -> tuple[Any, Any] | None:
-    """Two columns that pick out each row, with half or more of their combinations present."""
-    levels = frame.iloc[:, :MAX_FACTOR_LEVELS].nunique()
-    levels = levels[(levels > 1) & (levels <= len(frame) / 2)]
-    pairs = [
-        (subject, stage)
-        for subject, stage in permutations(levels.index, 2)
-        if len(frame) <= levels[subject] * levels[stage] <= 2 * len(frame)
-        and (frame[stage].dtype.kind in "iuf" or _is_timed(frame[stage]) or _suits(stage))
-        and not fit_to_role(stage, "subject")
-        and not frame.duplicated([subject, stage]).any()
-    ]
-    return max(pairs, key=lambda pair: (_suits(pair[1]), levels[pair[0]]), default=None)
+def _names_rows(column: pd.Series) -> bool:
+    if len(natural_key(column.name)) > 1:
+        return False
+    counts = column.dtype.kind == "i" and column.nunique() > MAX_CODES
+    is_named = fit_to_role(column.name, "subject") > 2
+    return is_named or (counts and numbers_rows(column.unique(), any_start=True))
 
 
 def _suits(stage: Any) -> float:
@@ -147,18 +110,103 @@ def _suits(stage: Any) -> float:
 
 
 def _is_timed(column: pd.Series) -> bool:
+    if _suits(column.name):
+        return True
     labels = column.dropna().unique().tolist()
-    return (
-        column.dtype.kind == "O"
-        and 2 < len(labels) <= MAX_FACTOR_LEVELS
-        and bool(numeric_order(labels))
-    )
+    return column.dtype.kind == "O" and 1 < len(labels) <= 50 and bool(in_time_order(labels))
 
 
-def _categories(frame: pd.DataFrame, taken: list[Any]) -> list[Any]:
-    most = min(MAX_LEVELS, len(frame) // 2)
-    return [
-        name
-        for name, column in frame.items()
-        if name not in taken and is_a_category(column) and 2 <= column.nunique() <= most
+def crossed_pairs(frame: pd.DataFrame) -> list[tuple[Any, Any]]:
+    """Subjects and stages that pick out each row, with half or more of their combinations there."""
+    levels = frame.iloc[:, :MAX_FACTOR_LEVELS].nunique()
+    levels = levels[(levels > 1) & (levels <= len(frame) / 1.5)]
+    pairs = [
+        (subject, stage)
+        for subject, stage in permutations(levels.index, 2)
+        if len(frame) <= levels[subject] * levels[stage] <= 2 * len(frame)
+        and not fit_to_role(stage, "subject")
+        and not repeats(frame, [subject, stage])
     ]
+    return sorted(pairs, key=lambda pair: (_suits(pair[1]), levels[pair[0]]), reverse=True)
+
+
+def likeliest_pair(frame: pd.DataFrame) -> tuple[list[Any] | None, Any]:
+    """A subject and a stage that only the shape of the data suggests."""
+    pairs = (([a], b) for a, b in crossed_pairs(frame) if holds_numbers(frame[b]))
+    found = next((pair for pair in pairs if 0 < len(varying(frame, *pair)) < 3), None)
+    return found or (None, None)
+
+
+def long_roles(frame: pd.DataFrame) -> tuple[list[Any] | None, Any]:
+    """The subject and the stage of long data, as far as they are evident."""
+    named = [c for c in frame if fit_to_role(c, "subject") and frame[c].duplicated().any()]
+    timed = [(a, b) for a, b in crossed_pairs(frame) if _is_timed(frame[b]) and not _suits(a) > 2]
+    timed = [pair for pair in timed if pair[0] in named] or timed
+    if timed and all(determines(frame, [timed[0][n]], pair[n]) for pair in timed for n in (0, 1)):
+        return [timed[0][0]], timed[0][1]
+    if (subject := only([c for c in named if fit_to_role(c, "subject") > 2] or named)) is None:
+        return None, None
+    stages = [c for c in frame if c != subject and _is_timed(frame[c])]
+    stages = [c for c in stages if not determines(frame, [subject], c)]
+    stage = only([c for c in stages if fit_to_role(c, "stage") > 2] or stages)
+    if stage is None:
+        return [subject], None
+    # A patient's number may be used again in each group, which is then part of the name.
+    apart = telling_columns(frame, [subject, stage], [])
+    names = [*(c for c in apart if fit_to_role(c, "factor")), subject]
+    may_be_a_replicate = fit_to_role(stage, "period") and not fit_to_role(stage, "stage")  # "year"
+    return names, None if may_be_a_replicate and repeats(frame, [*names, stage]) else stage
+
+
+def wide_subject(frame: pd.DataFrame, stages: list[Any]) -> list[Any]:
+    """The columns that should name each row of wide data, if one is named like a subject."""
+    subject = only([c for c in frame if fit_to_role(c, "subject") > 2 and c not in stages])
+    if subject is None:
+        return []
+    return [subject, *(c for c in frame if fit_to_role(c, "factor") and c not in stages)]
+
+
+def may_be_long(frame: pd.DataFrame, stages: list[Any]) -> bool:
+    """Whether subjects recur for a reason other than the groups that they are in."""
+    if subject := wide_subject(frame, stages):
+        return bool(repeats(frame, subject))
+    return any(not fit_to_role(stage, "factor") for _, stage in crossed_pairs(frame))
+
+
+def varying(frame: pd.DataFrame, subject: list[Any], stage: Any) -> list[Any]:
+    """The measured columns that follow from neither the subject nor the stage."""
+    columns = [c for c in measured(frame) if c not in (*subject, stage)]
+    return [c for c in columns if not any(determines(frame, by, c) for by in (subject, [stage]))]
+
+
+def is_a_name(column: pd.Series) -> bool:
+    """Whether a column is text with so many values that it must name individuals."""
+    return column.dtype.kind not in "iuf" and column.nunique() > MAX_FACTOR_LEVELS
+
+
+def as_term(column: pd.Series) -> str:
+    """A column as a term of a formula. Codes such as clinic 1 and clinic 2 are categories."""
+    name: Hashable = column.name
+    most = MAX_FACTOR_LEVELS if fit_to_role(name, "factor") > 2 else MAX_CODES
+    whole = column.dtype.kind in "iuf" and bool((column.dropna() % 1 == 0).all())
+    return f"C({quote(name)})" if whole and column.nunique() <= most else quote(name)
+
+
+def possible_factors(frame: pd.DataFrame, stages: list[Any]) -> tuple[list[Any], list[Any]]:
+    """The columns that could be factors, and those of them that can be nothing else."""
+    columns = [
+        c
+        for c in frame
+        if c not in stages
+        and frame[c].nunique() > 1
+        and not (is_a_name(frame[c]) or _names_rows(frame[c]) or is_total(c))
+        and (frame[c].dtype.kind in "iuf" or frame[c].duplicated().any())
+    ]
+    evident: list[Any] = []
+    for name in columns:
+        column, named = frame[name], fit_to_role(name, "factor") > 0
+        most = min(MAX_FACTOR_LEVELS if named else MAX_LEVELS, len(frame) // 2)
+        is_category = not holds_numbers(column) or (named and as_term(column) != quote(name))
+        if is_category and column.nunique() <= most and column.notna().mean() > 0.8:
+            evident.append(name)
+    return columns, evident

@@ -1,7 +1,7 @@
 """Long data, with a row a measurement, to a row an individual."""
 
 import re
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from datetime import date, timedelta
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
@@ -11,9 +11,12 @@ from typing import Any, NoReturn
 import numpy as np
 import pandas as pd
 
+from cohortnb.common.doubts import Doubt
 from cohortnb.common.formulas import Formula, columns_in
+from cohortnb.common.frames.codes import as_codes
 from cohortnb.common.frames.columns import factorise, find_column, notes_of, numeric_column
 from cohortnb.common.frames.labels import fold, natural_key
+from cohortnb.common.frames.roles import words_of
 from cohortnb.common.frames.totals import is_total
 from cohortnb.common.words import listing
 from cohortnb.errors import InputError
@@ -25,6 +28,13 @@ MAX_SPARSITY = 20  # cells of the wide table for each measurement
 BASELINE = re.compile(
     r"base ?line|bl|pre(-?(treatment|dose|test))?|before|ベースライン|(投与|治療)前"
 )
+OCCASIONS = (
+    "base ?line|bl|pre(?:test|treatment)?|before|initial",
+    "mid|during",
+    "post(?:test|treatment)?|after",
+    "follow ?-?up|fu",
+)
+LIFE_STAGES = ("eggs?|卵数?", "larvae?|nymphs?|instar|幼虫数?", "pupae?|蛹数?", "adults?|成虫数?")
 _ISO_DATE = re.compile(r"\d{4}([-/年])\d\d?([-/月]\d\d?日?)?月?([ t][\d:]+)?")
 
 
@@ -35,14 +45,19 @@ def from_long(
     value: Hashable,
     factors: Formula,
     stages: Stages | None,
+    also: Sequence[Hashable] = (),
 ) -> Panel:
-    """Spread the measurements out by stage. A subject with no row at a stage is missing there."""
+    """Spread the measurements out by stage. A subject with no row at a stage is missing there.
+
+    The columns in ``also`` are kept beside those of the factors.
+    """
     require_frame(frame)
     keys = subject_columns(frame, subject)
     stage, value = find_column(frame, stage, "stage"), find_column(frame, value, "value")
     if len({*keys, stage, value}) < len(keys) + 2:
         raise InputError("subject, stage and value must be different columns.")
-    notes = notes_of(frame)
+    frame, coded = as_codes(frame, [value])
+    notes = (*notes_of(frame), *coded)
     who, subjects = identify(frame, keys)
     when, labels = identify(frame, [stage])
     totals = _are_totals(subjects)[who] | _are_totals(labels)[when]
@@ -65,7 +80,7 @@ def from_long(
     position = np.full(len(labels), -1)
     position[order] = np.arange(len(order))
     values = _spread(frame, value, who, position[when], subjects, labels[order])
-    constants, filled = _constants(frame, columns_in(frame, factors), who, subjects)
+    constants, filled = _constants(frame, [*columns_in(frame, factors), *also], who, subjects)
     names = pd.Index(labels[order].tolist(), name="stage")
     return Panel(values, names, constants, "subject", notes + filled)
 
@@ -134,13 +149,42 @@ def _stage_order(
     order = numeric_order(labels.tolist())
     if order is not None:
         return order, ()
-    order = _order_of_rows(who, when, len(labels))
+    order = order_of_rows(who, when, len(labels))
     if order is None:
         raise InputError(
             f"Cannot tell the order of the stages {listing(map(repr, labels.tolist()), 12)}. "
             "List them in order with stages=[...]."
         )
-    return order, (f"The stages follow the order of the rows: {listing(labels[order], 12)}.",)
+    note = f"The stages follow the order of the rows: {listing(labels[order], 12)}."
+    if is_sorted(labels[order]) and order != named_order(labels.tolist()):
+        note = Doubt(f"{note} That is alphabetical: if it is not their order, give stages=[...].")
+    return order, (note,)
+
+
+def is_sorted(labels: Iterable[Any]) -> bool:
+    """Whether labels are in alphabetical order, which says nothing of time."""
+    texts = [fold(label) for label in labels]
+    return texts == sorted(texts)
+
+
+def named_order(labels: Sequence[Any]) -> list[int] | None:
+    """Positions in order of time, for words such as "pre" and "post", or "egg" and "larva"."""
+    for scale in (OCCASIONS, LIFE_STAGES):
+        ranks = [rank_in(scale, label) for label in labels]
+        if None not in ranks:
+            keys = [
+                (rank, natural_key(label)[1::2]) for rank, label in zip(ranks, labels, strict=True)
+            ]
+            if len(set(keys)) == len(keys):
+                return sorted(range(len(keys)), key=keys.__getitem__)
+    return None
+
+
+def rank_in(scale: Sequence[str], label: Any) -> int | None:
+    """The first step of a scale whose word is in the label."""
+    words = re.sub(r"(?<=[a-z])(?=\d)", " ", words_of(label))
+    found = (n for n, step in enumerate(scale) if re.search(rf"\b(?:{step})\b", words))
+    return next(found, None)
 
 
 def numeric_order(labels: Sequence[Any]) -> list[int] | None:
@@ -160,7 +204,7 @@ def numeric_order(labels: Sequence[Any]) -> list[int] | None:
     return first + sorted(keys, key=lambda i: keys[i][1::2])
 
 
-def _order_of_rows(who: np.ndarray, when: np.ndarray, count: int) -> list[int] | None:
+def order_of_rows(who: np.ndarray, when: np.ndarray, count: int) -> list[int] | None:
     """The one order that agrees with every subject's rows, if there is exactly one."""
     by_subject = np.argsort(who, kind="stable")
     who, when = who[by_subject], when[by_subject]

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cohortnb.common.formulas import Formula, columns_in
+from cohortnb.common.frames.codes import as_codes
 from cohortnb.common.frames.columns import find_column, notes_of, numeric_column
 from cohortnb.common.words import listing, plural
 from cohortnb.errors import InputError
@@ -64,7 +65,8 @@ def from_wide(frame: pd.DataFrame, stages: Stages, factors: Formula) -> Panel:
     names = names_in(stages, frame.columns, "stages")
     columns = [find_column(frame, name, "stages") for name in names]
     require_stages(columns)
-    notes = notes_of(frame)
+    frame, coded = as_codes(frame, columns)
+    notes = (*notes_of(frame), *coded)
     for kind, find in (("a total", total_rows), ("a mean or a spread", mean_rows)):
         if rows := find(frame):
             notes += (f"Left out as {kind}: row {listing(frame.index[rows])}.",)
@@ -75,7 +77,8 @@ def from_wide(frame: pd.DataFrame, stages: Stages, factors: Formula) -> Panel:
         chunk = slice(start, start + CHUNK)
         np.stack([column[chunk] for column in numbers], out=values[chunk].T)
     labels = pd.Index(columns, name="stage", tupleize_cols=False)
-    return Panel(values, labels, frame[columns_in(frame, factors)], notes=notes)
+    noun = frame.attrs.get("individual", "row")
+    return Panel(values, labels, frame[columns_in(frame, factors)], noun, notes)
 
 
 def names_in(names: Any, known: Iterable[Hashable], argument: str) -> list[Any]:

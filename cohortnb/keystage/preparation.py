@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from cohortnb.common.doubts import coded_values
 from cohortnb.common.formulas import Design
 from cohortnb.common.frames.labels import fold
 from cohortnb.common.words import counted, listing
@@ -25,6 +26,9 @@ def prepare(panel: Panel, options: Options) -> Panel:
     if not -MAX_VALUE < least <= most < MAX_VALUE:
         huge = np.abs(panel.values) >= MAX_VALUE
         panel.refuse_cells(huge, f"is infinite or beyond {MAX_VALUE:g}", "Correct those values.")
+    if not (options.log or options.changes):
+        ends = None if np.isnan(least) else (least, most)
+        panel = panel.noting(*coded_values(panel.values, "The table of measurements", ends))
     if np.isnan(least) or _lacks_a_factor(panel).any():
         panel = _settle_missing(panel, options)
     if len(panel.values) < 2:

@@ -49,7 +49,7 @@ def unpack(file: FileContent, member: str | int | None, notes: list[str]) -> Fil
         parts = [archive.open(part).read(MAX_BYTES + 1) for part in chosen]
     except DAMAGE as error:
         raise InputError(
-            f"This archive cannot be unpacked ({error}). It may be damaged, or locked by a password."
+            f"This archive cannot be unpacked ({error}). It may be damaged or locked."
         ) from None
     notes.append(f"Read {listing(map(repr, chosen))} from the archive.")
     return FileContent(PurePosixPath(chosen[0]).name, _bounded(_joined(parts, chosen)))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from inspect import signature
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias
 
 import pandas as pd
 
@@ -22,7 +22,7 @@ from cohortnb.reading.text.eurostat import is_eurostat, spread_dimensions
 from cohortnb.reading.text.splitting import split
 from cohortnb.reading.workbooks import is_workbook, read_sheet
 
-Source = FileLike | pd.DataFrame
+Source: TypeAlias = FileLike | pd.DataFrame
 Marked = Iterable[str | float] | str | float
 
 

@@ -150,15 +150,15 @@ REFUSED = {
     "age labels.*only the table of events has '25-29'": lambda: CohortTable.from_wide(
         events=wide("deaths"), exposure=wide("person_years").iloc[1:]
     ),
-    "period labels.*only the table of exposure has '1980-1984'": lambda: CohortTable.from_wide(
-        events=wide("deaths"), exposure=wide("person_years").assign(**{"1980-1984": 1})
+    "period labels.*only the table of events has '1980-1984'": lambda: CohortTable.from_wide(
+        events=wide("deaths").assign(**{"1980-1984": 1}), exposure=wide("person_years")
     ),
     f"Only the table of events has a row for {CELL}": lambda: CohortTable.from_pair(
         bladder_frame(), bladder_frame().drop(7), events="deaths", exposure="person_years"
     ),
     "the age 25-29 more than once": lambda: CohortTable.from_wide(mean=wide("deaths").iloc[[0, 0]]),
     "other way round": lambda: poisson(bladder_frame(), age="period", period="age"),
-    r"holds dates.*dt\.year": lambda: poisson(changed().assign(period=pd.Timestamp(2000, 1, 1))),
+    r"holds dates.*dt\.year": lambda: poisson(changed().assign(period=pd.Timestamp(2000, 3, 9))),
     "Did you mean 'period'": lambda: poisson(bladder_frame(), period="perod"),
     "You gave events": lambda: CohortTable.from_frame(bladder_frame(), events="deaths"),
     "given for events and exposure": lambda: CohortTable.from_frame(

@@ -47,11 +47,15 @@ class Explorer:
     def press(self, label):
         self.root.get_by_role("button", name=re.compile(rf"^\W*{re.escape(label)}$")).click()
 
-    def upload(self, name, content, slot=0):
-        """Choose a file, and wait until it has been read. Press "Your data" first."""
+    def choose_file(self, name, content, slot=0):
+        """Press "Your data" first."""
         with self.page.expect_file_chooser() as chooser:
             self.root.locator("button.widget-upload").nth(slot).click()
         chooser.value.set_files({"name": name, "mimeType": "text/plain", "buffer": content})
+
+    def upload(self, name, content, slot=0):
+        """Choose a file, and wait until it has been read."""
+        self.choose_file(name, content, slot)
         expect(self.root).to_contain_text(f"{name}: ")
 
     def download(self, name):

@@ -4,6 +4,7 @@ import pandas as pd
 from numpy.testing import assert_allclose
 from playwright.sync_api import expect
 
+from tests.apc import downloaded
 from tests.reading import layouts
 from tests.reference import reference
 
@@ -63,3 +64,39 @@ def test_chapter_7(lab):
     expect(explorer.drawer).to_contain_text("70-74 / 2024 / male")
     explorer.tick("With drift")
     expect(explorer.drawer).to_contain_text("average slope so far")
+
+
+def test_a_question_is_marked_and_answered_in_the_form(lab):
+    lab.run_code("from cohortnb import widgets\nwidgets.APCExplorer('Testis cancer', 'A')")
+    explorer = lab.explorer()
+    explorer.press("Your data")
+    rows = pd.concat([downloaded.burden(sex=sex) for sex in ("Male", "Female")])
+    explorer.upload("gbd.zip", downloaded.zipped(**{"a.csv": downloaded.csv(rows)}))
+    expect(explorer.root.locator(".cohortnb-open:visible")).to_have_count(1)
+    expect(explorer.control("sex").locator("select")).to_have_value("")
+    explorer.choose("sex", "Male")
+    expect(explorer.root.locator(".cohortnb-understood")).to_contain_text(downloaded.TOTALS)
+    explorer.press("Analyse")
+    expect(explorer.root.locator(".cohortnb-data")).to_contain_text(downloaded.TOTALS)
+
+
+def test_an_upload_that_is_too_large_leaves_no_file_ready(lab_with_new_kernel):
+    """The kernel is made deaf to the large file, as it is when the server drops the message."""
+    lab = lab_with_new_kernel
+    lab.run_code(
+        "from cohortnb import widgets\n"
+        "from cohortnb.widgets.base.upload import FileSlot\n"
+        "hear = FileSlot._on_file\n"
+        "FileSlot._on_file = lambda slot, x: x.new[0].size > 10**7 or hear(slot, x)\n"
+        "widgets.APCExplorer()"
+    )
+    explorer, small = lab.explorer(), downloaded.csv(downloaded.burden())
+    analyse = explorer.root.get_by_role("button", name="Analyse")
+    explorer.press("Your data")
+    explorer.upload("first.csv", small)
+    expect(analyse).to_be_enabled()
+    explorer.choose_file("large.csv", bytes(11 * 10**6))
+    expect(explorer.error).to_contain_text("large.csv (11 MB) has not arrived")
+    expect(analyse).to_be_disabled()
+    explorer.upload("next.csv", small)
+    expect(analyse).to_be_enabled()

@@ -44,3 +44,8 @@ def run_code(explorer):
     namespace = {}
     exec(explorer.code, namespace)
     return namespace["result"]
+
+
+def is_marked(widget):
+    """Whether a control is marked as waiting for an answer."""
+    return "cohortnb-open" in widget._dom_classes

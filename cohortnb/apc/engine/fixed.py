@@ -69,6 +69,8 @@ def fixed_effects(data: Observations, formula: str | None) -> Fixed:
     aliased = pivots <= 1e-10 * np.linalg.norm(matrix, axis=0)
     if aliased.any():
         repeats = np.array(labels)[aliased[-len(labels) :]]
+        if rounded := formulas.lost_to_rounding(data.covariates, formula, repeats.tolist()):
+            raise InputError(" ".join(rounded))
         raise InputError(
             f"The covariate {listing(repeats)} is fixed by the intercept, the groups and the "
             "covariates before it. Take it out of the formula."

@@ -21,6 +21,7 @@ from cohortnb.common.questions import Field, Interview, as_choices
 from cohortnb.common.words import listing
 from cohortnb.errors import InputError
 
+AXES: tuple[Axis, Axis] = ("age", "period")
 SAMPLE = 300  # distinct labels that are enough to judge a column by
 MAX_NUMBERED = 24  # more ages than this, counted from 1, are years
 STANDARDISED = re.compile(r"standardi[sz]ed|adjusted|\basr\b|\bcrude\b|年齢調整")
@@ -88,7 +89,7 @@ def _evidence(sheet: Sheet, what: Axis, taken: Any) -> Any:
 
 def find_axes(sheets: list[Sheet], interview: Interview) -> list[Sheet]:
     """The sheets, knowing their columns of age and period. An answer holds for the first."""
-    found = []
+    found: list[Sheet] = []
     for sheet in sheets:
         columns: dict[str, Any] = {}
         what: Axis

@@ -9,6 +9,7 @@ import pandas as pd
 from cohortnb.apc.cells.grid import Observations
 from cohortnb.apc.engine.fixed import covariate_columns
 from cohortnb.apc.files import axes, cells, joining, outcomes
+from cohortnb.apc.files.axes import AXES
 from cohortnb.apc.files.outcomes import KINDS, Kind, keys_of
 from cohortnb.apc.files.sheets import Sheet
 from cohortnb.apc.inputs.frames import read_long
@@ -24,7 +25,6 @@ from cohortnb.common.frames.selection import Selection, level_key, select
 from cohortnb.common.questions import Field, Interview, as_choices
 from cohortnb.errors import InputError
 
-AXES = joining.AXES
 WAYS = {"group": "make it the group", "pool": "add them up"}
 ABSENT = ("missing", "zero")
 THOUSANDS = re.compile(r"thousands?\b|\(['x]? ?1?,?000s?\)|千人")
@@ -140,7 +140,5 @@ def _compare_constants(frames: list[pd.DataFrame], notes: list[str]) -> None:
         alone = len(mine) == len(theirs) == 1 and fit_to_role(column, "group")
         if alone and level_key(mine[0]) != level_key(theirs[0]):
             notes.append(
-                Doubt(
-                    f"{column!r} is {mine[0]} in one file and {theirs[0]} in the other. Is it meant?"
-                )
+                Doubt(f"{column!r} is {mine[0]} in one file and {theirs[0]} in the other.")
             )

@@ -6,15 +6,13 @@ from typing import Any
 
 import pandas as pd
 
-from cohortnb.apc.files.axes import closed, disjoint, overlap, written
+from cohortnb.apc.files.axes import AXES, closed, disjoint, overlap, written
 from cohortnb.common.doubts import Doubt
 from cohortnb.common.frames.labels import Axis, Interval, parse_classes
 from cohortnb.common.frames.roles import fit_to_role
 from cohortnb.common.frames.selection import level_key
 from cohortnb.common.words import listing, plural
 from cohortnb.errors import InputError
-
-AXES: tuple[Axis, Axis] = ("age", "period")
 
 
 def join(

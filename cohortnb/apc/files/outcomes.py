@@ -130,8 +130,8 @@ def _lacking(sheets: list[Sheet]) -> tuple[str, str]:
     if sheet.title == "GBD" and not sheet.having("exposure"):
         lacks = "Rate" if sheet.having("events") else "Number"
         return (
-            f"This GBD file has no {lacks} rows, so it gives no exposure. Where are the populations? "
-            "Download it with both Number and Rate, or add a population file.",
+            f"This GBD file has no {lacks} rows, so it gives no exposure. Where are the "
+            "populations? Download it with both Number and Rate, or add a population file.",
             "Give that as the second file.",
         )
     if len(sheet.values) == 1 and sheet.having("exposure"):
@@ -152,7 +152,7 @@ def _lacking(sheets: list[Sheet]) -> tuple[str, str]:
 
 
 def _are_records(sheet: Sheet) -> bool:
-    """Whether the rows of a cell are people: they repeat, and no grid of labels tells them apart."""
+    """Whether the rows of a cell are people: they repeat, and no grid of labels parts them."""
     frame, keys = sheet.frame, keys_of(sheet)
     if sheet.blocks or repeats(frame.dropna(subset=keys), keys) <= len(frame) / 20:
         return False

@@ -51,7 +51,7 @@ def find_record_roles(sheet: Sheet, interview: Interview) -> dict[str, Any]:
 
 
 def with_event(frame: pd.DataFrame, outcome: Any, interview: Interview) -> pd.DataFrame:
-    """An outcome of two answers, or of words, as 1 for the event that the user names and 0 if not."""
+    """An outcome of two answers, or of words, as 1 for the user's event and 0 for the rest."""
     column, codes = frame[outcome], codes_of(frame, outcome)
     answers = levels(column)
     is_scale = len(answers) != 2 and (bool(codes) or holds_numbers(column))

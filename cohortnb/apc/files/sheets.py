@@ -25,7 +25,7 @@ PER = re.compile(r"per (\d[\d, ]*\d)(k?)\b|(\d+)万対|\b(mx)\b|(%|percent)")
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """``known`` has the roles that the layout gives, and ``title`` the words that describe the file.
+    """``known`` has the roles that the layout gives, and ``title`` describes the file.
 
     ``blocks`` are the columns of values, where the layout tells them from the labels.
     """

@@ -1,5 +1,5 @@
 """Inputs. DataFrames enter, with the roles of their columns; checked observations in cells leave.
 
 ``frames``, ``wide`` and ``blocks`` take counted tables, and ``records`` and ``binning`` take
-individuals. All go through ``labelling`` and ``assembly``. ``guessing`` suggests the roles.
+individuals. All go through ``labelling`` and ``assembly``. ``plausibility`` has the doubts.
 """

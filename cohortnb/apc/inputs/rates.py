@@ -41,8 +41,8 @@ def without_rates(values: dict[str, Array], per: Any, notes: list[str]) -> dict[
     if (zero := (rate == 0) | ((events == 0) & (rate > 0))).any():
         notes.append(
             Doubt(
-                f"A zero rate gives no exposure, and there is one in {counted(zero.sum(), 'cell')}. "
-                "Leaving out the lowest cells biases a fit upwards: give the populations instead."
+                f"A zero rate gives no exposure, and there is one in {counted(zero.sum(), 'cell')}."
+                " Leaving out the lowest cells biases a fit upwards: give the populations instead."
             )
         )
     notes.extend(_coarse(rate[rate > 0]))
@@ -55,8 +55,8 @@ def _coarse(rates: Array) -> list[Doubt]:
         if np.allclose(rates, rates.round(decimals), rtol=1e-9, atol=0):
             rough = int((rates < 10.0 ** (1 - decimals)).sum())
             text = (
-                f"The rate is rounded to one figure in {counted(rough, 'cell')}, where the exposure "
-                "may be out by 5 to 50%. Give the populations if you have them."
+                f"The rate is rounded to one figure in {counted(rough, 'cell')}, where the "
+                "exposure may be out by 5 to 50%. Give the populations if you have them."
             )
             return [Doubt(text)] if rough else []
     return []

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from cohortnb.apc.cells.classes import Array, Classes
+from cohortnb.apc.cells.classes import Array, Classes, span_label
 from cohortnb.apc.cells.families import Family, Gaussian
 from cohortnb.apc.cells.grid import LexisGrid, Observations
 from cohortnb.apc.inputs.assembly import assemble, patterns_of
@@ -83,7 +83,7 @@ def _merged(old: Classes, binning: Binning, keep: bool, notes: list[str]) -> tup
     end = np.inf if is_open else max(old.upper[-1], old.lower[-1] + old.gap * (what == "period"))
     least, most = np.maximum(lower, old.lower[0]), np.minimum(lower + width, end)
     short = most - least < width - ROUNDING
-    labels = [Classes.of_width([a], b - a).labels[0] for a, b in zip(least, most, strict=True)]
+    labels = [span_label(a, b - a) for a, b in zip(least, most, strict=True)]
     if is_open:
         labels[-1] = f"{lower[-1]:g}+"
         notes.append(f"The open age class {labels[-1]!r} counts as {width:g} years wide.")

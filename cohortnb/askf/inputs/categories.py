@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from cohortnb.common.doubts import Doubt
 from cohortnb.common.frames.columns import declared_order
 from cohortnb.common.frames.labels import DASHES, fold
 from cohortnb.common.words import listing
@@ -116,7 +117,7 @@ def natural_order(first: pd.Series, second: pd.Series) -> tuple[list[Any], str]:
     order = merged(*seen)
     if are_numbers(order):
         return _by_value(order), ""
-    return order, (
+    return order, (Doubt if len(order) > 2 else str)(
         f"The categories are in order of first appearance: {quoted(order, 12)}. The model depends "
         "on their order, so set order= if it should be another."
     )

@@ -13,6 +13,7 @@ from cohortnb.common.formulas.matrices import (
     model_matrix,
     terms_in,
 )
+from cohortnb.common.formulas.rounding import lost_to_rounding
 from cohortnb.common.formulas.terms import quote
 
 __all__ = [
@@ -22,6 +23,7 @@ __all__ = [
     "Term",
     "columns_in",
     "design",
+    "lost_to_rounding",
     "model_matrix",
     "quote",
     "terms_in",

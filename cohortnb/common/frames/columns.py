@@ -2,14 +2,13 @@
 
 import difflib
 import re
-from collections.abc import Collection, Hashable
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from cohortnb.common.frames.labels import fold
-from cohortnb.common.frames.roles import fit_to_role
 from cohortnb.common.words import listing
 from cohortnb.errors import InputError
 
@@ -123,10 +122,3 @@ def determines(frame: pd.DataFrame, columns: list[Any], other: Any) -> bool:
     if other in columns:
         return True
     return bool(frame.groupby(columns, observed=True)[other].nunique().max() <= 1)
-
-
-def guess_column(frame: pd.DataFrame, role: str, exclude: Collection[Hashable] = ()) -> Any:
-    """Return the column whose name best suggests ``role``, or None. Empty columns never do."""
-    columns = [c for c in frame.columns if c not in exclude and fit_to_role(c, role)]
-    columns = [c for c in columns if frame[c].notna().to_numpy().any()]
-    return max(columns, key=lambda column: fit_to_role(column, role), default=None)

@@ -40,7 +40,7 @@ def without_row_numbers(frame: pd.DataFrame) -> pd.DataFrame:
     if frame.shape[1] < 3 or first.dtype.kind not in "iuf":
         return frame
     # Unheaded numbers may be the ages of a wide table, unless other labels follow.
-    labelled = not all(re.search(r"\d", str(name)) for name in frame.columns[1:3])
+    labelled = not all(re.search(r"^\D?\d|\d{4}", str(name)) for name in frame.columns[1:3])
     is_numbering = fold(first.name) == "rownames" or (
         starts_unheaded(frame) and labelled and first.is_unique
     )

@@ -10,10 +10,11 @@ WORDS = {
     "period": "period year 調査年 年次 時代 期間 時点 西暦 年度 年 periodo période periode jahr "
     "année anno año ano survey wave time",
     "birth": "birth born cohort birthyear yob byear 生年 出生年 コーホート コウホート",
-    "events": "deaths death cases events event 死亡数 死亡 罹患数 罹患 件数 症例数 decessi morti casi "
-    "décès cas todesfälle sterbefälle fälle defunciones muertes casos births successes yes count counts d",
-    "exposure": "personyears exposure exposures population pop pyrs pyr pyears py offset 人年 人口 annipersona "
-    "popolazione personenjahre bevölkerung población personnesannées atrisk",
+    "events": "deaths death cases events event 死亡数 死亡 罹患数 罹患 件数 症例数 decessi morti "
+    "casi décès cas todesfälle sterbefälle fälle defunciones muertes casos births successes yes "
+    "count counts d",
+    "exposure": "personyears exposure exposures population pop pyrs pyr pyears py offset 人年 "
+    "人口 annipersona popolazione personenjahre bevölkerung población personnesannées atrisk",
     "trials": "trials respondents 回答者数 対象者数 標本数 sample asked n",
     "mean": "mean average 平均 media moyenne mittelwert",
     "size": "size n respondents 人数 回答者数 標本数 count",
@@ -22,12 +23,13 @@ WORDS = {
     "count": "count counts freq frequency n 度数 人数 件数 anzahl effectif",
     "group": "sex gender group 性別 性 群 sesso sexe sexo geschlecht region country "
     "location geo state prefecture race 都道府県",
-    "subject": "id subject patient individual participant person animal subj no 個体 患者 "
-    "被験者 番号",
+    "subject": "id subject patient individual participant person animal subj no patid usubjid "
+    "subjid pid child rat mouse chick cow pig plant tree plot 個体 患者 被験者 番号",
+    "factor": "treatment trt treat tx arm group grp drug diet condition sex gender clinic centre "
+    "center site block variety 群 薬剤 処理 治療 性別 施設",
     "stage": "stage visit time week day month hour occasion wave weeks days months hours "
     "時点 段階 ステージ 週 日 時間",
-    "outcome": "outcome response y value score 結果 目的変数",
-    "value": "value score outcome response measurement y 測定値 値 得点 weight count",
+    "outcome": "outcome response y value score measurement 結果 目的変数 測定値 値 得点",
 }
 RATE = re.compile(r"\b(?:rates?|mx|asr|taux|tasa|tasso|taxa|per \d[\d,]*k?)\b|率|万対|%|\bpercent")
 # A column that says something about another one.

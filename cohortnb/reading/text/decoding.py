@@ -26,9 +26,9 @@ ODD_IN_WESTERN = re.compile(
 )
 # Polish, Czech, Hungarian and Turkish letters as cp1252 shows them, where no Western word has them.
 CENTRAL_EUROPEAN = re.compile(
-    r"(?<=[A-Za-zÀ-ÿ])(?:[¿¥£¯¾]|[¹¼](?=[a-z]))|(?<![a-z]m)(?<=[a-zó])³|(?<=[a-z]{3})¹|[³£¯][a-zóê¹]{2}"
-    r"|[œŒ](?![a-z])|[œŒ][cmnprw]|[Ÿ]|ñ(?![aeiouáéíóú])|ê[bdgk]|(?<=[a-z])ì[a-z]|[èÈ][aeiouíá]"
-    r"|ø[íá]|õ(?!e)|(?<=[a-z])[ýþð]|(?<![a-z])iê|[ei]ê(?![a-z])"
+    r"(?<=[A-Za-zÀ-ÿ])(?:[¿¥£¯¾]|[¹³¼ìýþð](?=[a-z]))|(?<=[aeoóuy])³|(?<=[a-z]{3})¹|[³£¯][a-zóê¹]{2}"
+    r"|[œŒ](?![a-z])|[œŒ][cmnprw]|Ÿ|ñ(?![aeiouáéíóú])|ê[bdgk]|[ei][êæ](?![a-z])|[èÈ][aeiouíá]"
+    r"|ø[íá]|õ(?!e)"
 )
 ODD_IN_JAPANESE = re.compile(r"[\x80-\xa0\ue000-\uf8ff]|(?<![｡-ﾟ])[｡-ﾟ](?![｡-ﾟ])|[ｧ-ﾝ][｡-･]|[､･][ｦ-ﾟ]､")
 LONE_KANJI_IN_A_WORD = re.compile(

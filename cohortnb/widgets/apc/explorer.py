@@ -1,6 +1,6 @@
 """An explorer for the cohort models."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any, Literal
@@ -8,19 +8,20 @@ from typing import Any, Literal
 from cohortnb import apc
 from cohortnb.apc.cells.classes import FACTORS
 from cohortnb.apc.engine.problem import PRIORS, ModelName, Prior
+from cohortnb.apc.reader import understand
 from cohortnb.apc.table import observations
 from cohortnb.common import arguments
 from cohortnb.common.report import Report, Table
 from cohortnb.common.words import number
 from cohortnb.widgets.apc import views
 from cohortnb.widgets.apc.sliders import VarianceSlider
-from cohortnb.widgets.apc.sources import CohortSource, bundled, call, given
-from cohortnb.widgets.apc.upload import RoleForm
+from cohortnb.widgets.apc.sources import CohortSource, bundled, given, uploaded
 from cohortnb.widgets.apc.views import EFFECTS, FORECAST, GROUPS, RANKING, VIEWS
 from cohortnb.widgets.base import controls
+from cohortnb.widgets.base.code import call
 from cohortnb.widgets.base.explorer import Explorer
+from cohortnb.widgets.base.form import Reading, upload_panel
 from cohortnb.widgets.base.picture import Picture
-from cohortnb.widgets.base.upload import Upload, UploadPanel
 
 BEST = "Best by ABIC"
 
@@ -108,9 +109,8 @@ class APCExplorer(Explorer):
         }
         self._beside = controls.checkbox("BAPC beside HAPC", beside)
         self._common = controls.checkbox("Common scale", common_scale)
-        self._form = RoleForm()
         files = ["Data, or numerators", "Denominators, if apart"]
-        self._panel = UploadPanel(files, self._form, self._form.guess, self._on_upload)
+        self._panel = upload_panel(files, understand, "apc.read", self._on_upload)
         self._canvas = Picture(8.4, 2.9)
         self._analysis = self._shown = self._wanted()
         self._effects: views.EffectsView | None = None
@@ -144,10 +144,9 @@ class APCExplorer(Explorer):
                 self._view.value = EFFECTS
         self._refresh()
 
-    def _on_upload(self, uploads: list[Upload]) -> None:
+    def _on_upload(self, read: Callable[[], Reading]) -> None:
         def analyse() -> None:
-            source = self._form.source(uploads)
-            _ = source.table  # a table that is refused never joins the list
+            source = uploaded(read())
             controls.offer(
                 self._data, [*self._sources, (f"{source.name} (uploaded)", source)], source
             )
@@ -219,6 +218,10 @@ class APCExplorer(Explorer):
             other = analysis.other_prior
             line += f"; {other.prior.upper()}: {number(other.abic)}"
         return line if result.converged else f"{line} (did not converge)"
+
+    def _understood(self) -> tuple[str, Sequence[str]]:
+        reading = self._analysis.source.reading
+        return (reading.data.description, reading.doubts) if reading else ("", ())
 
     def _code(self, result: apc.Fit) -> str:
         analysis, view = self._analysis, self._view.value

@@ -6,6 +6,8 @@ from functools import cached_property
 from typing import Any
 
 from cohortnb import apc, datasets
+from cohortnb.widgets.base.code import call
+from cohortnb.widgets.base.form import Reading
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,6 +18,7 @@ class CohortSource:
     make: Callable[[], apc.CohortTable]
     code: str
     imports: tuple[str, ...] = ()
+    reading: Reading | None = None
 
     @cached_property
     def table(self) -> apc.CohortTable:
@@ -23,15 +26,10 @@ class CohortSource:
         return self.make()
 
 
-def call(function: str, *arguments: str, **options: Any) -> str:
-    """The text of a call. ``arguments`` are code already; ``options`` are values to quote."""
-    parts = [*arguments, *(f"{name}={value!r}" for name, value in options.items())]
-    line = f"{function}({', '.join(parts)})"
-    return (
-        line
-        if len(line) < 80
-        else "\n    ".join([f"{function}(", *(f"{p}," for p in parts)]) + "\n)"
-    )
+def uploaded(reading: Reading) -> CohortSource:
+    """The user's files, as the form read them."""
+    code = f"table = {reading.code}"
+    return CohortSource(reading.name, lambda: reading.data, code, reading.imports, reading)
 
 
 def given(table: apc.CohortTable) -> CohortSource:

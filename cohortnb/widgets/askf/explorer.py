@@ -1,5 +1,6 @@
 """The explorer of the asymmetry models."""
 
+import warnings
 from collections.abc import Callable, Hashable, Sequence
 
 import ipywidgets as w
@@ -11,13 +12,15 @@ from cohortnb.askf.divergences.functions import NAMED, DivergenceLike, written
 from cohortnb.askf.goodness import written_test
 from cohortnb.askf.inputs.categories import tidy
 from cohortnb.askf.options import Scores
+from cohortnb.askf.reader import understand
 from cohortnb.askf.tables import Square, as_table
 from cohortnb.common.report import Report, Table
 from cohortnb.common.words import counted, escape, p_value
+from cohortnb.errors import InputWarning
 from cohortnb.widgets.askf.counts import WIDTH, CountsEditor
-from cohortnb.widgets.askf.upload import SquareSource, SquareUpload
 from cohortnb.widgets.base import controls
 from cohortnb.widgets.base.explorer import Explorer
+from cohortnb.widgets.base.form import Reading, upload_panel
 from cohortnb.widgets.base.picture import Picture
 
 BUNDLED: tuple[datasets.Name, ...] = ("vision", "occupational_status", "multiple_sclerosis")
@@ -73,17 +76,18 @@ class ASkfExplorer(Explorer):
         level: float = 0.95,
         order: Sequence[Hashable] | None = None,
     ) -> None:
-        self._sources: dict[str, SquareSource] = {name: _bundled(name) for name in BUNDLED}
+        self._sources: dict[str, Reading] = {name: _bundled(name) for name in BUNDLED}
         if square is not None or order is not None:
-            table = as_table(self._sources["vision"].table if square is None else square, order)
-            self._sources[YOURS] = SquareSource(YOURS, table, _spelled_out(table))
+            table = as_table(self._sources["vision"].data if square is None else square, order)
+            self._sources[YOURS] = Reading(YOURS, table, _spelled_out(table))
         name = YOURS if YOURS in self._sources else "vision"
-        first = askf.fit(self._sources[name].table, f, k, scores, level=level)
+        first = askf.fit(self._sources[name].data, f, k, scores, level=level)
         rows = self._make_controls(name, first)
         self._counts = CountsEditor(lambda: self._run(self._refresh))
         self._estimates = w.HTML(layout={"max_height": "150px", "overflow": "auto"})
         self._estimates.add_class("cohortnb-estimates")
-        self._words, self._form = w.HTML(), SquareUpload(self._on_upload)
+        self._words = w.HTML()
+        self._form = upload_panel(["Choose a file"], understand, "askf.read", self._on_upload)
         beside = w.VBox([self._counts, self._estimates], layout={"width": f"{WIDTH + 14}px"})
         self._canvas = Picture(5.3, 2.7)
         super().__init__(rows, self._canvas, beside=beside, upload=self._form)
@@ -120,13 +124,13 @@ class ASkfExplorer(Explorer):
     # Controls that change other controls.
 
     def _on_table(self) -> None:
-        table = self._sources[self._data.value].table
+        table = self._sources[self._data.value].data
         self._k.max = table.r - 1
         self._scores.value = _listed(np.arange(1, table.r + 1))
         self._on_reset()
 
     def _on_reset(self) -> None:
-        self._counts.show(self._sources[self._data.value].table)
+        self._counts.show(self._sources[self._data.value].data)
         self._refresh()
 
     def _on_listed_f(self) -> None:
@@ -139,7 +143,7 @@ class ASkfExplorer(Explorer):
         self._f.value = TYPED
         self._on_listed_f()
 
-    def _on_upload(self, read: Callable[[], SquareSource]) -> None:
+    def _on_upload(self, read: Callable[[], Reading]) -> None:
         def load() -> None:
             self._sources[UPLOADED] = read()
             names = [(source.name, key) for key, source in self._sources.items()]
@@ -156,10 +160,11 @@ class ASkfExplorer(Explorer):
         return special.get(self._f.value, self._f.value)
 
     def _compute(self) -> askf.ASkfFit:
-        table = self._sources[self._data.value].table
-        edited = askf.SquareTable.from_counts(
-            self._counts.counts, categories=table.categories, names=table.names
-        )
+        table = self._sources[self._data.value].data
+        with warnings.catch_warnings(action="ignore", category=InputWarning):  # its notes say it
+            edited = askf.SquareTable.from_counts(
+                self._counts.counts, categories=table.categories, names=table.names
+            )
         table = table if np.allclose(edited.counts, table.counts, 1e-14, 0) else edited
         scores = self._scores.value.strip() or None
         return askf.fit(table, self._chosen_f(), self._k.value, scores, level=self._level.value)
@@ -197,10 +202,16 @@ class ASkfExplorer(Explorer):
         remark = summaries.remark(result)
         return f"{model}: {written_test(result.g2, result.df)}" + f" ({remark})" * bool(remark)
 
+    def _understood(self) -> tuple[str, Sequence[str]]:
+        if self._data.value != UPLOADED:
+            return "", ()
+        return self.result.table.description, self._sources[UPLOADED].doubts
+
     def _code(self, result: askf.ASkfFit) -> str:
         source = self._sources[self._data.value]
-        made = source.code if result.table is source.table else _spelled_out(result.table)
-        imports = ["askf", *(name for name in ("datasets", "read_table") if name in made)]
+        is_edited = result.table is not source.data
+        made = _spelled_out(result.table) if is_edited else source.code
+        imports = ["askf", *(() if is_edited else source.imports)]
         options = f"f={self._chosen_f()!r}, k={result.k}, scores=[{_listed(result.scores)}]"
         return (
             f"from cohortnb import {', '.join(imports)}\n\n"
@@ -219,9 +230,9 @@ class ASkfExplorer(Explorer):
         return result._tables() | {"alpha": result._alpha_table(*self._intervals)}
 
 
-def _bundled(name: datasets.Name) -> SquareSource:
+def _bundled(name: datasets.Name) -> Reading:
     table = askf.SquareTable.from_frame(datasets.load(name))
-    return SquareSource(name, table, f"datasets.load({name!r})")
+    return Reading(name, table, f"datasets.load({name!r})", ("datasets",))
 
 
 def _spelled_out(table: askf.SquareTable) -> str:

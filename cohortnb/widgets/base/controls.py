@@ -36,6 +36,10 @@ STYLE = """<style>
 .cohortnb-error, .cohortnb-warning {
   padding: 2px 8px; border-left: 4px solid var(--jp-error-color1);
 }
+.cohortnb-question { padding: 2px 8px; border-left: 4px solid var(--jp-warn-color1); }
+.cohortnb-open > :is(select, input, textarea) { box-shadow: 0 0 0 2px var(--jp-warn-color1); }
+.cohortnb-open > .widget-label { font-weight: bold; }
+.cohortnb-open > .widget-label::after { content: " (needed)"; }
 .cohortnb-warning { border-color: var(--jp-warn-color1); }
 .cohortnb-status { display: flex; gap: 1em; justify-content: space-between; }
 .cohortnb-busy { white-space: nowrap; font-style: italic; animation: cohortnb-wait 0.25s step-end; }

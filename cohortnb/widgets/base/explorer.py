@@ -56,6 +56,8 @@ class Explorer(w.VBox):
         self._picture, self._upload = picture, upload
         self._lock, self._working = threading.RLock(), False
         self._line, self._warnings = "", list[str]()
+        self._sentence = ""
+        self._doubts: Sequence[str] = ()
         self._status, self._drawer = w.HTML(), w.HTML().add_class("cohortnb-drawer")
         names = [DETAILS, *([YOUR_DATA] if upload else []), DOWNLOAD, CODE]
         self._tabs = {n: w.ToggleButton(description=n, layout={"width": "auto"}) for n in names}
@@ -98,6 +100,10 @@ class Explorer(w.VBox):
         """The words for the workbook's sheet of notes."""
         return result._report() if isinstance(result, Result) else Report(self._line)
 
+    def _understood(self) -> tuple[str, Sequence[str]]:
+        """For the user's own file: what it was read as, in a sentence, and any doubts about it."""
+        return "", ()
+
     # What a subclass calls.
 
     def _start(self) -> None:
@@ -126,6 +132,7 @@ class Explorer(w.VBox):
         line, code = self._headline(result), self._code(result)
         self._draw(result)
         self.result, self._line, self.code = result, line, code
+        self._sentence, self._doubts = self._understood()
 
     @contextmanager
     def _changing(self, catch: bool) -> Iterator[None]:
@@ -148,12 +155,15 @@ class Explorer(w.VBox):
 
     def _say(self, busy: str = "") -> None:
         working = f'<span class="cohortnb-busy">{escape(busy)}…</span>' if busy else ""
-        lines = [f'<p class="cohortnb-warning">{escape(text)}</p>' for text in self._warnings]
+        told = dict.fromkeys([*self._doubts, *self._warnings])
+        lines = [f'<p class="cohortnb-warning">{escape(text)}</p>' for text in told]
         if self.error:
             message = f"{escape(self.error)} <em>The last good result stays below.</em>"
             lines.insert(0, f'<p class="cohortnb-error" role="alert">{message}</p>')
         headline = f'<strong class="cohortnb-headline">{escape(self._line)}</strong>'
         lines.append(f'<p class="cohortnb-status" role="status">{headline}{working}</p>')
+        if self._sentence:
+            lines.append(f'<p class="cohortnb-data">{escape(self._sentence)}.</p>')
         self._status.value = "".join(lines)
 
     # The drawer, which is filled only while it is open.

@@ -6,6 +6,7 @@ from typing import Any
 
 import ipywidgets as w
 import pandas as pd
+import traitlets
 
 from cohortnb.common.frames.columns import notes_of
 from cohortnb.common.report import Report, Table
@@ -19,15 +20,18 @@ from cohortnb.widgets.base.explorer import explain
 
 PREVIEW_ROWS = 5
 SIZE_ADVICE = (
-    f"A text table or a workbook, up to {MAX_BYTES // 10**6} MB (10 MB if JupyterLab was not "
-    "started by <code>cohortnb</code> or on Binder)."
+    f"A text table or a workbook, zipped or not, up to {MAX_BYTES // 10**6} MB (10 MB if "
+    "JupyterLab was not started by <code>cohortnb</code> or on Binder)."
 )
+JUPYTER_LIMIT = 10**7  # bytes in one message, unless the server was told otherwise
+ENCODINGS = ["utf-8", "utf-16", "cp932", "euc-jp", "cp1252", "cp1250", "cp1251", "cp1254", "gbk"]
+ENCODINGS += ["big5", "cp949", "mac-roman"]
 GUESS = [("guess", None)]
 CHOICES: dict[str, tuple[str, list[tuple[str, Any]]]] = {
     "sheet": ("Sheet", []),
     "encoding": (
         "Encoding",
-        [(name, name) for name in ("utf-8", "utf-16", "cp932", "euc-jp", "cp1252", "mac-roman")],
+        [(name, name) for name in ENCODINGS],
     ),
     "separator": (
         "Separator",
@@ -38,6 +42,7 @@ CHOICES: dict[str, tuple[str, list[tuple[str, Any]]]] = {
     "header_rows": ("Header rows", [(str(count), count) for count in range(4)]),
     "skip_footer": ("Footnote rows", [(str(count), count) for count in range(31)]),
     "fill_labels": ("Blank labels", [("leave", False)]),
+    "labels": ("Labelled codes", [("keep codes", False)]),
 }
 
 
@@ -51,9 +56,15 @@ class Upload:
 
     @property
     def code(self) -> str:
-        """A Python expression that reads the same file from the working folder."""
+        """What gives a ``read`` function the same file, from the working folder."""
         options = "".join(f", {name}={value!r}" for name, value in self.options.items())
-        return f"read_table({self.name!r}{options})"
+        return f"read_table({self.name!r}{options})" if options else repr(self.name)
+
+
+class Herald(w.HTML):
+    """Hears of a chosen file from the browser, in a small message that goes ahead of the file."""
+
+    files = traitlets.Any().tag(sync=True)
 
 
 class FileSlot(w.VBox):
@@ -62,25 +73,58 @@ class FileSlot(w.VBox):
     def __init__(self, label: str, on_change: Callable[[], None]) -> None:
         self.upload: Upload | None = None
         self.error = ""
-        self.chooser = w.FileUpload(description=label, layout={"width": "auto"})
+        self._label, self._place = label, controls.row()
+        self._herald = Herald(layout={"display": "none"})
+        self._herald.observe(self._on_herald, "files")
+        self._file: Any = ()
+        self._new_chooser()
         self.options: dict[str, Any] = {
             name: controls.dropdown(title, GUESS + choices, width=150 if name == "sheet" else 95)
             for name, (title, choices) in CHOICES.items()
         }
-        self.options["missing"] = controls.text("Also missing", placeholder="-99; n.d.", width=95)
+        self.options["missing"] = controls.text(
+            "Also missing", placeholder="-99; smoker=9", width=120
+        )
         self.preview = w.HTML()
         self._settings = controls.row(*self.options.values())
         self._on_change, self._resetting = on_change, False
         controls.show(self._settings, False)
-        self.chooser.observe(self._on_file, "value")
         for control in self.options.values():
             control.observe(self._read, "value")
-        super().__init__([controls.row(self.chooser), self._settings, self.preview])
+        super().__init__([self._place, self._settings, self.preview, self._herald])
 
-    def _on_file(self, _: Any) -> None:
+    def _new_chooser(self) -> None:
+        chooser = w.FileUpload(description=self._label, layout={"width": "auto"})
+        chooser.observe(self._on_file, "value")
+        self._link = w.jsdlink((chooser, "value"), (self._herald, "files"))
+        self._place.children = [chooser]
+
+    def _on_herald(self, change: Any) -> None:
+        """The server drops a message that is too large, and the kernel would never know.
+
+        So the previous file goes as soon as a large one is chosen. The button that sent it would
+        wait for ever for an answer, and is replaced.
+        """
+        if not change.new or (size := change.new[0]["size"]) < JUPYTER_LIMIT:
+            return
+        name = f"{change.new[0]['name']} ({size / 10**6:,.0f} MB)"
+        self._file, self.upload = (), None
+        self.error = (
+            f"{name} is too large: the limit is {MAX_BYTES // 10**6} MB."
+            if size > MAX_BYTES
+            else f"{name} has not arrived yet. If this message stays, the file is over this "
+            "server's limit: zip it, or put it beside the notebook and read it in Python."
+        )
+        self.preview.value = alert(self.error)
+        controls.show(self._settings, False)
+        self._new_chooser()
+        self._on_change()
+
+    def _on_file(self, change: Any) -> None:
         """Settings made for one file must not misread the next."""
+        self._file = change.new
         try:
-            sheets = sheet_names(self.chooser.value)
+            sheets = sheet_names(self._file)
         except InputError:
             sheets = []  # reading the file reports the cause
         self._resetting = True
@@ -90,33 +134,32 @@ class FileSlot(w.VBox):
         self.options["missing"].value = ""
         self._resetting = False
         controls.show(self.options["sheet"], len(sheets) > 1)
-        controls.show(self._settings, bool(self.chooser.value))
+        controls.show(self._settings, bool(self._file))
         self._read()
 
     def _read(self, _: Any = None) -> None:
         if self._resetting:
             return
         self.upload, self.error, self.preview.value = None, "", ""
-        if self.chooser.value:
-            name = self.chooser.value[0]["name"]
+        if self._file:
+            name = self._file[0]["name"]
             options = {key: self.options[key].value for key in CHOICES}
-            marks = [mark.strip() for mark in self.options["missing"].value.split(";")]
-            options["missing"] = [mark for mark in marks if mark] or None
-            options = {key: value for key, value in options.items() if value is not None}
             self.preview.value = f"<p><em>Reading {escape(name)}…</em></p>"
             try:
-                self.upload = Upload(name, read_table(self.chooser.value, **options), options)
+                options["missing"] = _marks(self.options["missing"].value)
+                options = {key: value for key, value in options.items() if value is not None}
+                self.upload = Upload(name, read_table(self._file, **options), options)
                 self.preview.value = _preview(self.upload)
             except Exception as error:
                 self.error = explain(error)
-                self.preview.value = _alert(self.error)
+                self.preview.value = alert(self.error)
         self._on_change()
 
 
 class UploadPanel(w.VBox):
     """File slots, then a form for the columns' roles, then a button.
 
-    ``guess`` fills ``form`` whenever the files change, and ``analyse`` runs on the button. Both
+    ``take`` fills ``form`` whenever the files change, and ``analyse`` runs on the button. Both
     get the files that have been read, in the order of ``labels``; only the first is required.
     """
 
@@ -124,13 +167,13 @@ class UploadPanel(w.VBox):
         self,
         labels: Sequence[str],
         form: w.Widget,
-        guess: Callable[[list[Upload]], object],
+        take: Callable[[list[Upload]], object],
         analyse: Callable[[list[Upload]], object],
     ) -> None:
         self.slots = [FileSlot(label, self._on_files) for label in labels]
         self.button = controls.button("Analyse", self._on_button)
         self.message = w.HTML()
-        self._form, self._guess, self._analyse = form, guess, analyse
+        self._form, self._take, self._analyse = form, take, analyse
         advice = w.HTML(f"<p>{SIZE_ADVICE}</p>")
         super().__init__([advice, *self.slots, form, controls.row(self.button), self.message])
         self._on_files()
@@ -146,7 +189,7 @@ class UploadPanel(w.VBox):
         self.button.disabled = not ready
         self.message.value = ""
         if ready:
-            self._try(self._guess)
+            self._try(self._take)
 
     def _on_button(self) -> None:
         if not self.button.disabled:
@@ -160,10 +203,22 @@ class UploadPanel(w.VBox):
 
     def report(self, error: str) -> None:
         """Show an error beside the button, where the user is looking; "" clears it."""
-        self.message.value = _alert(error) if error else ""
+        self.message.value = alert(error) if error else ""
 
 
-def _alert(message: str) -> str:
+def _marks(text: str) -> Any:
+    """Marks between semicolons; or, as "smoker=9", those of one column each."""
+    marks = [mark.strip().rpartition("=") for mark in text.split(";") if mark.strip()]
+    by_column: dict[str, list[str]] = {}
+    for column, _, mark in marks:
+        by_column.setdefault(column.strip(), []).append(mark.strip())
+    if "" in by_column and len(by_column) > 1:
+        raise InputError('In "Also missing", name the column of every mark, or of none.')
+    return by_column.get("", by_column) or None
+
+
+def alert(message: str) -> str:
+    """An error, as safe HTML."""
     return f'<p class="cohortnb-error" role="alert">{escape(message)}</p>'
 
 

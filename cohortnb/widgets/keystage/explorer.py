@@ -1,6 +1,6 @@
 """The key-factor/key-stage graph, under the reader's hand."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from itertools import combinations
 from typing import Any
@@ -9,21 +9,22 @@ import ipywidgets as w
 import pandas as pd
 
 from cohortnb.common.formulas import Formula, columns_in, terms_in
+from cohortnb.common.questions import Interview
 from cohortnb.common.words import escape
 from cohortnb.errors import InputError
-from cohortnb.keystage import KeyStageResult
-from cohortnb.keystage.guessing import as_term, guess_layout
+from cohortnb.keystage import KeyStageResult, Measurements
 from cohortnb.keystage.long import Subject
 from cohortnb.keystage.options import Options
-from cohortnb.keystage.panel import Stages, require_frame
+from cohortnb.keystage.panel import Stages, from_wide, require_frame
 from cohortnb.keystage.plots import MAX_GROUPS
 from cohortnb.keystage.preparation import WAYS_ON
+from cohortnb.keystage.reader import understand
 from cohortnb.widgets.base import controls
+from cohortnb.widgets.base.code import call
 from cohortnb.widgets.base.explorer import Explorer
+from cohortnb.widgets.base.form import Reading, upload_panel
 from cohortnb.widgets.base.picture import Picture
-from cohortnb.widgets.base.upload import Upload, UploadPanel
 from cohortnb.widgets.keystage.sources import BUNDLED, PanelSource, bundled
-from cohortnb.widgets.keystage.upload import RolesForm
 
 OWN = "your data"
 RESAMPLES = 500
@@ -48,9 +49,11 @@ class KeyStageExplorer(Explorer):
     Parameters
     ----------
     frame
-        A DataFrame, or the name of a bundled trial; by default, "asthma".
+        A DataFrame, what `cohortnb.keystage.read` returns, or the name of a bundled trial; by
+        default, "asthma".
     stages, factors
-        As in `cohortnb.keystage.fit`; guessed if left out.
+        As in `cohortnb.keystage.fit`; if left out, as `read` finds them. Where it would ask, the
+        likeliest answer is taken, with a warning.
     subject, stage, value
         The columns of long data, as in `cohortnb.keystage.fit_long`.
     **options
@@ -64,7 +67,7 @@ class KeyStageExplorer(Explorer):
 
     def __init__(
         self,
-        frame: pd.DataFrame | str | None = None,
+        frame: pd.DataFrame | Measurements | str | None = None,
         stages: Stages | None = None,
         factors: Formula = None,
         *,
@@ -88,8 +91,8 @@ class KeyStageExplorer(Explorer):
         self._view = controls.dropdown("Show", VIEWS, width=125)
         self._residual = controls.dropdown("Residual", RESIDUAL, width=110)
         self._bands = controls.checkbox("Bands")
-        self._notes, self._form, self._canvas = w.HTML(), RolesForm(), Picture(8.4, 2.9)
-        self._panel = UploadPanel(["Choose a file"], self._form, self._form.guess, self._analyse)
+        self._notes, self._canvas = w.HTML(), Picture(8.4, 2.9)
+        self._panel = upload_panel(["Choose a file"], understand, "keystage.read", self._analyse)
         settings = [self._first, self._last, self._type, self._missing]
         settings += [self._view, self._residual, self._bands]
         rows = [
@@ -98,7 +101,12 @@ class KeyStageExplorer(Explorer):
         ]
         super().__init__(rows, self._canvas, beside=self._notes, upload=self._panel)
         self._use(source)
-        self._watch(self._factors, *settings)
+        # What the user chose holds for an upload, and what a bundled trial brought does not.
+        self._chosen_missing = self._missing.value if "missing" in options else "refuse"
+        self._watch(self._missing, then=self._on_missing)
+        self._watch(
+            self._factors, *(control for control in settings if control is not self._missing)
+        )
         self._watch(self._dataset, then=self._switch)
         self._watch(self._toggle, self._front, then=self._edit_terms)
         self._start()
@@ -122,18 +130,22 @@ class KeyStageExplorer(Explorer):
         if options.bootstrap:
             self._bands.value = True
 
+    def _on_missing(self) -> None:
+        self._chosen_missing = self._missing.value
+        self._refresh()
+
     def _switch(self) -> None:
         name = self._dataset.value
         self._use(self._sources.get(name) or bundled(name))
         self._refresh()
 
-    def _analyse(self, uploads: list[Upload]) -> None:
+    def _analyse(self, read: Callable[[], Reading]) -> None:
         def action() -> None:
-            source = self._form.source(uploads[0])
-            if self._missing.value != "refuse" and self._source.name == source.name:
-                missing = "drop" if self._missing.value == "drop" else "impute"
-                source = replace(source, options={**source.options, "missing": missing})
-            self._use(source)
+            reading, way = read(), self._chosen_missing
+            options = (
+                {"missing": "impute", "balance": True} if way == "balance" else {"missing": way}
+            )
+            self._use(PanelSource.read(reading._replace(code=f"data = {reading.code}"), options))
             self._refresh()
 
         self._run(action)
@@ -215,6 +227,12 @@ class KeyStageExplorer(Explorer):
     def _headline(self, result: KeyStageResult) -> str:
         return f"{result.individuals:,} individuals. {result.headline()}"
 
+    def _understood(self) -> tuple[str, Sequence[str]]:
+        reading = self._source.reading
+        if reading is None or reading.name == OWN:
+            return "", ()
+        return f"Read as {reading.data.description}", reading.doubts
+
     def _code(self, result: KeyStageResult) -> str:
         method, arguments, _ = self._plot(result)
         passed = ", ".join(f"{name}={value!r}" for name, value in arguments.items())
@@ -222,13 +240,13 @@ class KeyStageExplorer(Explorer):
 
 
 def _source_of(
-    frame: pd.DataFrame | str,
+    frame: pd.DataFrame | Measurements | str,
     stages: Stages | None,
     factors: Formula,
     roles: dict[str, Any],
     options: dict[str, Any],
 ) -> PanelSource:
-    """The caller's arguments, with what they leave out taken from the data set or guessed."""
+    """The caller's arguments, with what they leave out taken from the data."""
     given = [role for role, column in roles.items() if column is not None]
     if 0 < len(given) < len(roles):
         raise InputError("Long data need all three of subject, stage and value.")
@@ -239,11 +257,18 @@ def _source_of(
         factors = known.factors if factors is None else factors
         options = {**known.options, **options}
         return PanelSource.checked(frame, known.frame, known.loading, stages, factors, {}, options)
+    if isinstance(frame, Measurements):
+        formula = frame.factors if factors is None else " + ".join(terms_in(frame.frame, factors))
+        chosen = from_wide(frame.frame, frame.stages if stages is None else stages, None).stages
+        data = replace(frame, stages=tuple(chosen), factors=formula)
+        return PanelSource.read(Reading(OWN, data, "# data is what you gave the explorer"), options)
     require_frame(frame)
+    given_frame = "# frame is the DataFrame that you gave the explorer"
     if stages is None and not roles:
-        guess = guess_layout(frame)
-        stages, roles = (None if guess.roles else guess.stages), guess.roles
-        factors = [as_term(frame[c]) for c in guess.factors] if factors is None else factors
-        options = {"changes": guess.changes, **options}
-    loading = "from cohortnb import keystage\n\n# frame is the DataFrame that you gave the explorer"
+        scale = {name: options.get(name) for name in ("log", "changes")}
+        interview = Interview({"factors": factors, **scale}, assuming=True)
+        data = understand([frame.copy()], interview)
+        code = f"{given_frame}\ndata = {call('keystage.read', 'frame', **interview.settled)}"
+        return PanelSource.read(Reading(OWN, data, code), options)
+    loading = f"from cohortnb import keystage\n\n{given_frame}"
     return PanelSource.checked(OWN, frame.copy(), loading, stages, factors, roles, options)

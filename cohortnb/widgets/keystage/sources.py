@@ -14,6 +14,7 @@ from cohortnb.errors import InputError
 from cohortnb.keystage.guessing import as_term, is_a_name
 from cohortnb.keystage.long import from_long, subject_columns
 from cohortnb.keystage.panel import Stages, from_wide
+from cohortnb.widgets.base.form import Reading
 
 LIFE_TABLE = "simulated life table"
 TRIALS = {
@@ -30,11 +31,21 @@ class PanelSource:
 
     name: str
     frame: pd.DataFrame
-    loading: str  # Python that assigns ``frame``
+    loading: str  # Python that assigns ``frame``, or with a reading, ``data``
     stages: list[Any]
     factors: str
     roles: Mapping[str, Any] = field(default_factory=dict)
     options: Mapping[str, Any] = field(default_factory=dict)
+    reading: Reading | None = None
+
+    @classmethod
+    def read(cls, reading: Reading, options: Mapping[str, Any]) -> "PanelSource":
+        """What `keystage.read` made of a file, or of the caller's frame."""
+        data, imports = reading.data, ", ".join(["keystage", *reading.imports])
+        loading = f"from cohortnb import {imports}\n\n{reading.code}"
+        scale = {name: getattr(data, name) for name in ("log", "changes") if getattr(data, name)}
+        stages, options = list(data.stages), {**scale, **options}
+        return cls(reading.name, data.frame, loading, stages, data.factors, {}, options, reading)
 
     @classmethod
     def checked(
@@ -76,7 +87,8 @@ class PanelSource:
         passed = {**self.roles, **arguments}
         lines = "".join(f"    {name}={value!r},\n" for name, value in passed.items())
         function = "fit_long" if self.roles else "fit"
-        return f"{self.loading}\nresult = keystage.{function}(\n    frame,\n{lines})"
+        data = "data" if self.reading else "frame"
+        return f"{self.loading}\nresult = keystage.{function}(\n    {data},\n{lines})"
 
 
 def bundled(name: str) -> PanelSource:

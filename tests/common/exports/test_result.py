@@ -11,7 +11,13 @@ from cohortnb import InputError, algebra, apc, askf, keystage
 from cohortnb.common.report import Reported
 from tests.common.exports.results import MAKERS, made
 
-NOT_FITTED = {apc.CohortTable, askf.SquareTable, askf.Divergence, algebra.Design}
+NOT_FITTED = {
+    keystage.Measurements,
+    apc.CohortTable,
+    askf.SquareTable,
+    askf.Divergence,
+    algebra.Design,
+}
 
 
 def test_every_public_result_is_tried_here_and_every_one_tried_is_public():

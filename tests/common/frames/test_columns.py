@@ -3,8 +3,13 @@ import pandas as pd
 import pytest
 
 from cohortnb import InputError, read_table
-from cohortnb.common.frames.columns import find_column, guess_column, numeric_column
+from cohortnb.common.frames.columns import find_column, numeric_column
+from cohortnb.common.frames.roles import fit_to_role
 from tests.reading import layouts
+
+
+def best_named(frame, role):
+    return max(frame.columns, key=lambda name: fit_to_role(name, role))
 
 
 def test_names_match_whatever_their_case_and_spaces():
@@ -45,11 +50,11 @@ def test_numbers_held_as_text_and_text_among_numbers():
     ],
     ids=["italian", "query", "japanese"],
 )
-def test_roles_are_guessed(content, expected):
+def test_names_suggest_roles(content, expected):
     frame = read_table(content)
-    assert [guess_column(frame, r) for r in ("age", "period", "events", "exposure")] == expected
+    assert [best_named(frame, r) for r in ("age", "period", "events", "exposure")] == expected
 
 
 def test_a_column_of_codes_gives_way_to_the_labels():
     frame = read_table("年次 コード,時間軸(年次)\n1955000000,1955年\n".encode())
-    assert guess_column(frame, "period") == "時間軸(年次)"
+    assert best_named(frame, "period") == "時間軸(年次)"

@@ -8,14 +8,22 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from cohortnb import InputError, apc, widgets
+from cohortnb import InputError, apc, datasets, widgets
 from cohortnb.widgets.apc.sources import bundled
 from cohortnb.widgets.apc.views import VIEWS
-from tests.apc import tables
+from tests.apc import downloaded, tables
 from tests.apc.tables import BLADDER_ABIC, bladder_frame, wide
 from tests.reading import layouts
 from tests.reference import reference
-from tests.widgets.uploading import control, descendants, downloads, run_code, shown, upload
+from tests.widgets.uploading import (
+    control,
+    descendants,
+    downloads,
+    is_marked,
+    run_code,
+    shown,
+    upload,
+)
 
 R = reference("apc")
 EXPECTED = {
@@ -208,10 +216,59 @@ def test_an_upload_needs_no_help_and_its_code_gives_the_same(layout, folder):
     assert_code_gives_the_result(explorer)
 
 
+@pytest.mark.parametrize("name", downloaded.WHOLE)
+def test_a_download_gives_the_table_before_and_after_analyse(name, folder):
+    explorer = widgets.APCExplorer("Male graduates")
+    for slot, content in enumerate(downloaded.WHOLE[name]()):
+        (folder / f"{slot}.dat").write_bytes(content)
+        upload(explorer, f"{slot}.dat", content, slot)
+    assert downloaded.TOTALS in shown(explorer._upload)
+    control(explorer, "Analyse").click()
+    assert downloaded.TOTALS in shown(explorer._status) and "apc.read('0.dat'" in explorer.code
+    assert explorer.result.abic == pytest.approx(BLADDER_ABIC, abs=1e-4)
+
+
+def test_open_questions_leave_controls_empty_until_they_are_answered(folder):
+    both = pd.concat([downloaded.with_rates().assign(cause=cause) for cause in "AB"])
+    explorer = analysed([csv(both)], folder)
+    asked = [control(explorer, label) for label in ("Rate per", "cause")]
+    assert all(each.value is None and is_marked(each) for each in asked)
+    assert not is_marked(control(explorer, "Age")) and "Male graduates" in repr(explorer)
+    assert "per how many" in explorer.error and "per=" not in explorer.error
+    asked[0].label, asked[1].label = "100,000", "(add them up)"
+    assert "85,062 deaths in 371,636,255 person-years" in shown(explorer._upload)
+    asked[1].label = "B"
+    control(explorer, "Analyse").click()
+    assert explorer.result.abic == pytest.approx(BLADDER_ABIC, abs=1e-4)
+    assert "pool" not in explorer.code and "where={'cause': 'B'}" in explorer.code
+    assert_code_gives_the_result(explorer)
+
+
+def test_single_years_are_regrouped_in_the_form(folder):
+    explorer = widgets.APCExplorer()
+    (folder / "testis.csv").write_bytes(csv(datasets.load("testis_cancer")))
+    upload(explorer, "testis.csv", (folder / "testis.csv").read_bytes())
+    control(explorer, "Age width").value = "five"
+    assert "must be a number of years" in shown(explorer)
+    control(explorer, "Age width").value = control(explorer, "Period width").value = "5"
+    assert "Left out the periods 1993, 1994, 1995 and 1996" in shown(explorer)
+    control(explorer, "Years left over").value = "keep"
+    control(explorer, "Analyse").click()
+    assert explorer.result.table.shape == (18, 11)
+    assert_code_gives_the_result(explorer)
+
+
+def test_a_doubt_stays_in_sight_beside_the_result(folder):
+    explorer = analysed([csv(bladder_frame().assign(person_years=lambda x: x.deaths + 1))], folder)
+    move(explorer, "Model", "AC")
+    assert "hardly larger than the events" in shown(explorer._status)
+
+
 def test_records_with_roles_chosen_by_hand(folder):
     people = tables.simulated_people(1, 500).round(3).rename(columns={"time": "wt"})
     explorer = analysed([csv(people)], folder)
-    assert control(explorer, "Layout").value == "Individual records"
+    assert control(explorer, "Kind of data").value == "records"
+    assert control(explorer, "Outcome").value is None and is_marked(control(explorer, "Outcome"))
     for label, value in {"Outcome": "binomial", "Group": "region", "Covariates": "x"}.items():
         control(explorer, label).value = value
     control(explorer, "Age width").value = "10"
@@ -229,9 +286,9 @@ def test_a_refused_file_is_explained_and_the_last_result_stays(folder):
     assert "negative value for events in (age 25-29, period 1955-1959)" in shown(explorer._upload)
     assert explorer.result.table.family == "binomial" and "Male graduates" in repr(explorer)
     upload(explorer, "deaths.csv", layouts.japanese_wide("deaths"))
-    control(explorer, "Kind of data").label = "events in exposure"
+    control(explorer, "Kind of data").label = "counts and exposure"
     control(explorer, "Analyse").click()
-    assert "needs the denominators too" in explorer.error
+    assert "person-years or population" in explorer.error
 
 
 def test_text_stays_text(tmp_path, monkeypatch):
@@ -239,6 +296,9 @@ def test_text_stays_text(tmp_path, monkeypatch):
     groups, deaths = ["=1+1", r"<b>$\x$"], 'deaths "<i>\'s"'
     frame = pd.concat([bladder_frame().assign(sex=group) for group in groups])
     explorer = analysed([csv(frame.rename(columns={"deaths": deaths}))], tmp_path)
+    assert "<b>" not in shown(explorer)
+    control(explorer, "sex").label = "(make it the group)"
+    control(explorer, "Analyse").click()
     move(explorer, "Groups differ", True)
     move(explorer, "Plot", "Effects by group")
     control(explorer, "Details").value = True

@@ -11,7 +11,7 @@ from cohortnb.widgets.askf.explorer import BUNDLED
 from tests.askf.independent import banded_table
 from tests.reading.layouts import square_with_totals
 from tests.reference import reference
-from tests.widgets.uploading import control, downloads, run_code, shown, upload
+from tests.widgets.uploading import control, downloads, is_marked, run_code, shown, upload
 
 VISION = datasets.load("vision")
 COUNTED = VISION.stack().reset_index(name="women")
@@ -157,7 +157,6 @@ FILES = {
     "numbered.csv": lambda: VISION.reset_index().to_csv().encode(),
     "counted.tsv": lambda: COUNTED.to_csv(sep="\t", index=False).encode("utf-16"),
     "codes.csv": lambda: COUNTED.replace(CODES).to_csv().encode(),
-    "individuals.csv": lambda: INDIVIDUALS.to_csv().encode(),
     "it's.csv": lambda: INDIVIDUALS.replace(CODES).assign(site=1).to_csv().encode(),
 }
 
@@ -171,30 +170,28 @@ def test_an_upload_gives_the_vision_fit_with_no_choices_made(name):
     assert_code_reproduces(explorer)
 
 
-def test_row_numbers_are_not_taken_for_counts():
-    explorer = ASkfExplorer()
-    analyse(
-        explorer, "few.csv", b",a,b\n1,low,mid\n2,mid,low\n3,low,high\n4,high,high\n5,low,low\n"
-    )
-    assert explorer.result.table.n == 5
-
-
-def test_the_order_of_uploaded_categories_can_be_set():
-    explorer = ASkfExplorer()
-    analyse(explorer, "sorted.csv", COUNTED.sort_values("right_eye").to_csv(index=False).encode())
-    assert explorer.result.table.categories == ("highest", "lowest", "second", "third")
-    assert "order of first appearance" in " ".join(explorer.result.notes)
-    control(explorer, "Categories in order, one a line").value = "\n".join(VISION.index)
+def test_the_order_is_asked_for_and_can_be_clicked_or_typed():
+    explorer = ASkfExplorer(np.ones((2, 2)))
+    analyse(explorer, "people.csv", INDIVIDUALS.sample(frac=1, random_state=0).to_csv().encode())
+    box = control(explorer, "Categories in order, one a line")
+    assert box.value == "" and is_marked(box) and "What is the order" in explorer.error
+    for grade in VISION.index:
+        assert "Understood" not in shown(explorer)
+        control(explorer, grade).click()
+    assert "Understood: 7,477 pairs" in shown(explorer) and not is_marked(box)
     control(explorer, "Analyse").click()
-    assert "7.271" in repr(explorer) and not explorer.result.notes
+    assert "7.271" in repr(explorer) and "highest, second, third, lowest" in shown(explorer._status)
     assert_code_reproduces(explorer)
+    box.value = "\n".join(VISION.index[::-1])
+    control(explorer, "Analyse").click()
+    assert_array_equal(explorer.result.table.counts, VISION.iloc[::-1, ::-1])
 
 
-def test_a_bad_upload_names_its_cause_and_can_be_mended_in_the_form():
+def test_unlike_labels_are_a_question_in_the_form():
     explorer = ASkfExplorer(np.ones((2, 2)))
     before = explorer.result
     analyse(explorer, "unlike.csv", VISION.set_axis(list("ABCD"), axis=1).to_csv().encode())
-    assert "no label in common" in shown(explorer._form) and explorer.result is before
+    assert "not labelled alike" in shown(explorer._form) and explorer.result is before
     control(explorer, "Match columns to rows by position").value = True
     control(explorer, "Analyse").click()
     assert "7.271" in repr(explorer)

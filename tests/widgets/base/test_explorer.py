@@ -140,6 +140,14 @@ def test_an_ambiguous_upload_waits_for_the_option():
     assert control(explorer, "Decimal mark").value is None
 
 
+def test_a_code_can_be_missing_in_one_column():
+    explorer = Line()
+    upload(explorer, "a.csv", b"age,smoker\n9,9\n8,1\n")
+    control(explorer, "Also missing").value = "smoker=9"
+    control(explorer, "Analyse").click()
+    assert explorer.received[0].frame.isna().sum().tolist() == [0, 1]
+
+
 def test_a_sheet_can_be_chosen():
     explorer = Line()
     upload(explorer, "a.xlsx", workbook(Men=[["a", "b"], [1, 2]], Women=[["c", "d"], [3, 4]]))

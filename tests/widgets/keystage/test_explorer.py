@@ -4,8 +4,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from cohortnb import InputError, keystage
-from cohortnb.keystage.guessing import guess_layout
+from cohortnb import InputError, InputWarning, keystage
 from cohortnb.widgets import KeyStageExplorer
 from cohortnb.widgets.keystage.sources import BUNDLED
 from tests.keystage.trials import HOURS, MONTHS, VISITS, asthma, depression, respiratory
@@ -181,15 +180,8 @@ def test_an_uploaded_life_table_in_long_form(tmp_path, monkeypatch):
     counts, explorer = keystage.simulate_life_table(), KeyStageExplorer()
     rows = counts.melt(["generation", "habitat", "rain"], var_name="stage", value_name="alive")
     analyse(explorer, rows.sample(frac=1, random_state=0))
-    settings = {
-        "Layout": "long",
-        "Subject": ("generation", "habitat"),
-        "Stage": "stage",
-        "Value": "alive",
-        "Factor columns": ("rain",),
-        "Stages in order": "eggs, larvae, pupae, adults",
-        "The numbers are": "counts, on the log scale",
-    }
+    settings = {"Layout": "long", "Subject": ("generation", "habitat"), "Stage": "stage"}
+    settings |= {"Factor columns": ("rain",)}
     for label, value in settings.items():
         control(explorer, label).value = value
     control(explorer, "Analyse").click()
@@ -199,25 +191,37 @@ def test_an_uploaded_life_table_in_long_form(tmp_path, monkeypatch):
     )
 
 
-@pytest.mark.parametrize(
-    ("frame", "stages", "factors"),
-    [
-        (respiratory(), VISITS, ["clinic", "treatment", "sex"]),
-        (
-            depression().rename(columns={"month0": "Baseline"}),
-            ["Baseline", *MONTHS[1:]],
-            ["drug", "length", "treatment"],
-        ),
-        (
-            keystage.simulate_life_table().drop(columns="rain"),
-            ["eggs", "larvae", "pupae", "adults"],
-            ["habitat"],
-        ),
-    ],
-)
-def test_guesses_for_wide_tables(frame, stages, factors):
-    guess = guess_layout(frame)
-    assert (guess.stages, guess.factors, guess.roles) == (stages, factors, {})
+@pytest.mark.parametrize("chosen", ["complete cases", "impute and balance"])
+def test_a_choice_about_missing_values_outlasts_the_first_analysis(chosen, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    explorer = KeyStageExplorer()
+    control(explorer, "Missing values").label = chosen
+    analyse(explorer, depression().drop(columns=["drug", "length"]))
+    assert control(explorer, "Missing values").label == chosen
+    assert explorer.result.individuals == (52 if chosen == "complete cases" else 104)
+    assert_code_reproduces(explorer)
+
+
+def test_what_a_bundled_trial_chose_does_not_hold_for_an_upload(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    explorer = KeyStageExplorer("depression")
+    analyse(explorer, depression())
+    assert "120 values are missing" in explorer.error
+
+
+def test_a_frame_that_leaves_a_question_still_opens_with_a_warning():
+    frame = asthma()[["drug", "hour0", "hour1", "hour8"]].set_axis(["drug", *"abc"], axis=1)
+    with pytest.warns(InputWarning, match=r"Which columns are the stages.*Assumed: stages=\['a', "):
+        explorer = KeyStageExplorer(frame)
+    assert repr(explorer.result.table) == repr(keystage.fit(frame, [*"abc"], "drug").table)
+    namespace = {"frame": frame}
+    exec(explorer.code, namespace)
+    assert_allclose(namespace["result"].table, explorer.result.table)
+
+
+def test_what_read_returns_can_be_explored():
+    explorer = KeyStageExplorer(keystage.read(respiratory()), factors="treatment")
+    assert_allclose(explorer.result.table, keystage.fit(respiratory(), VISITS, "treatment").table)
 
 
 def test_downloads_hold_the_result():

@@ -1,0 +1,80 @@
+"""Whether anybody chose the order of the categories, and whether all of them are on the scale."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from cohortnb.askf.inputs.categories import are_numbers, key, quoted
+from cohortnb.common.doubts import Doubt, codes_among
+from cohortnb.common.frames.codes import is_no_answer
+from cohortnb.common.frames.labels import DASHES, fold
+
+ROMAN = ("0", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii")
+BOUNDS = re.compile(r"\b(?:to|and|or|over|under|more|less|than|above|below)\b|以[上下]|未満")
+
+
+def evident_order(labels: Sequence[Any]) -> list[Any] | None:
+    """The order that the labels spell out: by numbers, Roman numerals or single letters."""
+    texts = [DASHES.sub("-", fold(label)) for label in labels]
+    words = [text.rpartition(" ") for text in texts]
+    marks = [word[2] for word in words] if len({word[0] for word in words}) == 1 else [""]
+    ranks: list[Any]
+    if are_numbers(labels):
+        ranks = [key(label) for label in labels]
+    elif set(marks) <= set(ROMAN):
+        ranks = [ROMAN.index(mark) for mark in marks]
+    elif sorted(marks) == [chr(ord("a") + n) for n in range(len(labels))]:
+        ranks = marks
+    elif all(found := [re.search(r"\d+(?:\.\d+)?", text) for text in texts]):
+        below = [bool(re.search(r"<|≤|under|less|below|未満|以下", text)) for text in texts]
+        ranks = [(float(hit[0]), not low) for hit, low in zip(found, below, strict=True) if hit]
+        units = {re.sub(r"[\W\d_]|s\b", "", BOUNDS.sub("", text)) for text in texts}
+        numbered = np.ptp([rank[0] for rank in ranks]) == len(ranks) - 1  # "1 none", "2 mild"
+        if len(units - {""}) > 1 and not (numbered and all(text[0].isdigit() for text in texts)):
+            return None  # "2 weeks", "1 month"
+    else:
+        return None
+    if len(set(ranks)) < len(ranks):
+        return None
+    return [labels[i] for i in sorted(range(len(labels)), key=ranks.__getitem__)]
+
+
+def is_alphabetical(labels: Sequence[Any]) -> bool:
+    """Whether a program may have sorted the labels as text. Of two, the order is only a sign."""
+    texts = [str(label) for label in labels]
+    return len(texts) > 2 and texts in (sorted(texts), sorted(texts, key=str.casefold))
+
+
+def doubtful_order(labels: Sequence[Any]) -> list[Doubt]:
+    """A doubt if a square's categories are in alphabetical order, and not plainly in their own."""
+    if not is_alphabetical(labels) or evident_order(labels) == list(labels):
+        return []
+    return [
+        Doubt(
+            f"The categories are in alphabetical order, as pandas.crosstab leaves them: "
+            f"{quoted(labels, 12)}. The model depends on their order, so give it with order=."
+        )
+    ]
+
+
+def off_the_scale(labels: Sequence[Any], counts: np.ndarray) -> list[Any]:
+    """The categories that look like "don't know", or like a code for it."""
+    if not are_numbers(labels):
+        return [label for label in labels if is_no_answer(label)]
+    values = np.array([key(label) for label in labels], dtype=float)
+    order = values.argsort()
+    codes = codes_among(values[order], (counts.sum(axis=0) + counts.sum(axis=1))[order])
+    return [label for label in labels if key(label) in codes]
+
+
+def doubtful_categories(labels: Sequence[Any], counts: np.ndarray) -> list[Doubt]:
+    """A doubt if a category that has been chosen seems to be no grade."""
+    used = counts.sum(axis=0) + counts.sum(axis=1) > 0
+    odd = [x for x in off_the_scale(labels, counts) if used[list(labels).index(x)]]
+    text = (
+        f"{quoted(odd)} counts as a grade of the scale, but looks like no answer. If it is, give "
+        f"askf.read leave_out={odd!r}."
+    )
+    return [Doubt(text)] if odd else []

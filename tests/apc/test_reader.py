@@ -1,0 +1,235 @@
+"""Files as they come give the bladder table, or a question that leads to it."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+from cohortnb import InputError, InputWarning, Question, apc, datasets
+from tests.apc import downloaded, tables
+from tests.apc.downloaded import TOTALS, VALUES, WHOLE, burden, csv
+from tests.apc.tables import BLADDER_ABIC, bladder_frame, wide
+
+pytestmark = pytest.mark.filterwarnings("error::cohortnb.InputWarning")
+
+
+def assert_is_bladder(table, times=(1, 1)):
+    cells, known = table.to_frame(), bladder_frame().sort_values(["period", "age"])
+    assert_allclose(cells.events, times[0] * known.deaths)
+    assert_allclose(cells.exposure, times[1] * known.person_years)
+
+
+def notes(table):
+    return " ".join(table.notes)
+
+
+@pytest.mark.parametrize("name", WHOLE)
+def test_a_whole_download_needs_no_answer(name):
+    table = apc.read(*WHOLE[name]())
+    assert_is_bladder(table)
+    assert table.description.startswith("42,531 ") and table.description.endswith(TOTALS)
+    assert apc.fit(table).abic == pytest.approx(BLADDER_ABIC, abs=1e-4)
+
+
+def test_what_a_gbd_file_loses_and_what_it_is_are_said():
+    said = notes(apc.read(*WHOLE["GBD with aggregates"]()))
+    assert all(age in said for age in downloaded.AGGREGATES) and "modelled estimates" in said
+
+
+def renamed(**names):
+    return bladder_frame().rename(columns=names)
+
+
+def short_years(value):
+    return csv(wide(value).rename(columns=lambda p: f"{p[2:5]}{p[7:]}"), True)
+
+
+def numbered(column):
+    return bladder_frame().assign(**{column: lambda x: pd.factorize(x[column], sort=True)[0] + 1})
+
+
+# The files, the choices that their question offers, and the answer.
+QUESTIONS = {
+    "per how many": ([downloaded.with_rates()], {"per": 100_000}),
+    "no column is named as their denominator": (
+        [renamed(person_years="upper")],
+        {"exposure": "upper"},
+    ),
+    "Which column holds the counts": ([renamed(deaths="x").assign(z=0.5)], {"events": "x"}),
+    "one of 'deaths' or 'cases'|one of 'deaths', 'person_years' or 'cases'": (
+        [bladder_frame().assign(cases=lambda x: 2 * x.deaths)],
+        {"events": "deaths"},
+    ),
+    "Which column holds the age": (
+        [renamed(age="k").assign(k=lambda x: x.k.str[:2].astype(int))],
+        {"age": "k"},
+    ),
+    "In which century does '55-59'": ([*map(short_years, VALUES)], {"century": 1900}),
+    "periods are numbered 1 to 5": ([numbered("period")], {"period_start": 1955, "period_step": 5}),
+    "ages are numbered 1 to 11": ([numbered("age")], {"age_start": 25, "age_step": 5}),
+    "pairs of counts and populations, but no labels": (
+        [downloaded.web_tool(())],
+        {"age_start": 25, "age_step": 5, "period_start": 1955, "period_step": 5},
+    ),
+    "3 values of 'sex': 'Female', 'Male' and 'Total'": (
+        [
+            downloaded.mortality_database(
+                title, bladder_frame()[value], ["Female", "Male", "Total"]
+            )
+            for title, value in zip(["Deaths", "Exposure to risk"], VALUES, strict=True)
+        ],
+        {"where": {"sex": "male"}},
+    ),
+    "2 values of 'measure'": (
+        [
+            downloaded.with_identifiers(
+                pd.concat([burden(), burden(measure="YLLs")], ignore_index=True)
+            )
+        ],
+        {"where": {"measure_name": "Deaths"}},
+    ),
+}
+
+
+@pytest.mark.parametrize("question", QUESTIONS)
+def test_what_is_open_is_asked_and_the_answer_gives_the_table(question):
+    files, answer = QUESTIONS[question]
+    with pytest.raises(Question, match=question) as asked:
+        apc.read(*files)
+    assert all(f"{keyword}=" in str(asked.value) for keyword in answer)
+    table = apc.read(*files, **answer)
+    assert_is_bladder(table)
+    assert table.cohorts[0] in ("1878-1882", "1880-1884")
+
+
+@pytest.mark.parametrize(
+    ("file", "question"),
+    [
+        (csv(burden(["Number"])), "no Rate rows.*population file"),
+        (csv(wide("deaths"), True), "denominators.*means"),
+        (csv(pd.concat(downloaded.ages_across("deaths", site=s) for s in "AB")), "(?s)denom.*site"),
+    ],
+)
+def test_counts_alone_are_never_fitted(file, question):
+    with pytest.raises(Question, match=question):
+        apc.read(file)
+
+
+def test_a_question_carries_its_choices():
+    with pytest.raises(Question) as asked:
+        apc.read(pd.concat(bladder_frame().assign(cause=cause) for cause in "AB"))
+    assert asked.value.choices == {"where": ("A", "B")}
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_columns_without_evidence_change_nothing(seed):
+    rng = np.random.default_rng(seed)
+    frame = bladder_frame().assign(u=rng.random(55), w=rng.integers(1, 10**7, 55), t="x")
+    frame = frame.sample(frac=1, random_state=seed).sample(frac=1, axis=1, random_state=seed)
+    assert_is_bladder(apc.read(csv(frame, index=bool(seed % 2))))
+    with pytest.raises(Question):
+        apc.read(csv(frame.drop(columns=VALUES[seed % 2])))
+
+
+def test_one_letter_columns():
+    frame = downloaded.by_year().set_axis([*"ADYP"], axis=1)
+    frame["A"] = frame.A.str[:2].astype(int) + 2
+    assert_is_bladder(apc.read(frame.assign(C=frame.P - frame.A)[[*"DYAPC"]]))
+
+
+def test_sexes_add_their_populations_and_causes_share_theirs():
+    rows = pd.concat(
+        bladder_frame().assign(cause=cause, sex=sex)
+        for cause in ("A", "B", "C", "All causes")
+        for sex in ("Male", "Female")
+    )
+    assert_is_bladder(apc.read(rows, pool=["cause", "sex"]), (6, 2))
+    grouped = apc.read(rows, where={"cause": "B"}, group="sex")
+    assert grouped.description.endswith("11 ages × 5 periods × 2 groups (sex)")
+    by_sex = rows.query("cause == 'A'").drop(columns=["deaths", "cause"])
+    deaths = rows.drop(columns="person_years")
+    assert_is_bladder(apc.read(deaths, by_sex, pool=["sex", "cause"]), (6, 2))
+    assert_is_bladder(apc.read(wide("deaths"), by_sex, pool="sex"), (1, 2))
+
+
+def test_a_total_is_known_by_its_sums():
+    files = [downloaded.eurostat(value, "FMT") for value in VALUES]
+    table = apc.read(*files, pool="sex")
+    assert_is_bladder(table, (2, 2))
+    assert "Left out 'T' in 'sex', as the total" in notes(table)
+
+
+def test_pooled_means_are_those_of_the_individuals():
+    people = tables.simulated_people(2).assign(age=lambda x: x.age // 10 * 10)
+    cells = people.groupby(["age", "year", "region"]).gaussian.agg(mean="mean", n="size", sd="std")
+    both = people.groupby(["year", "age"]).gaussian.agg(["mean", "size", "std"])
+    assert_allclose(apc.read(cells, pool="region").to_frame()[["mean", "size", "sd"]], both)
+
+
+def test_absent_rows_are_noted_and_can_be_zero():
+    some = bladder_frame().query("deaths > 9")
+    assert "no row for 6 cells" in notes(apc.read(some)) and "suppressed" in notes(apc.read(some))
+    exact = apc.read(some, wide("person_years"), absent="zero")
+    assert exact.description == f"{some.deaths.sum():,} deaths {TOTALS}"
+    alone = apc.read(some, absent="zero")
+    assert (alone.to_frame().events == 0).sum() == 6 and "interpolated" in notes(alone)
+
+
+def test_a_zero_rate_gives_no_exposure():
+    frame = downloaded.with_rates()
+    frame.loc[0, ["deaths", "rate"]] = 0
+    with pytest.warns(InputWarning, match="A zero rate gives no exposure"):
+        assert len(apc.read(frame, per=100_000).to_frame()) == 54
+
+
+def test_a_year_with_two_borders_counts_once():
+    frame = downloaded.by_year().astype({"year": str})
+    before = frame.query("year == '1967'").assign(year="1967-", deaths=1)
+    table = apc.read(pd.concat([frame.replace({"year": {"1967": "1967+"}}), before]))
+    assert_is_bladder(table)
+    assert "territory changed in 1967" in notes(table)
+
+
+def test_two_digit_years_may_cross_a_century():
+    labels = dict(zip(wide("deaths"), ["85-89", "90-94", "95-99", "00-04", "05-09"], strict=True))
+    table = apc.read(bladder_frame().replace({"period": labels}), century=1900)
+    assert_is_bladder(table)
+    assert table.periods[::4] == ("1985-1989", "2005-2009")
+
+
+def test_records_ask_for_their_outcome_and_its_event():
+    people = datasets.load("gss_vocabulary")
+    with pytest.raises(Question, match="Which column is the outcome.*'vocabulary'"):
+        apc.read(people)
+    with pytest.raises(Question, match="Which answers in 'sex' count as the event"):
+        apc.read(people, outcome="sex")
+    known = people.dropna(subset="age")
+    table = apc.read(people, outcome="sex", event="male", age_width=5)
+    assert table.description.startswith(
+        f"{(known.sex == 'male').sum():,} events (sex) in {len(known):,}"
+    )
+
+
+@pytest.mark.parametrize(
+    ("files", "answers", "message"),
+    [
+        ([bladder_frame()], {"century": 1900}, "no use for century="),
+        ([bladder_frame()], {"wher": 1}, "wher= is no role"),
+        ([bladder_frame()], {"where": {"age": "1-4"}}, "No row has '1-4' in 'age'. Choose from"),
+        ([bladder_frame()], {"where": "Male"}, "must be a dict"),
+        ([bladder_frame().head(11 * 5).query("period < '1960'")], {}, "only one period"),
+        ([pd.concat([bladder_frame()] * 2)], {}, "more than one row"),
+        ([wide("deaths"), wide("person_years").rename({"75-79": "75-84"})], {}, "does not match"),
+        ([wide("deaths"), pd.concat([wide("person_years")] * 2)], {}, "more than one row"),
+    ],
+)
+def test_faults_are_named(files, answers, message):
+    with pytest.raises(InputError, match=message):
+        apc.read(*files, **answers)
+
+
+def test_classes_that_change_between_periods_are_not_dropped_as_aggregates():
+    frame = bladder_frame().query("not (period < '1960' and age == '30-34')").copy()
+    frame.loc[(frame.period < "1960") & (frame.age == "25-29"), "age"] = "25-34"
+    with pytest.raises(InputError, match="overlap"):
+        apc.read(frame)
