@@ -34,8 +34,8 @@ class Split(Field):
         return tuple(value for _, (way, value) in self.choices if way == "where")
 
     def answered(self, answers: Mapping[str, Any], value: Any) -> dict[str, Any]:
-        where = {c: kept for c, kept in answers.get("where", {}).items() if c != self.column}
-        pool = [c for c in answers.get("pool", []) if c != self.column]
+        where = {c: kept for c, kept in (answers.get("where") or {}).items() if c != self.column}
+        pool = [c for c in answers.get("pool") or () if c != self.column]
         group = None if answers.get("group") == self.column else answers.get("group")
         way, kept = value or (None, None)
         if way == "where":

@@ -42,7 +42,7 @@ CHOICES: dict[str, tuple[str, list[tuple[str, Any]]]] = {
     "header_rows": ("Header rows", [(str(count), count) for count in range(4)]),
     "skip_footer": ("Footnote rows", [(str(count), count) for count in range(31)]),
     "fill_labels": ("Blank labels", [("leave", False)]),
-    "labels": ("Labelled codes", [("keep codes", False)]),
+    "labels": ("Codes", [("keep", False)]),
 }
 
 
@@ -153,6 +153,8 @@ class FileSlot(w.VBox):
             except Exception as error:
                 self.error = explain(error)
                 self.preview.value = alert(self.error)
+        is_labelled = self.upload is not None and "codes" in self.upload.frame.attrs
+        controls.show(self.options["labels"], is_labelled or self.options["labels"].index > 0)
         self._on_change()
 
 

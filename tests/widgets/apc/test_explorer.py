@@ -229,18 +229,18 @@ def test_a_download_gives_the_table_before_and_after_analyse(name, folder):
 
 
 def test_open_questions_leave_controls_empty_until_they_are_answered(folder):
-    both = pd.concat([downloaded.with_rates().assign(cause=cause) for cause in "AB"])
+    both = pd.concat([downloaded.with_rates().assign(cause=x, sex=y) for x in "AB" for y in "FM"])
     explorer = analysed([csv(both)], folder)
-    asked = [control(explorer, label) for label in ("Rate per", "cause")]
+    asked = [control(explorer, label) for label in ("Rate per", "cause", "sex")]
     assert all(each.value is None and is_marked(each) for each in asked)
     assert not is_marked(control(explorer, "Age")) and "Male graduates" in repr(explorer)
     assert "per how many" in explorer.error and "per=" not in explorer.error
-    asked[0].label, asked[1].label = "100,000", "(add them up)"
+    asked[0].label, asked[2].label, asked[1].label = "100,000", "M", "(add them up)"
     assert "85,062 deaths in 371,636,255 person-years" in shown(explorer._upload)
     asked[1].label = "B"
     control(explorer, "Analyse").click()
     assert explorer.result.abic == pytest.approx(BLADDER_ABIC, abs=1e-4)
-    assert "pool" not in explorer.code and "where={'cause': 'B'}" in explorer.code
+    assert "pool" not in explorer.code and "'cause': 'B'" in explorer.code
     assert_code_gives_the_result(explorer)
 
 
