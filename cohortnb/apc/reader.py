@@ -9,7 +9,7 @@ from cohortnb.apc.files import axes, outcomes, people, publishers
 from cohortnb.apc.files.axes import AXES
 from cohortnb.apc.files.counted import read_counted
 from cohortnb.apc.files.outcomes import RECORDS, Kind
-from cohortnb.apc.files.sheets import Sheet
+from cohortnb.apc.files.sheets import Sheet, named_alike
 from cohortnb.apc.inputs.binning import Binning
 from cohortnb.apc.inputs.records import FamilyName, read_records
 from cohortnb.apc.inputs.regrouping import LeftOver
@@ -33,6 +33,9 @@ def read(
     kind: Kind | None = None,
     age: Hashable = None,
     period: Hashable = None,
+    second_age: Hashable = None,
+    second_period: Hashable = None,
+    leave_out: Sequence[Hashable] | None = None,
     events: Hashable = None,
     exposure: Hashable = None,
     trials: Hashable = None,
@@ -47,6 +50,7 @@ def read(
     family: FamilyName | None = None,
     covariates: str | None = None,
     absent: Literal["missing", "zero"] | None = None,
+    open_top: bool | None = None,
     century: int | None = None,
     age_start: float | None = None,
     age_step: float | None = None,
@@ -77,8 +81,10 @@ def read(
         A column, or a list of them, to add the counts up over.
     kind
         What the numbers are. Naming their columns says so too.
-    age, period
-        The columns of ages and of periods.
+    age, period, second_age, second_period
+        The columns of ages and of periods, and those of the second file if they differ.
+    leave_out
+        Labels of ages or periods whose rows are not wanted.
     events, exposure, trials, rate, mean, size, sd
         The columns of values, as in `CohortTable.from_frame`. In a wide sheet, the numbers are
         called "value".
@@ -93,6 +99,8 @@ def read(
         A formula in other columns.
     absent
         What it means that a cell has no row. By default it is missing, with a note.
+    open_top
+        Whether the second file's last age, such as 100, stands for all older ones too.
     century
         That of the earliest period, such as 1900, if the years have two digits.
     age_start, age_step, period_start, period_step
@@ -101,7 +109,8 @@ def read(
     age_width, period_width, cohort_width, left_over
         Wider classes, as in `CohortTable.regrouped`.
     **options
-        Any options of `~cohortnb.read_table`, such as ``sheet``.
+        Any options of `~cohortnb.read_table`, such as ``encoding``. ``sheet`` may be a pair, for
+        the numerators and the denominators.
 
     Returns
     -------
@@ -118,8 +127,11 @@ def read(
     sources: Any = [source] if denominators is None else [source, denominators]
     if isinstance(source, list | tuple) and len(source) == 2 and denominators is None:
         sources = source
+    each = [options] * len(sources)
+    if isinstance(sheets := options.get("sheet"), list | tuple) and len(sheets) == 2:
+        sources, each = [sources[0], sources[-1]], [options | {"sheet": x} for x in sheets]
     interview = Interview(answers)
-    table = understand([as_frame(each, options) for each in sources], interview)
+    table = understand(list(map(as_frame, sources, each)), interview)
     interview.refuse_needless(table.description)
     return table
 
@@ -128,7 +140,7 @@ def understand(frames: Sequence[pd.DataFrame], interview: Interview) -> CohortTa
     """What `read` does, with each step on record in ``interview``."""
     interview.notes.extend(note for frame in frames for note in notes_of(frame))
     sheets = [publishers.recognised(frame, interview) for frame in frames]
-    sheets = outcomes.in_order(axes.find_axes(sheets, interview))
+    sheets = named_alike(outcomes.in_order(axes.find_axes(sheets, interview)))
     kind = outcomes.find_kind(sheets, interview)
     formula = arguments.formula(interview.given("covariates"))
     if kind == RECORDS:
@@ -164,7 +176,7 @@ def _of_records(sheet: Sheet, formula: str | None, interview: Interview) -> Coho
     roles = people.find_record_roles(sheet, interview)
     (frame,), keys = narrowed(interview, [sheet.frame]), outcomes.keys_of(sheet)
     for what, column in zip(AXES, keys, strict=True):
-        (frame,) = axes.in_years([frame], [column], what, interview)
+        frame = axes.in_years(frame, column, what, interview)
     if roles["outcome"] is not None:
         frame = people.with_event(frame, roles["outcome"], interview)
     interview.require()

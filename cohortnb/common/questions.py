@@ -88,6 +88,10 @@ class Interview:
             taken = field.answered({}, field.value).items()
             assumed = ", ".join(f"{name}={value!r}" for name, value in taken if value is not None)
             self.notes.append(Doubt(f"{field.question} Assumed: {assumed}."))
+        # Two files may raise one question.
+        self.fields = [
+            x for x in self.fields if (x.keyword, x.label) != (field.keyword, field.label)
+        ]
         self.fields.append(field)
         return field.value
 

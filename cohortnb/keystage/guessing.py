@@ -68,7 +68,7 @@ def wide_stages(frame: pd.DataFrame) -> Wide:
         if len(named) > max(1, len(family)) or (len(named) > 1 and set(family) <= set(named)):
             ordered = in_time_order(named)
             between = numbers[numbers.index(named[0]) : numbers.index(named[-1]) + 1]
-            alone = len(family) < 2 or set(family) <= set(named)
+            alone = not any(_is_kin(c, set()) for c in numbers if c not in named)
             return Wide(ordered or named, bool(ordered) and alone and len(between) == len(named))
     if len(family) < 2:
         return Wide([c for c in numbers if not _suits(c) > 2], False)

@@ -32,7 +32,7 @@ OCCASIONS = (
     "base ?line|bl|pre(?:test|treatment)?|before|initial",
     "mid|during",
     "post(?:test|treatment)?|after",
-    "follow ?-?up|fu",
+    "follow ?-?up|fup?",
 )
 LIFE_STAGES = ("eggs?|卵数?", "larvae?|nymphs?|instar|幼虫数?", "pupae?|蛹数?", "adults?|成虫数?")
 _ISO_DATE = re.compile(r"\d{4}([-/年])\d\d?([-/月]\d\d?日?)?月?([ t][\d:]+)?")

@@ -119,7 +119,7 @@ def _layout(frame: pd.DataFrame, wide: guessing.Wide, interview: Interview) -> s
     if {"subject", "stage", "value"} & interview.answers.keys():
         evidence = "long"
     elif not (isinstance(named, list | tuple) and named and set(named) <= set(frame.columns)):
-        stage = guessing.long_roles(frame)[1]
+        stage = guessing.long_roles(frame.drop(columns=wide.stages * wide.evident))[1]
         several = guessing.is_life_table(wide.stages) or (wide.evident and len(wide.stages) > 2)
         if stage is not None:
             fewer = frame[stage].nunique() < len(wide.stages) or guessing.is_life_table(wide.stages)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from cohortnb.common import arguments
 from cohortnb.common.frames.labels import fold
+from cohortnb.common.questions import Field, Interview, as_choices
 from cohortnb.common.words import listing
 from cohortnb.errors import InputError
 from cohortnb.reading.archives import members, unpack
@@ -106,6 +107,7 @@ def read_table(
     file = load(source)
     notes: list[str] = []
     titles: list[str] = []
+    sheets: tuple[str, ...] = ()
     try:
         name, content = unpack(file, sheet, notes)
         sheet = sheet if members(file.content) is None else None
@@ -116,6 +118,7 @@ def read_table(
         else:
             if isinstance(content, bytes) and is_workbook(content):
                 grid = read_sheet(content, sheet, notes)
+                sheets = grid.sheets
             else:
                 text = content if isinstance(content, str) else decode(content, encoding, notes)
                 grid = split(text, "\t" if is_eurostat(text) else separator, skip_rows or 0)
@@ -131,7 +134,7 @@ def read_table(
                 raise InputError(f"missing= names {column!r}, but the columns are {there}.")
     except InputError as error:
         raise InputError(str(error) if file.name == UNNAMED else f"{file.name}: {error}") from None
-    frame.attrs.update(notes=tuple(notes), file=name, titles=tuple(titles))
+    frame.attrs.update(notes=tuple(notes), file=name, titles=tuple(titles), sheets=sheets)
     return frame
 
 
@@ -141,12 +144,23 @@ def as_frame(source: Source, options: Mapping[str, Any]) -> pd.DataFrame:
     if unknown := [f"{name}=" for name in options if name not in known]:
         raise InputError(f"{listing(unknown)} is no role, and no option for reading this source.")
     frame = source if isinstance(source, pd.DataFrame) else read_table(source, **options)
+    if frame is not source:
+        require_one_sheet(frame)
     if frame.empty:
         raise InputError("The data have no rows or no columns.")
     if frame.columns.has_duplicates:
         twice = listing(map(repr, frame.columns[frame.columns.duplicated()].unique()))
         raise InputError(f"More than one column is called {twice}. Give each its own name.")
     return frame
+
+
+def require_one_sheet(frame: pd.DataFrame) -> None:
+    """`read_table` takes the first of several tables. An analysis asks which."""
+    if len(sheets := frame.attrs["sheets"]) > 1:
+        interview = Interview({})
+        question = f"{frame.attrs['file']} has tables on several sheets. Which do you want?"
+        interview.settle(Field("sheet", "Sheet", "one", as_choices(sheets), question))
+        interview.require()
 
 
 def _as_marks(marks: Any) -> frozenset[str]:

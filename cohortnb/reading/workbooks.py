@@ -47,8 +47,8 @@ def read_sheet(content: bytes, sheet: str | int | None, notes: list[str]) -> Raw
     else:
         shown = [_find_sheet(names, sheet)]
     try:
-        chosen = _first_table(map(book.get_sheet_by_name, shown))
-        chosen = chosen or book.get_sheet_by_name((shown or names)[0])
+        tables = _tables(map(book.get_sheet_by_name, shown))
+        chosen = book.get_sheet_by_name((tables or shown or names)[0])
         last_row, last_column = chosen.end or (0, 0)
         check_extent(last_row + 1, last_column + 1)
         rows = [list(map(_cell, row)) for row in chosen.to_python(skip_empty_area=False)]
@@ -61,20 +61,20 @@ def read_sheet(content: bytes, sheet: str | int | None, notes: list[str]) -> Raw
         labels, was = counted(filled, "label"), plural(filled, "was", "were")
         notes.append(f"{labels} merged over several rows {was} given to each row.")
     notes.extend(lost_cells(content, chosen.name))
-    return RawTable(rows, list(range(1, len(rows) + 1)))
+    return RawTable(rows, list(range(1, len(rows) + 1)), sheets=tuple(tables or [chosen.name]))
 
 
-def _first_table(sheets: Iterable[Any]) -> Any:
-    """The first table of numbers, or else of text: a list of contents often comes first."""
-    text = None
+def _tables(sheets: Iterable[Any]) -> list[str]:
+    """The sheets with tables of numbers, or else the first of text, which may be a list of them."""
+    numbers, texts = [], []
     for sheet in sheets:
         if sheet.height > 1 and sheet.width > 1:
             cells = [as_text(cell) for row in sheet.to_python(nrows=100) for cell in row]
             is_front_matter = FRONT_MATTER.search(fold(sheet.name))
             if not is_front_matter and (sheet.height > 100 or sum(map(is_number, cells)) > 1):
-                return sheet
-            text = text or sheet
-    return text
+                numbers.append(sheet.name)
+            texts.append(sheet.name)
+    return numbers or texts[:1]
 
 
 def _unreadable(error: Exception) -> InputError:

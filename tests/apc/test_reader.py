@@ -9,6 +9,7 @@ from cohortnb import InputError, InputWarning, Question, apc, datasets
 from tests.apc import downloaded, tables
 from tests.apc.downloaded import TOTALS, VALUES, WHOLE, burden, csv
 from tests.apc.tables import BLADDER_ABIC, bladder_frame, wide
+from tests.reading.layouts import workbook
 
 pytestmark = pytest.mark.filterwarnings("error::cohortnb.InputWarning")
 
@@ -48,7 +49,12 @@ def numbered(column):
     return bladder_frame().assign(**{column: lambda x: pd.factorize(x[column], sort=True)[0] + 1})
 
 
-# The files, the choices that their question offers, and the answer.
+def rows_of(table):
+    return [["age", *table.columns], *table.reset_index().to_numpy().tolist()]
+
+
+RATES = 1e5 * wide("deaths") / wide("person_years")
+# The files that raise each question, and the answer.
 QUESTIONS = {
     "per how many": ([downloaded.with_rates()], {"per": 100_000}),
     "no column is named as their denominator": (
@@ -80,6 +86,22 @@ QUESTIONS = {
         ],
         {"where": {"sex": "male"}},
     ),
+    "Which column of the second file holds the age": (
+        [bladder_frame(), renamed(age="k").assign(k=lambda x: x.k.str[:2].astype(int))],
+        {"second_age": "k"},
+    ),
+    "'infants' is no class": (
+        [pd.concat([bladder_frame(), bladder_frame().head(1).assign(age="infants")])],
+        {"leave_out": ["infants"]},
+    ),
+    "What do the two files hold": (
+        [csv(wide("deaths"), True), workbook(Rates=rows_of(RATES))],
+        {"kind": "counts and rates", "per": 100_000},
+    ),
+    "tables on several sheets": (
+        [workbook(Cases=rows_of(wide("deaths")), Population=rows_of(wide("person_years")))],
+        {"sheet": ("Cases", "Population")},
+    ),
     "2 values of 'measure'": (
         [
             downloaded.with_identifiers(
@@ -96,7 +118,7 @@ def test_what_is_open_is_asked_and_the_answer_gives_the_table(question):
     files, answer = QUESTIONS[question]
     with pytest.raises(Question, match=question) as asked:
         apc.read(*files)
-    assert all(f"{keyword}=" in str(asked.value) for keyword in answer)
+    assert asked.value.choices and all(f"{k}=" in str(asked.value) for k in answer if k != "per")
     table = apc.read(*files, **answer)
     assert_is_bladder(table)
     assert table.cohorts[0] in ("1878-1882", "1880-1884")
@@ -150,6 +172,34 @@ def test_sexes_add_their_populations_and_causes_share_theirs():
     deaths = rows.drop(columns="person_years")
     assert_is_bladder(apc.read(deaths, by_sex, pool=["sex", "cause"]), (6, 2))
     assert_is_bladder(apc.read(wide("deaths"), by_sex, pool="sex"), (1, 2))
+
+
+def test_two_files_may_name_the_sexes_differently():
+    deaths = wide("deaths").stack().rename("Men").reset_index().assign(Women=lambda x: x.Men + 1)
+    people = pd.concat(renamed(person_years="count").assign(k=sex) for sex in "FMT")
+    people.loc[people.k != "M", "count"] += 1
+    assert_is_bladder(apc.read(deaths, people.drop(columns="deaths"), where={"sex": "Men"}))
+
+
+def test_a_column_that_gives_the_rates_is_the_exposure():
+    assert_is_bladder(apc.read(downloaded.with_rates().assign(z=bladder_frame().person_years)))
+
+
+def test_events_past_the_last_population_join_it_only_if_it_is_open():
+    deaths, people = wide("deaths"), wide("person_years")
+    people = people.rename(lambda age: int(age[:2])).iloc[:-1].reset_index()
+    with pytest.raises(Question, match="Does 70 mean 70 and over"):
+        apc.read(deaths, people)
+    assert apc.read(deaths, people, open_top=True).to_frame().events.sum() == deaths.sum(axis=None)
+    assert apc.read(deaths, people, open_top=False).ages[-1] == "70-74"
+
+
+def test_pooled_populations_wait_for_a_word_on_absent_rows():
+    rows = pd.concat(bladder_frame().assign(region=region) for region in "NS")
+    files = rows.iloc[1:].drop(columns="person_years"), rows.drop(columns="deaths")
+    with pytest.raises(Question, match="no row of events for 1 cell"):
+        apc.read(*files, pool="region")
+    assert "743,272,510 person-years" in apc.read(*files, pool="region", absent="zero").description
 
 
 def test_a_total_is_known_by_its_sums():

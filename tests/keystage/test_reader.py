@@ -97,6 +97,12 @@ def test_words_of_time_give_the_stages():
     assert keystage.read(csv(frame)).stages == ("Pre", "Post", "Follow-up")
 
 
+def test_a_family_of_columns_is_not_left_behind():
+    frame = named([f"{phase}.{n}" for phase in ("pre", "post", "later") for n in (1, 2, 3)])
+    with pytest.raises(Question, match="Which columns are the stages"):
+        keystage.read(frame)
+
+
 def test_numbers_become_factors_only_by_their_names():
     data = keystage.read(respiratory())
     assert (list(data.stages), data.factors) == (VISITS, "C(clinic) + treatment + sex")

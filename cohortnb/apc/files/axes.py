@@ -11,12 +11,12 @@ import pandas as pd
 
 from cohortnb.apc.cells.classes import span_label
 from cohortnb.apc.files.sheets import Sheet, without_rows
-from cohortnb.apc.inputs.blocks import A_YEAR
 from cohortnb.apc.inputs.plausibility import MAX_AGE
 from cohortnb.common import arguments
-from cohortnb.common.frames.columns import determines
-from cohortnb.common.frames.labels import Axis, Interval, fold, parse_classes, read_labels
+from cohortnb.common.frames.columns import determines, only
+from cohortnb.common.frames.labels import DATE, Axis, Interval, fold, parse_classes, read_labels
 from cohortnb.common.frames.roles import fit_to_role, is_derived
+from cohortnb.common.frames.selection import level_key
 from cohortnb.common.questions import Field, Interview, as_choices
 from cohortnb.common.words import listing
 from cohortnb.errors import InputError
@@ -63,7 +63,9 @@ def _candidates(sheet: Sheet, what: Axis, taken: Any) -> list[Any]:
         years = [c for c in named if _holds(frame[c], what)]
         unnamed = [c for c in free if not fit_to_role(c, "birth") and fold(c) != "c"]
         return years or [c for c in unnamed if _holds(frame[c], what)] or named
-    named = [c for c in named if not _holds(frame[c], "period")]
+    starts = {c: [x.lower for x in _starts(frame[c], what)] for c in named}
+    readable = [c for c in named if starts[c] and min(starts[c]) <= MAX_AGE]
+    named = readable or [c for c in named if not starts[c]]  # whose labels will be reported
     if not named and sheet.blocks and len(free) == 1:
         return free  # a wide table has nothing else down its side
     return named or [c for c in free if _holds(frame[c], what) and not _is_other_range(c)]
@@ -88,29 +90,30 @@ def _evidence(sheet: Sheet, what: Axis, taken: Any) -> Any:
 
 
 def find_axes(sheets: list[Sheet], interview: Interview) -> list[Sheet]:
-    """The sheets, knowing their columns of age and period. An answer holds for the first."""
+    """The sheets, knowing their columns of age and period."""
     found: list[Sheet] = []
+    before: dict[str, Any] = {}
     for sheet in sheets:
-        columns: dict[str, Any] = {}
-        what: Axis
-        for what in ("period", "age"):
-            evidence = _evidence(sheet, what, columns.get("period"))
-            if found:
-                named = interview.given(what)
-                columns[what] = named if named in list(sheet.frame.columns) else evidence
-                continue
-            choices = as_choices(c for c in sheet.frame if c not in sheet.blocks)
-            question = f"Which column holds {NOUNS[what]}?"
-            field = Field(what, what.capitalize(), choices=choices, question=question)
-            columns[what] = interview.column(field, sheet.frame, evidence)
-        interview.require()
-        if None in columns.values():
-            raise InputError(
-                "The second file's ages and periods cannot be found. Give its columns the names "
-                "that they have in the first."
+        evident = {"period": _evidence(sheet, "period", None)}
+        evident["age"] = _evidence(sheet, "age", evident["period"])
+        columns = {}
+        for what in AXES:
+            field = Field(
+                f"second_{what}" if found else what,
+                what.capitalize() + " in the second file" * bool(found),
+                choices=as_choices(c for c in sheet.frame if c not in sheet.blocks),
+                question=f"Which column{' of the second file' * bool(found)} holds {NOUNS[what]}?",
             )
+            same = only([c for c in sheet.frame if found and fold(c) == fold(before[what])])
+            evidence = evident[what] if same is None else same
+            if found and evidence is not None and field.keyword not in interview.answers:
+                columns[what] = evidence  # a form has enough controls without these
+            else:
+                columns[what] = interview.column(field, sheet.frame, evidence)
+        interview.require()
         if columns["age"] == columns["period"]:
             raise InputError(f"{columns['age']!r} cannot be both the age and the period.")
+        before = dict(columns.items())
         known = {c: role for c, role in sheet.known.items() if role not in columns}
         found.append(replace(sheet, known=known | {c: role for role, c in columns.items()}))
     return found
@@ -133,12 +136,9 @@ def numbered_classes(
     return first, arguments.width(step, f"{what}_step")
 
 
-def in_years(
-    frames: list[pd.DataFrame], columns: list[Any], what: Axis, interview: Interview
-) -> list[pd.DataFrame]:
-    """The frames, with classes that are numbered, or years that have two digits, in full."""
-    labels = [frame[c].dropna().unique().tolist() for frame, c in zip(frames, columns, strict=True)]
-    classes = written(labels[0], what)
+def in_years(frame: pd.DataFrame, column: Any, what: Axis, interview: Interview) -> pd.DataFrame:
+    """The frame, with classes that are numbered, or years that have two digits, in full."""
+    classes = written(frame[column].dropna().unique().tolist(), what)
     starts = sorted({c.lower for c in classes.values()})
     bare = all(fold(label).replace(".", "").isdigit() for label in classes)
     counting = bare and len(starts) > 1 and starts == list(range(1, len(starts) + 1))
@@ -146,11 +146,8 @@ def in_years(
         why = f"The {what}s are numbered 1 to {len(starts)}."
         first, step = numbered_classes(interview, what, why)
         if first is None or step is None:
-            return frames
-
-        def relabel(c: Interval) -> str:
-            return span_label(first + step * (c.lower - 1), step)
-
+            return frame
+        new = {x: span_label(first + step * (c.lower - 1), step) for x, c in classes.items()}
     elif what == "period" and starts and starts[-1] < 100:
         gaps = np.diff([*starts, starts[0] + 100])
         earliest = starts[(int(gaps.argmax()) + 1) % len(starts)]  # "95", then "00"
@@ -159,24 +156,53 @@ def in_years(
         choices = as_choices((1800, 1900, 2000))
         century = interview.settle(Field("century", "Century", "one", choices, question))
         if century is None:
-            return frames
+            return frame
         century = arguments.choice(century, "century", range(1000, 2400, 100))
-
-        def relabel(c: Interval) -> str:
-            lower = century + c.lower + 100 * (c.lower < earliest)
-            return span_label(lower, c.width if math.isfinite(c.width) else 1)
-
+        new = {
+            x: span_label(century + c.lower + 100 * (c.lower < earliest), _width(c))
+            for x, c in classes.items()
+        }
     else:
-        return frames
-    changed = []
-    for frame, column, own in zip(frames, columns, labels, strict=True):
-        found = written(own, what)
-        new = {label: relabel(c) for label, c in found.items() if c.lower < A_YEAR}
-        if new.keys() == found.keys() and (what == "period" or max(found.values()).lower < 30):
-            frame = frame.copy(deep=False)
-            frame[column] = frame[column].map(lambda label, new=new: new.get(label, label))
-        changed.append(frame)
-    return changed
+        if what == "age" and bare and len(starts) > 2 and {x % 5 for x in starts} in ({2}, {2.5}):
+            interview.notes.append(
+                f"Each age, such as {starts[0]:g}, is read as the start of its class. If it is the "
+                "middle, the effects are the same, but the cohorts are dated some 2 years early."
+            )
+        return frame
+    frame = frame.copy(deep=False)
+    frame[column] = frame[column].map(lambda label: new.get(label, label))
+    return frame
+
+
+def _width(c: Interval) -> float:
+    return c.width if math.isfinite(c.width) else 1
+
+
+def readable_rows(frame: pd.DataFrame, columns: list[Any], interview: Interview) -> pd.DataFrame:
+    """Without the rows whose labels the user leaves out. A few that cannot be read are asked of."""
+    odd = []
+    for what, column in zip(AXES, columns, strict=True):
+        labels = frame[column].unique().tolist()
+        unread = [x for x in labels if not written([x], what) and not STANDARDISED.search(fold(x))]
+        dated = any(DATE.fullmatch(fold(x)) for x in unread)  # its own message says what to do
+        odd += unread if 3 * len(unread) < len(labels) and not dated else []
+    if not odd and "leave_out" not in interview.answers:
+        return frame
+    listed = listing(map(repr, odd), 8)
+    question = f"{listed} is no class of years. Leave out those rows? If not, retype the label."
+    choices = ((f"leave out {listed}", odd),)
+    field = Field(
+        "leave_out", "Unread labels", "one", choices, question, f"Give leave_out={odd!r}."
+    )
+    gone = interview.settle(field) or []
+    gone = set(map(level_key, gone if isinstance(gone, list | tuple) else [gone]))
+    if unknown := gone.difference(*(map(level_key, frame[c].unique()) for c in columns)):
+        raise InputError(f"leave_out names {listing(map(repr, unknown))}: no age or period is so.")
+    for column in columns:
+        frame = without_rows(
+            frame, column, lambda x: level_key(x) in gone, "as asked", interview.notes
+        )
+    return frame
 
 
 def without_aggregates(

@@ -43,6 +43,17 @@ def absent_rows(cells: pd.DataFrame, keys: list[Any]) -> pd.DataFrame:
     return every[~every.isin(pd.MultiIndex.from_frame(cells[keys]))].to_frame(index=False)
 
 
+def without_unexposed(cells: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """A population counted on one day can be zero at an age at which someone died that year."""
+    if not {"events", "exposure"} <= set(cells.columns):
+        return cells
+    if (none := (cells["exposure"] == 0) & (cells["events"] > 0)).any():
+        events, places = cells.loc[none, "events"].sum(), counted(none.sum(), "cell")
+        text = f"The population is zero in {places} with {counted(events, 'event')}"
+        notes.append(Doubt(f"{text}, so it counts as missing there."))
+    return cells.assign(exposure=cells["exposure"].mask(none))
+
+
 def with_sizes(cells: pd.DataFrame, keys: list[Any], role: str, notes: list[str]) -> pd.DataFrame:
     """Zero counts with no denominator take one from the same age in the periods around them."""
     lacking = cells[role].isna() & (cells["events"] == 0)

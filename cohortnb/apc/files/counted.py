@@ -23,6 +23,7 @@ from cohortnb.common.frames.labels import fold
 from cohortnb.common.frames.roles import fit_to_role
 from cohortnb.common.frames.selection import Selection, level_key, select
 from cohortnb.common.questions import Field, Interview, as_choices
+from cohortnb.common.words import counted
 from cohortnb.errors import InputError
 
 WAYS = {"group": "make it the group", "pool": "add them up"}
@@ -43,9 +44,11 @@ def read_counted(
     covariates = covariate_columns(sheets[0].frame, formula)
     kept = [] if covariates is None else list(covariates.columns)
     selection = _selected(sheets, [*columns.values()], kept, interview)
-    frames = selection.frames
-    for n, what in enumerate(AXES):
-        frames = axes.in_years(frames, [keys_of(sheet)[n] for sheet in sheets], what, interview)
+    frames = list(selection.frames)
+    frames[0] = axes.readable_rows(frames[0], keys_of(sheets[0]), interview)
+    for n, sheet in enumerate(sheets):
+        for what, column in zip(AXES, keys_of(sheet), strict=True):
+            frames[n] = axes.in_years(frames[n], column, what, interview)
     interview.require()
     assert kind is not None
 
@@ -64,7 +67,9 @@ def read_counted(
         others = [key for key in keys if key != column]
         long = cells.without_totals(long, column, others, KINDS[kind][0], notes)
     absent = cells.absent_rows(long, keys) if "events" in long and not kept else long.iloc[:0]
-    as_zero = _absent_are_zero(long, len(absent), interview)
+    as_zero = _absent_are_zero(
+        long, len(absent), bool(selection.pooled) and len(sheets) > 1, interview
+    )
     if as_zero and len(absent):
         notes.append(f"The cells with no row ({len(absent):,}) were given zero events.")
         long = pd.concat([long, absent.assign(events=0.0)], ignore_index=True)
@@ -73,6 +78,7 @@ def read_counted(
         second = _tidy(sheets[1], frames[1], {bottom: columns[bottom]}, split, notes)
         for column in (c for c in split if c not in long):
             second = cells.without_totals(second, column, list(AXES), bottom, notes)
+        long, second = joining.with_one_top(long, second, keys, interview)
         long = joining.join(long, second, split, bottom, notes)
     values = without_rates({role: long[role].to_numpy() for role in columns}, per, notes)
     long = long.drop(columns=list(columns)).assign(**values)
@@ -83,6 +89,8 @@ def read_counted(
         keys.remove(column)
         is_own = column in frames[0].columns
         long = cells.pool(long, column, keys, notes, events_are_split=is_own)
+    if len(sheets) > 1:
+        long = cells.without_unexposed(long, notes)
 
     names = {role: role for role in (*AXES, *values)} | {"group": selection.group}
     data = read_long(long, names, None, formula, interview.given("cohort_width"), notes)
@@ -126,11 +134,17 @@ def _tidy(
     return long
 
 
-def _absent_are_zero(long: pd.DataFrame, absent: int, interview: Interview) -> bool:
+def _absent_are_zero(long: pd.DataFrame, absent: int, must_ask: bool, interview: Interview) -> bool:
+    """Where populations are added up, those of the absent rows count or do not, so it is asked."""
+    if "events" not in long:
+        return False
     answer = interview.given("absent")
-    if absent or ("events" in long and (long.get("rate", long["events"] + 1) == 0).any()):
-        interview.settle(Field("absent", "Absent counts are", "one", as_choices(ABSENT)), ABSENT[0])
-    return "events" in long and arguments.choice(answer or ABSENT[0], "absent", ABSENT) == "zero"
+    if absent or ("rate" in long and (long["rate"] == 0).any()):
+        question = f"There is no row of events for {counted(absent, 'cell')}. What does that mean?"
+        field = Field("absent", "Absent counts are", "one", as_choices(ABSENT), question)
+        interview.settle(field, None if must_ask and absent else ABSENT[0])
+        interview.require()
+    return arguments.choice(answer or ABSENT[0], "absent", ABSENT) == "zero"
 
 
 def _compare_constants(frames: list[pd.DataFrame], notes: list[str]) -> None:

@@ -7,10 +7,12 @@ from typing import Any
 import pandas as pd
 
 from cohortnb.apc.files.axes import AXES, closed, disjoint, overlap, written
+from cohortnb.common import arguments
 from cohortnb.common.doubts import Doubt
 from cohortnb.common.frames.labels import Axis, Interval, parse_classes
 from cohortnb.common.frames.roles import fit_to_role
 from cohortnb.common.frames.selection import level_key
+from cohortnb.common.questions import Field, Interview
 from cohortnb.common.words import listing, plural
 from cohortnb.errors import InputError
 
@@ -28,7 +30,13 @@ def join(
             notes.append(Doubt(f"The second file has no {column!r}, so each has the same {role}."))
     other = other.assign(parts=1)
     for what in AXES:
-        places = _places(cells[what].unique(), other[what].unique(), what, role != "rate", notes)
+        places = _places(
+            cells[what].unique().tolist(),
+            other[what].unique().tolist(),
+            what,
+            role != "rate",
+            notes,
+        )
         sizes = pd.Series(list(places.values())).value_counts()
         other = other.assign(**{what: other[what].map(places)}).dropna(subset=what)
         other["parts"] *= other[what].map(sizes).astype(int)
@@ -51,6 +59,34 @@ def join(
     return cells.astype(plain).merge(sums.astype(plain), "left", on)
 
 
+def with_one_top(
+    cells: pd.DataFrame, other: pd.DataFrame, keys: list[Any], interview: Interview
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """If the populations end in an open class, the events of all its ages go into that class."""
+    mine, theirs = (written(frame["age"].unique().tolist(), "age") for frame in (cells, other))
+    top = max(theirs, key=lambda label: closed(theirs[label]), default=None)
+    if top is None or "events" not in cells or "rate" in other:
+        return cells, other
+    start = theirs[top].lower
+    older = [label for label, c in mine.items() if c.lower >= start]
+    if len(older) < 2 or start not in (c.lower for c in mine.values()):
+        return cells, other
+    is_numbered = any(field.keyword == "age_step" for field in interview.fields)
+    is_open = theirs[top].upper == math.inf
+    if not is_open and (is_numbered or math.isnan(theirs[top].upper)):
+        question = f"The events go on past the populations. Does {top!r} mean {start:g} and over?"
+        choices = (("yes", True), ("no", False))
+        is_open = interview.settle(Field("open_top", "Last age is open", "one", choices, question))
+        interview.require()
+    if not arguments.flag(is_open, "open_top"):
+        return cells, other
+    label, rows = f"{start:g}+", cells["age"].isin(older)
+    interview.notes.append(f"The events at ages {listing(older)} were added up as {label}.")
+    groups = cells[rows].assign(age=label).groupby(keys, observed=True, sort=False)
+    added = groups.agg(lambda values: values.sum(skipna=False)).reset_index()
+    return pd.concat([cells[~rows], added]), other.assign(age=other["age"].replace(top, label))
+
+
 def _spans(labels: Any, what: Axis) -> dict[Any, Interval]:
     """Each label's years. An open class has no end here."""
     try:
@@ -67,10 +103,11 @@ def _places(mine: Any, theirs: Any, what: Axis, may_add: bool, notes: list[str])
     """For each of the second file's labels that is needed, the events' label that it goes to."""
     parse_classes(mine, what)
     wanted, offered = _spans(mine, what), _spans(theirs, what)
+    top = max((c.lower for c in offered.values()), default=None)
     places, added, lacking = {}, [], []
     for label, span in wanted.items():
         same = [x for x, c in offered.items() if c == span]
-        if not same and span == max(wanted.values()) and span.lower == max(offered.values()).lower:
+        if not same and span == max(wanted.values()) and span.lower == top:
             same = [
                 x for x, c in offered.items() if c.lower == span.lower and _bare(x, label, what)
             ]
@@ -86,7 +123,7 @@ def _places(mine: Any, theirs: Any, what: Axis, may_add: bool, notes: list[str])
             raise InputError(
                 f"The {what} class {label!r} of the first file does not match "
                 f"{listing(map(repr, clash))} of the second. Give both the same classes, or leave "
-                f"it out with where=."
+                f"it out with leave_out=."
             )
         else:
             lacking.append(label)

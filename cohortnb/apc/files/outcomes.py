@@ -4,6 +4,7 @@ from dataclasses import replace
 from math import prod
 from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 
 from cohortnb.apc.files.sheets import Sheet, roles_named
@@ -49,17 +50,31 @@ def keys_of(sheet: Sheet) -> list[Any]:
 
 
 def in_order(sheets: list[Sheet]) -> list[Sheet]:
-    """Two files with the numerators first, and with the roles that only their values can give."""
+    """The files with the numerators first, and with the roles that only their values can give."""
     if len(sheets) < 2:
-        return sheets
+        return [_with_implied_exposure(sheets[0])]
     first, second = sheets
     if _rank(first) > _rank(second) or _dwarfs(first, second):
         first, second = second, first
-    if (column := _unnamed(first)) is not None and not (as_numbers(first.frame[column]) % 1).any():
+    if (column := _counts(first)) is not None and not second.having("rate"):
         first = replace(first, known=first.known | {column: "events"})
     if _dwarfs(second, first):
         second = replace(second, known=second.known | {_unnamed(second): "exposure"})
     return [first, second]
+
+
+def _with_implied_exposure(sheet: Sheet) -> Sheet:
+    """A column that, with the counts, gives the rates is the exposure, whatever its name."""
+    events, rate = only(sheet.having("events")), only(sheet.having("rate"))
+    if events is None or rate is None or sheet.having("exposure"):
+        return sheet
+    numbers = sheet.frame[sheet.values].apply(pd.to_numeric, errors="coerce")
+    implied = (numbers[events] / numbers[rate])[numbers[rate] > 0]
+    for column in (c for c in sheet.values if c not in (events, rate) and len(implied) > 3):
+        power = np.log10(numbers.loc[numbers[rate] > 0, column].clip(lower=1e-300) / implied)
+        if (power - round(np.nan_to_num(power.median()))).abs().median() < 0.005:
+            return replace(sheet, known=sheet.known | {column: "exposure"})
+    return sheet
 
 
 def _rank(sheet: Sheet) -> int:
@@ -72,14 +87,24 @@ def _unnamed(sheet: Sheet) -> Any:
     return sheet.values[0] if len(sheet.values) == 1 and silent else None
 
 
+def _counts(sheet: Sheet) -> Any:
+    """The column that is named as the events, or else an unnamed one of whole numbers."""
+    column = _unnamed(sheet)
+    if column is not None and not (as_numbers(sheet.frame[column]) % 1).any():
+        return column
+    return only(sheet.having("events"))
+
+
 def _dwarfs(sheet: Sheet, other: Sheet) -> bool:
-    """Whether unnamed values can only be the population behind the other file's counts."""
-    counts = other.having("events") or other.values
-    if (column := _unnamed(sheet)) is None or len(counts) != 1:
+    """Whether unnamed values can only be the population behind the other file's numbers."""
+    column, counts = _unnamed(sheet), only(other.having("events") or other.values)
+    if column is None or counts is None:
         return False
-    large, small = as_numbers(sheet.frame[column]), as_numbers(other.frame[counts[0]])
-    no_rate = large.max() > LARGEST_RATE or not (large % 1).any()
-    return bool(no_rate and (large > 0).mean() > 0.9 and large.mean() > 10 * small.mean())
+    large, small = as_numbers(sheet.frame[column]), as_numbers(other.frame[counts])
+    times = large.mean() / max(small.mean(), 1e-9)
+    is_whole = _counts(sheet) is not None and _counts(other) is not None
+    no_rate = (large.max() > LARGEST_RATE and times > 5) or (is_whole and times > 100)
+    return bool(no_rate and (large > 0).mean() > 0.9 and not other.having("rate"))
 
 
 def find_kind(sheets: list[Sheet], interview: Interview) -> Kind | None:

@@ -8,17 +8,20 @@ from typing import Any
 
 import pandas as pd
 
-from cohortnb.apc.inputs.blocks import VALUE, axis_across, headed_blocks, stacked
+from cohortnb.apc.inputs.blocks import UNHEADED, VALUE, axis_across, headed_blocks, stacked
 from cohortnb.apc.inputs.labelling import rows_where
-from cohortnb.common.frames.columns import holds_numbers
+from cohortnb.common.frames.columns import determines, holds_numbers
 from cohortnb.common.frames.labels import fold
 from cohortnb.common.frames.numbering import without_row_numbers
 from cohortnb.common.frames.roles import fit_to_role, is_derived, is_rate, words_of
+from cohortnb.common.frames.selection import level_key
 from cohortnb.common.frames.totals import is_everyone, is_total, sex_of
 from cohortnb.common.words import counted, listing
 from cohortnb.errors import InputError
 
+FEW_ROWS = 30
 SEX = "sex"
+VAGUE = ("n", "count", "counts")  # may head a population too
 EPI = {"d": "events", "y": "exposure"}  # beside A and P, as R's Epi package names them
 PER = re.compile(r"per (\d[\d, ]*\d)(k?)\b|(\d+)万対|\b(mx)\b|(%|percent)")
 
@@ -43,18 +46,32 @@ class Sheet:
         if self.blocks:
             return [c for c in self.blocks if self.frame[c].notna().any()]
         labels = [c for c, role in self.known.items() if role in ("age", "period")]
-        return [c for c in self.frame if c not in labels and holds_numbers(self.frame[c])]
+        numbers = [c for c in self.frame if c not in labels and holds_numbers(self.frame[c])]
+        return [
+            c for c in numbers if c in self.known or roles_named(c) or not self._is_code(c, labels)
+        ]
+
+    def _is_code(self, name: Any, axes: list[Any]) -> bool:
+        """Whether numbers only label rows: "01", 1 and 2 for the sexes, or the age once more."""
+        column = self.frame[name]
+        if len(column) < FEW_ROWS:
+            return False
+        is_text = column.dtype.kind == "O" and column.astype(str).str.match(r"0\d").any()
+        return (
+            is_text or column.nunique() <= 3 or any(determines(self.frame, [x], name) for x in axes)
+        )
 
     def having(self, role: str) -> list[Any]:
         """The columns that have this role by the layout, by their names, or by the file's."""
         if found := [c for c, known in self.known.items() if known == role]:
             return found
         free = [c for c in self.values if c not in self.known]
-        if found := [c for c in free if role in roles_named(c)]:
-            strong = [c for c in found if fold(c) not in ("n", "count", "counts")]
-            return strong or found
-        alone = len(self.values) == 1 and not roles_named(self.values[0])
-        return free if alone and role_of_title(self.title) == role else []
+        if len(self.values) == 1 and (
+            fold(self.values[0]) in VAGUE or not roles_named(self.values[0])
+        ):
+            return free if role_of_title(self.title) == role else []
+        found = [c for c in free if role in roles_named(c)]
+        return [c for c in found if fold(c) not in VAGUE] or found
 
     def per_of(self, column: Any) -> float | None:
         """What the rates are per, if the heading or the title says."""
@@ -92,7 +109,8 @@ def sheet_of(frame: pd.DataFrame, notes: list[str]) -> Sheet:
     titles = " ".join(frame.attrs.get("titles", ())[:3])
     name = PurePath(frame.attrs.get("file", "")).stem
     is_hmd = "last modified" in fold(titles) or list(frame)[:3] == ["Year", "Age", "Female"]
-    title = titles if role_of_title(titles) else f"{name} {titles}"
+    said = ["".join(frame.attrs.get("sheets", ())[:1]), titles, name]
+    title = " ".join(said[: next((n for n, x in enumerate(said, 1) if role_of_title(x)), None)])
     levels = [n for n in frame.index.names if n is not None and n not in frame.columns]
     if levels or frame.index.dtype.kind not in "iu":
         frame = frame.reset_index(levels or None)
@@ -121,21 +139,34 @@ def _epi(sheet: Sheet, _: list[str]) -> Sheet:
 
 
 def _classes_down(sheet: Sheet, notes: list[str]) -> Sheet:
-    frame = sheet.frame
+    frame = _with_numbered_ages(sheet.frame)
     if not (headed := headed_blocks(frame)):
         return sheet
     across = axis_across(frame, headed)
     beside = [c for i, c in enumerate(frame.columns) if i not in headed.values()]
     labels = [c for c in beside if not is_total(c) and not _is_amount(frame[c])]
     is_long = all(any(fit_to_role(c, axis) for c in labels) for axis in ("age", "period"))
-    if is_long or (long := stacked(frame)) is None:
+    filled = frame.iloc[:, list(headed.values())].notna().any(axis=1).to_numpy()
+    footer = int(filled[::-1].argmax())
+    if is_long or (long := stacked(frame.iloc[: len(frame) - footer])) is None:
         return sheet
+    if footer:
+        notes.append(f"Left out the last {counted(footer, 'row')}, with no numbers.")
     unused = [c for c in beside if is_total(c) or (len(beside) > 1 and _is_amount(frame[c]))]
     if unused:
         notes.append(f"Left out the columns that are no {across}: {listing(map(repr, unused))}.")
     long = long.drop(columns=unused, errors="ignore")
     blocks = tuple(dict.fromkeys(name for name, _ in headed))
     return replace(sheet, frame=long, known={across: across}, blocks=blocks)
+
+
+def _with_numbered_ages(frame: pd.DataFrame) -> pd.DataFrame:
+    """A matrix with no header and years down its side has an age in each further column."""
+    years = frame.iloc[:, 0]
+    unheaded = frame.shape[1] > 5 and all(UNHEADED.fullmatch(fold(c)) for c in frame.columns)
+    if unheaded and years.dtype.kind == "i" and years.is_unique and years.between(1500, 2300).all():
+        return frame.set_axis(["year", *range(1, frame.shape[1])], axis=1)
+    return frame
 
 
 def _is_amount(column: pd.Series) -> bool:
@@ -159,7 +190,8 @@ def _sexes_down(sheet: Sheet, _: list[str]) -> Sheet:
     beside = frame.drop(columns=list(parts.values()))
     sexes = list(dict.fromkeys(sex for _, sex in parts))
     blocks = tuple(dict.fromkeys(name for name, _ in parts))
-    if len(sexes) < 2 or {SEX, *blocks} & set(beside.columns):
+    shared = any(roles_named(c) and holds_numbers(beside[c]) for c in beside)  # one population
+    if len(sexes) < 2 or shared or {SEX, *blocks} & set(beside.columns):
         return sheet
     pieces = [
         beside.assign(**{SEX: sex}, **{n: frame[c] for (n, s), c in parts.items() if s == sex})
@@ -204,3 +236,25 @@ def without_rows(frame: pd.DataFrame, column: Any, test: Any, why: str, notes: l
     labels = listing(map(repr, frame.loc[rows, column].unique().tolist()), 8)
     notes.append(f"Left out {counted(rows.sum(), 'row')} {why}: {labels}.")
     return frame[~rows]
+
+
+def named_alike(sheets: list[Sheet]) -> list[Sheet]:
+    """The second file's columns of labels, under the names that the first has for them."""
+    if len(sheets) < 2:
+        return sheets
+    first, second = (
+        {
+            _label_key(sheet.frame[c]): c
+            for c in sheet.frame
+            if c not in (*sheet.known, *sheet.values)
+        }
+        for sheet in sheets
+    )
+    names = {second[k]: first[k] for k in first.keys() & second if first[k] not in sheets[1].frame}
+    return [sheets[0], replace(sheets[1], frame=sheets[1].frame.rename(columns=names))]
+
+
+def _label_key(column: pd.Series) -> str:
+    values = set(map(level_key, column.dropna().unique()[:9]))
+    is_sex = values & {"male", "female"} and values <= {"male", "female", "both"}
+    return SEX if is_sex else re.sub(r" name$", "", words_of(column.name))

@@ -165,8 +165,6 @@ def _run_on(classes: list[Interval]) -> list[Interval]:
     starts = sorted({c.lower for c in classes})
     following = dict(pairwise(starts))
     dashed = {c for c in classes if RUNS_ON.fullmatch(_bare_words(DASHES.sub("-", fold(c.label))))}
-    if len(dashed) < 2:
-        return classes
     return [
         replace(c, upper=following[c.lower], is_open=False)
         if c.upper == math.inf and c in dashed and c.lower in following

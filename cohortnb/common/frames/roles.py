@@ -1,20 +1,24 @@
 """The words that people use, in several languages, to name each kind of column."""
 
 import re
+import unicodedata
+from functools import lru_cache
 
 from cohortnb.common.frames.labels import fold
 
 # For each role, the most telling words come first.
 WORDS = {
-    "age": "age ages agegroup agegrp 年齢 年代 歳 età eta âge alter altersgruppe edad idade",
-    "period": "period year 調査年 年次 時代 期間 時点 西暦 年度 年 periodo période periode jahr "
-    "année anno año ano survey wave time",
+    "age": "age ages agegroup agegrp 年齢 年代 歳 età alter altersgruppe edad idade "
+    "leeftijd ålder wiek 年龄 연령",
+    "period": "period year 調査年 年次 時代 期間 時点 西暦 年度 年 periodo période jahr "
+    "année anno año jaar rok 年份 연도 survey wave time",
     "birth": "birth born cohort birthyear yob byear 生年 出生年 コーホート コウホート",
     "events": "deaths death cases events event 死亡数 死亡 罹患数 罹患 件数 症例数 decessi morti "
-    "casi décès cas todesfälle sterbefälle fälle defunciones muertes casos births successes yes "
-    "count counts d",
+    "casi décès cas todesfälle sterbefälle fälle defunciones muertes casos zgony births successes "
+    "yes count counts d",
     "exposure": "personyears exposure exposures population pop pyrs pyr pyears py offset 人年 "
-    "人口 annipersona popolazione personenjahre bevölkerung población personnesannées atrisk",
+    "人口 annipersona popolazione personenjahre bevölkerung población personnesannées bevolking "
+    "befolkning ludność atrisk",
     "trials": "trials respondents 回答者数 対象者数 標本数 sample asked n",
     "mean": "mean average 平均 media moyenne mittelwert",
     "size": "size n respondents 人数 回答者数 標本数 count",
@@ -68,11 +72,17 @@ def fit_to_role(name: object, role: str) -> float:
     return _looks_like(name, role) / (4 if is_code else 1)  # "Age Group" before "Age Group Code"
 
 
+@lru_cache(maxsize=4096)
+def _unaccented(text: str) -> str:
+    letters = re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFD", text))
+    return unicodedata.normalize("NFC", letters)
+
+
 def _looks_like(name: object, role: str) -> float:
-    spaced = fold(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(name)))
+    spaced = _unaccented(words_of(name))
     tokens = re.findall(r"[^\W_\d]+", spaced)
     joined = "".join(tokens)
-    words = WORDS[role].split()
+    words = _unaccented(WORDS[role]).split()
     for rank, word in enumerate(words):
         if word == joined:
             return 3 - rank / len(words)

@@ -8,15 +8,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cohortnb.common.frames.columns import find_column
+from cohortnb.common.frames.columns import find_column, holds_numbers
 from cohortnb.common.frames.labels import fold
-from cohortnb.common.frames.totals import sex_of
+from cohortnb.common.frames.totals import is_total, sex_of
 from cohortnb.common.questions import MAX_LISTED, Field, Interview
 from cohortnb.common.words import counted, listing
 from cohortnb.errors import InputError
 
 MAX_VALUES = 1000  # of a column that a form offers to choose from
 MAX_CANDIDATES = 40
+INITIALS = {"m": "male", "f": "female", "t": "both"}
 GROUP, POOL = ("group", None), ("pool", None)
 
 Where = Mapping[Hashable, object]
@@ -55,8 +56,9 @@ class Selection:
 
 
 def level_key(value: Any) -> str:
-    """What two spellings of one value share: 1 and 1.0, or "Male" and "males"."""
-    return sex_of(value) or re.sub(r"(?<=\d)\.0$", "", fold(value))
+    """What two spellings of one value share: 1 and 1.0, or "Males" and "M"."""
+    sex = "both" if is_total(value) else sex_of(value) or INITIALS.get(fold(value))
+    return sex or re.sub(r"(?<=\d)\.0$", "", fold(value))
 
 
 def levels(column: pd.Series) -> list[Any]:
@@ -96,7 +98,7 @@ def telling_columns(frame: pd.DataFrame, keys: Sequence[Any], taken: Collection[
         if is_number and (column.dropna() % 1).any():
             continue
         if 1 < count <= (2 * depth if is_number else max(2 * depth, len(frame) // 4)):
-            candidates[name] = (is_number, count)
+            candidates[name] = (holds_numbers(column), count)  # names before their codes
     found: list[Any] = []
     for name in sorted(candidates, key=candidates.__getitem__):
         if left and (fewer := repeats(frame, [*keys, *found, name])) < left:

@@ -11,8 +11,8 @@ TOTAL = re.compile(
 )
 EVERYONE = re.compile(r"all (?:causes|sites|cancers|races|countries|regions)\b.*|全部位|全死因")
 SEXES = {
-    "male": re.compile(r"males?|men|hommes|männer|männlich|maschi|hombres|男性?"),
-    "female": re.compile(r"females?|women|femmes|frauen|weiblich|femmine|mujeres|女性?"),
+    "male": re.compile(r"males?|men|hommes|männer|männlich|mannen|maschi|hombres|男性?"),
+    "female": re.compile(r"females?|women|femmes|frauen|weiblich|vrouwen|femmine|mujeres|女性?"),
     "both": re.compile(r"both(?: sexes)?|all (?:persons|people|sexes)|persons|男女計"),
 }
 

@@ -10,12 +10,13 @@ class RawTable:
     """Rows of cells: text, or in a workbook also numbers. Rows may differ in length.
 
     ``lines`` holds each row's line in the file, for messages. ``separator`` is " " for aligned
-    text, and None for a workbook.
+    text, and None for a workbook. ``sheets`` are those that could have been meant, this one first.
     """
 
     rows: list[list[Any]] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
     separator: str | None = None
+    sheets: tuple[str, ...] = ()
 
 
 def as_text(cell: Any) -> str:

@@ -57,6 +57,11 @@ def show(widget: w.DOMWidget, visible: bool) -> None:
     widget.layout.display = None if visible else "none"
 
 
+def mark(control: w.DOMWidget, is_open: bool) -> None:
+    """Mark a control as waiting for an answer, or take the mark off."""
+    (control.add_class if is_open else control.remove_class)("cohortnb-open")
+
+
 def labelled(control: Any, label: str, width: int = 150) -> Any:
     """Give any ipywidgets control the shared look. ``width`` is in pixels."""
     control.description = label

@@ -35,7 +35,7 @@ class FieldControl:
             self._fill()
         finally:
             self._showing = False
-        (self.control.add_class if field.is_open else self.control.remove_class)("cohortnb-open")
+        controls.mark(self.control, field.is_open)
 
     def _make(self) -> Any:
         return controls.text(self.field.label, width=100 if self.field.form == "number" else 200)

@@ -153,6 +153,11 @@ class FileSlot(w.VBox):
             except Exception as error:
                 self.error = explain(error)
                 self.preview.value = alert(self.error)
+        is_open = self.upload is not None and len(self.upload.frame.attrs["sheets"]) > 1
+        controls.mark(self.options["sheet"], is_open)
+        if is_open:
+            self.upload, self.error = None, "Several sheets hold tables. Which do you want?"
+            self.preview.value = f'<p class="cohortnb-question">{escape(name)}: {self.error}</p>'
         is_labelled = self.upload is not None and "codes" in self.upload.frame.attrs
         controls.show(self.options["labels"], is_labelled or self.options["labels"].index > 0)
         self._on_change()

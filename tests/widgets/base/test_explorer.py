@@ -19,7 +19,7 @@ from cohortnb.widgets.base.explorer import Explorer
 from cohortnb.widgets.base.picture import Picture
 from cohortnb.widgets.base.upload import UploadPanel
 from tests.reading.layouts import workbook
-from tests.widgets.uploading import control, downloads, run_code, shown, upload
+from tests.widgets.uploading import control, downloads, is_marked, run_code, shown, upload
 
 
 class Line(Explorer):
@@ -151,6 +151,7 @@ def test_a_code_can_be_missing_in_one_column():
 def test_a_sheet_can_be_chosen():
     explorer = Line()
     upload(explorer, "a.xlsx", workbook(Men=[["a", "b"], [1, 2]], Women=[["c", "d"], [3, 4]]))
+    assert is_marked(control(explorer, "Sheet")) and control(explorer, "Analyse").disabled
     control(explorer, "Sheet").value = "Women"
     control(explorer, "Analyse").click()
     assert list(explorer.received[0].frame) == ["c", "d"]

@@ -131,7 +131,7 @@ def as_in_the_paper():
 
 
 def with_awkward_names():
-    return asthma().rename(columns={"drug": "=<b>it's $1 + $2</b>"}).iloc[:, ::-1]
+    return asthma().rename(columns={"drug": "=<b>it's $1 + $2 drug</b>"}).iloc[:, ::-1]
 
 
 @pytest.mark.parametrize(
