@@ -79,7 +79,8 @@ class ASkfExplorer(Explorer):
         self._sources: dict[str, Reading] = {name: _bundled(name) for name in BUNDLED}
         if square is not None or order is not None:
             table = as_table(self._sources["vision"].data if square is None else square, order)
-            self._sources[YOURS] = Reading(YOURS, table, _spelled_out(table))
+            doubts = tuple(note for note in table.notes if "order=" in note)
+            self._sources[YOURS] = Reading(YOURS, table, _spelled_out(table), (), doubts)
         name = YOURS if YOURS in self._sources else "vision"
         first = askf.fit(self._sources[name].data, f, k, scores, level=level)
         rows = self._make_controls(name, first)
@@ -95,6 +96,7 @@ class ASkfExplorer(Explorer):
         parts.insert(parts.index(self._status) + 2, self._words)  # under the picture
         self.children = tuple(parts)
         self._watch(self._data, then=self._on_table)
+        self._watch(self._front, then=self._on_front)
         self._watch(self._f, self._lambda, then=self._on_listed_f)
         self._watch(self._typed, then=self._on_typed_f)
         self._watch(self._k, self._scores, self._level, self._method, self._view)
@@ -114,11 +116,12 @@ class ASkfExplorer(Explorer):
         self._level = controls.dropdown("Confidence level", levels, first.level, width=140)
         self._method = controls.dropdown("Intervals", METHODS, width=100)
         self._view = controls.dropdown("Plot", VIEWS, width=140)
+        self._front = controls.dropdown("Move to the front", [], width=120)
         controls.show(self._lambda, False)
         restore = controls.button("Reset counts", lambda: self._run(self._on_reset))
         return [
             controls.row(self._data, self._f, self._lambda, self._typed, self._k),
-            controls.row(self._scores, self._level, self._method, self._view, restore),
+            controls.row(self._scores, self._level, self._method, self._view, self._front, restore),
         ]
 
     # Controls that change other controls.
@@ -133,6 +136,18 @@ class ASkfExplorer(Explorer):
         self._counts.show(self._sources[self._data.value].data)
         self._refresh()
 
+    def _on_front(self) -> None:
+        """Reorder the table shown. It becomes "your table", so that its source stays as it was."""
+        table, first = self.result.table, self._front.index
+        order = [table.categories[first], *table.categories[:first], *table.categories[first + 1 :]]
+        table = as_table(table, order)
+        self._take(YOURS, Reading(YOURS, table, _spelled_out(table)))
+
+    def _take(self, key: str, source: Reading) -> None:
+        self._sources[key] = source
+        controls.offer(self._data, [(each.name, k) for k, each in self._sources.items()], key)
+        self._on_table()
+
     def _on_listed_f(self) -> None:
         controls.show(self._lambda, self._f.value == POWER)
         if self._f.value != TYPED:
@@ -144,13 +159,7 @@ class ASkfExplorer(Explorer):
         self._on_listed_f()
 
     def _on_upload(self, read: Callable[[], Reading]) -> None:
-        def load() -> None:
-            self._sources[UPLOADED] = read()
-            names = [(source.name, key) for key, source in self._sources.items()]
-            controls.offer(self._data, names, UPLOADED)
-            self._on_table()
-
-        self._run(load)
+        self._run(lambda: self._take(UPLOADED, read()))
         self._form.report(self.error)
 
     # The settings, and what follows from them.
@@ -187,6 +196,9 @@ class ASkfExplorer(Explorer):
             models = askf.compare(result.table, result.divergence, result.scores)
             models.plot(*self._canvas.panels(1, view))
         self._canvas.show()
+        later = [(str(label), n) for n, label in enumerate(result.table.categories) if n]
+        if self._front.options != (options := (("choose…", 0), *later)) or self._front.value:
+            controls.offer(self._front, options, 0)
         self._intervals = intervals, self._method.value
         shown = summaries.estimates(result, intervals, decimals=3).frame
         self._estimates.value = Table(shown).html() if result.k else ""
@@ -203,9 +215,9 @@ class ASkfExplorer(Explorer):
         return f"{model}: {written_test(result.g2, result.df)}" + f" ({remark})" * bool(remark)
 
     def _understood(self) -> tuple[str, Sequence[str]]:
-        if self._data.value != UPLOADED:
+        if self._data.value in BUNDLED:
             return "", ()
-        return self.result.table.description, self._sources[UPLOADED].doubts
+        return self.result.table.description, self._sources[self._data.value].doubts
 
     def _code(self, result: askf.ASkfFit) -> str:
         source = self._sources[self._data.value]

@@ -75,7 +75,8 @@ class One(FieldControl):
     _trait = "index"
 
     def _make(self) -> Any:
-        return controls.dropdown(self.field.label, [], width=170)
+        is_long = any(len(text) > 20 for text, _ in self.field.choices)
+        return controls.dropdown(self.field.label, [], width=220 if is_long else 170)
 
     def _fill(self) -> None:
         field = self.field
@@ -103,7 +104,8 @@ class Several(FieldControl):
     def _fill(self) -> None:
         if self.control.options != self.field.choices:
             self.control.options = self.field.choices
-        self.control.value = [x for x in self.field.offered if x in (self.field.value or ())]
+        chosen = [""] if self.field.value == [] else self.field.value or ()  # "" is "(none)"
+        self.control.value = [x for x in self.field.offered if x in chosen]
 
     def _answer(self) -> Any:
         chosen = self.control.value

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from cohortnb import InputError, askf, datasets
+from cohortnb import InputError, InputWarning, askf, datasets
 from cohortnb.widgets import ASkfExplorer
 from cohortnb.widgets.askf.explorer import BUNDLED
 from tests.askf.independent import banded_table
@@ -185,6 +185,16 @@ def test_the_order_is_asked_for_and_can_be_clicked_or_typed():
     box.value = "\n".join(VISION.index[::-1])
     control(explorer, "Analyse").click()
     assert_array_equal(explorer.result.table.counts, VISION.iloc[::-1, ::-1])
+
+
+def test_a_callers_alphabetical_table_is_questioned_and_can_be_reordered():
+    with pytest.warns(InputWarning):
+        explorer = ASkfExplorer(VISION.sort_index().sort_index(axis=1))
+    assert "alphabetical order" in shown(explorer._status)
+    for grade in ["third", "second", "highest"]:
+        control(explorer, "Move to the front").label = grade
+    assert "7.271" in repr(explorer) and "alphabetical" not in shown(explorer)
+    assert_code_reproduces(explorer)
 
 
 def test_unlike_labels_are_a_question_in_the_form():
