@@ -116,15 +116,17 @@ def _layout(frame: pd.DataFrame, wide: guessing.Wide, interview: Interview) -> s
     evidence: str | None = "wide"
     likeliest = "wide"
     named = interview.answers.get("stages", ())
+    are_columns = isinstance(named, list | tuple) and named and set(named) <= set(frame.columns)
+    may_be_long = guessing.may_be_long(frame, wide.stages)
     if {"subject", "stage", "value"} & interview.answers.keys():
         evidence = "long"
-    elif not (isinstance(named, list | tuple) and named and set(named) <= set(frame.columns)):
+    elif not are_columns and (may_be_long or not wide.evident):
         stage = guessing.long_roles(frame.drop(columns=wide.stages * wide.evident))[1]
         several = guessing.is_life_table(wide.stages) or (wide.evident and len(wide.stages) > 2)
         if stage is not None:
             fewer = frame[stage].nunique() < len(wide.stages) or guessing.is_life_table(wide.stages)
             evidence = "wide" if several and fewer else None if several else "long"
-        elif not wide.evident and guessing.may_be_long(frame, wide.stages):
+        elif not wide.evident and may_be_long:
             evidence = None
         likeliest = "long" if stage is not None or guessing.likeliest_pair(frame)[0] else "wide"
     question = "Is each row an individual, with a column for each stage, or one measurement?"
