@@ -30,6 +30,7 @@ def read(
     where: Where | None = None,
     group: Hashable = None,
     pool: Pool = None,
+    shared: bool | None = None,
     kind: Kind | None = None,
     age: Hashable = None,
     period: Hashable = None,
@@ -46,6 +47,7 @@ def read(
     per: float | None = None,
     outcome: Hashable = None,
     event: object = None,
+    no_answer: Sequence[object] | None = None,
     weights: Hashable = None,
     family: FamilyName | None = None,
     covariates: str | None = None,
@@ -79,6 +81,8 @@ def read(
         A column that splits the data into groups, such as sex.
     pool
         A column, or a list of them, to add the counts up over.
+    shared
+        Whether the pooled values have one population between them, as causes of death do.
     kind
         What the numbers are. Naming their columns says so too.
     age, period, second_age, second_period
@@ -90,9 +94,9 @@ def read(
         called "value".
     per
         The person-years that the rates are per, such as 100_000.
-    outcome, event
+    outcome, event, no_answer
         For a row a person, the column to analyse; and if it holds answers such as "agree", the one
-        or several that count as 1.
+        or several that count as 1, and those that count as missing.
     weights, family
         As in `CohortTable.from_records`. ``weights=False`` says there are none.
     covariates
@@ -175,6 +179,7 @@ def _widths(interview: Interview) -> dict[str, Any]:
 def _of_records(sheet: Sheet, formula: str | None, interview: Interview) -> CohortTable:
     roles = people.find_record_roles(sheet, interview)
     (frame,), keys = narrowed(interview, [sheet.frame]), outcomes.keys_of(sheet)
+    frame = axes.readable_rows(frame, keys, interview)
     for what, column in zip(AXES, keys, strict=True):
         frame = axes.in_years(frame, column, what, interview)
     if roles["outcome"] is not None:

@@ -20,7 +20,7 @@ from cohortnb.common.frames.columns import declared_order, holds_numbers, notes_
 from cohortnb.common.frames.numbering import without_row_numbers
 from cohortnb.common.frames.selection import Pool, Where, levels, narrowed, repeats, select
 from cohortnb.common.frames.totals import is_everyone, is_total
-from cohortnb.common.questions import Field, Interview, as_choices
+from cohortnb.common.questions import YES_OR_NO, Field, Interview, as_choices
 from cohortnb.errors import InputError
 from cohortnb.reading.table import Source, as_frame
 
@@ -46,6 +46,7 @@ def read(
     subject: Hashable = None,
     occasion: Hashable = None,
     value: Hashable = None,
+    occasions: Sequence[Hashable] | None = None,
     by_position: bool | None = None,
     leave_out: Sequence[Hashable] | None = None,
     **options: Any,
@@ -70,7 +71,9 @@ def read(
     row, column, count
         For pairs, as in `SquareTable.from_pairs`. ``count=False`` says that each row counts once.
     subject, occasion, value
-        For ratings, the columns that say who was rated, on which of two occasions, and how.
+        For ratings, the columns that say who was rated, on which occasion, and how.
+    occasions
+        The two occasions to compare, that of the rows first.
     by_position
         For a square whose rows and columns are labelled differently, whether they are the same
         categories in the same order.
@@ -103,7 +106,7 @@ def understand(frames: Sequence[pd.DataFrame], interview: Interview) -> SquareTa
     frame = guessing.one_above_another(frame)
     if {"row", "column", "count"} & named:
         evidence = "pairs"
-    elif {"subject", "occasion", "value"} & named:
+    elif {"subject", "occasion", "value", "occasions"} & named:
         evidence = "ratings"
     elif guessing.looks_square(frame):
         evidence = "square"
@@ -155,8 +158,9 @@ def _of_square(frame: pd.DataFrame, interview: Interview) -> tuple[LabelledCount
             "The rows and the columns are not labelled alike. Are they the same categories, in the "
             "same order?"
         )
-        choices = (("yes", True), ("no", False))
-        field = Field("by_position", "Match columns to rows by position", "one", choices, question)
+        field = Field(
+            "by_position", "Match columns to rows by position", "one", YES_OR_NO, question
+        )
         by_position = interview.settle(field)
         interview.require()
         grid = read_grid(frame, arguments.flag(by_position, "by_position"))
@@ -210,13 +214,21 @@ def _of_ratings(frame: pd.DataFrame, interview: Interview) -> tuple[LabelledCoun
     value = ask("value", "the rating", only(guessing.varying(frame, subject, occasion)))
     interview.require()
     (frame,) = narrowed(interview, [frame])
-    occasions = levels(frame[occasion])
-    occasions = evident_order(occasions) or occasions
-    if len(occasions) != 2 or repeats(frame, [subject, occasion]):
-        raise InputError(
-            f"Each {subject!r} must have one row for each of two values of {occasion!r}, which has "
-            f"{quoted(occasions)}. Choose two with where=."
-        )
+    choices = as_choices(every := levels(frame[occasion]))
+    question = f"Which two values of {occasion!r} make the pair?"
+    evidence = evident_order(every) or guessing.earlier_first(every) if len(every) == 2 else None
+    occasions = interview.settle(
+        Field("occasions", "Occasions", "order", choices, question), evidence
+    )
+    interview.require()
+    if (
+        not isinstance(occasions, list | tuple)
+        or len({*occasions} & {*every}) != 2
+        or occasions[2:]
+    ):
+        raise InputError(f"occasions must be two of {quoted(every, 12)}.")
+    if repeats(frame, [subject, occasion]):
+        raise InputError(f"Some {subject!r} has more than one row for one {occasion!r}.")
     sides = {
         f"{occasion} {x}": frame[frame[occasion] == x].set_index(subject)[value] for x in occasions
     }
@@ -248,10 +260,12 @@ def _ordered(grid: LabelledCounts, chosen: bool, interview: Interview) -> Square
     labels, counts, notes = list(table.categories), table.counts, list(table.notes)
     odd = off_the_scale(labels, counts)
     if odd or "leave_out" in interview.answers:
-        question = f"Is {quoted(odd)} a grade of the scale, or no answer?"
+        question = f"{quoted(odd)} looks like no answer, or like a total. Is it to be left out?"
         choices: Any = ((f"leave out {quoted(odd)}", odd), ("keep as a grade", []))
         how = f"Give leave_out={odd!r} to leave out those pairs, or leave_out=[] to keep them."
-        answer = interview.settle(Field("leave_out", "No answer", "one", choices, question, how))
+        answer = interview.settle(
+            Field("leave_out", "Off the scale", "one", choices, question, how)
+        )
         gone = odd if answer is None else answer if isinstance(answer, list | tuple) else [answer]
         if unknown := [label for label in gone if key(label) not in map(key, labels)]:
             raise InputError(f"leave_out names {quoted(unknown)}, which is no category.")

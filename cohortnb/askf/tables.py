@@ -330,6 +330,10 @@ def _checked(cells: np.ndarray, rows: list[Any], columns: list[Any]) -> list[str
                 "treat them as if they had been counted."
             )
         )
+    elif len(cells) > 2 and any(_near_100(cells.sum(axis=axis), len(cells)) for axis in (0, 1)):
+        notes.append(
+            Doubt("Every row, or every column, adds up to about 100. Are these percentages?")
+        )
     if (
         len(cells) > 3
         and 4 * cells[-1, -1] == total
@@ -338,6 +342,10 @@ def _checked(cells: np.ndarray, rows: list[Any], columns: list[Any]) -> list[str
     ):
         notes.append("The last row and column are the sums of the others. If totals, remove them.")
     return notes
+
+
+def _near_100(sums: np.ndarray, terms: int) -> bool:
+    return bool((np.abs(sums - 100) <= min(terms / 2, 3)).all())
 
 
 def _refuse_proportions(cells: np.ndarray) -> None:

@@ -16,6 +16,7 @@ from cohortnb.common.words import listing
 from cohortnb.errors import InputError, Question
 
 Form = Literal["one", "several", "order", "number", "text", "flag"]
+YES_OR_NO = (("yes", True), ("no", False))
 MAX_LISTED = 30  # choices in a message
 
 

@@ -13,10 +13,11 @@ from cohortnb.common.frames.codes import codes_of
 from cohortnb.common.frames.columns import determines, holds_numbers, only
 from cohortnb.common.frames.labels import natural_key
 from cohortnb.common.frames.numbering import numbers_rows
+from cohortnb.common.frames.occasions import LIFE_STAGES, OCCASIONS, named_order, rank_in
 from cohortnb.common.frames.roles import fit_to_role, words_of
 from cohortnb.common.frames.selection import repeats, telling_columns
 from cohortnb.common.frames.totals import is_total
-from cohortnb.keystage.long import LIFE_STAGES, OCCASIONS, named_order, numeric_order, rank_in
+from cohortnb.keystage.long import numeric_order
 
 MAX_LEVELS = 12
 MAX_CODES = 6  # whole numbers with no more values than this are offered as categories
@@ -44,6 +45,14 @@ def is_life_table(stages: list[Any]) -> bool:
     """Whether the stages are those of an insect's life."""
     ranks = {rank_in(LIFE_STAGES, stage) for stage in stages}
     return None not in ranks and len(ranks) > 1
+
+
+def stages_across(frame: pd.DataFrame) -> pd.DataFrame:
+    """A life table with a row for each stage, turned to have one for each generation."""
+    first = frame.iloc[:, 0]
+    if len(frame) > MAX_LEVELS or not first.is_unique or not is_life_table(first.tolist()):
+        return frame
+    return frame.set_index(first.name).T.rename_axis(columns=None).infer_objects()
 
 
 def in_time_order(columns: list[Any]) -> list[Any] | None:

@@ -16,7 +16,7 @@ from cohortnb.common.formulas import Formula, columns_in
 from cohortnb.common.frames.codes import as_codes
 from cohortnb.common.frames.columns import factorise, find_column, notes_of, numeric_column
 from cohortnb.common.frames.labels import fold, natural_key
-from cohortnb.common.frames.roles import words_of
+from cohortnb.common.frames.occasions import named_order
 from cohortnb.common.frames.totals import is_total
 from cohortnb.common.words import listing
 from cohortnb.errors import InputError
@@ -28,13 +28,6 @@ MAX_SPARSITY = 20  # cells of the wide table for each measurement
 BASELINE = re.compile(
     r"base ?line|bl|pre(-?(treatment|dose|test))?|before|ベースライン|(投与|治療)前"
 )
-OCCASIONS = (
-    "base ?line|bl|pre(?:test|treatment)?|before|initial",
-    "mid|during",
-    "post(?:test|treatment)?|after",
-    "follow ?-?up|fup?",
-)
-LIFE_STAGES = ("eggs?|卵数?", "larvae?|nymphs?|instar|幼虫数?", "pupae?|蛹数?", "adults?|成虫数?")
 _ISO_DATE = re.compile(r"\d{4}([-/年])\d\d?([-/月]\d\d?日?)?月?([ t][\d:]+)?")
 
 
@@ -165,26 +158,6 @@ def is_sorted(labels: Iterable[Any]) -> bool:
     """Whether labels are in alphabetical order, which says nothing of time."""
     texts = [fold(label) for label in labels]
     return texts == sorted(texts)
-
-
-def named_order(labels: Sequence[Any]) -> list[int] | None:
-    """Positions in order of time, for words such as "pre" and "post", or "egg" and "larva"."""
-    for scale in (OCCASIONS, LIFE_STAGES):
-        ranks = [rank_in(scale, label) for label in labels]
-        if None not in ranks:
-            keys = [
-                (rank, natural_key(label)[1::2]) for rank, label in zip(ranks, labels, strict=True)
-            ]
-            if len(set(keys)) == len(keys):
-                return sorted(range(len(keys)), key=keys.__getitem__)
-    return None
-
-
-def rank_in(scale: Sequence[str], label: Any) -> int | None:
-    """The first step of a scale whose word is in the label."""
-    words = re.sub(r"(?<=[a-z])(?=\d)", " ", words_of(label))
-    found = (n for n, step in enumerate(scale) if re.search(rf"\b(?:{step})\b", words))
-    return next(found, None)
 
 
 def numeric_order(labels: Sequence[Any]) -> list[int] | None:

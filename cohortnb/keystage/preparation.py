@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from cohortnb.common.doubts import coded_values
+from cohortnb.common.doubts import Doubt, coded_values
 from cohortnb.common.formulas import Design
 from cohortnb.common.frames.labels import fold
 from cohortnb.common.words import counted, listing
@@ -120,11 +120,12 @@ def doubtful_levels(design: Design) -> list[str]:
     for variable in design.variables:
         first: dict[str, object] = {}
         for level in variable.levels or ():
-            twin = first.setdefault(fold(level), level)
+            twin = first.setdefault(fold(level).rstrip("."), level)
             if not fold(level):
                 notes.append(f"{variable.label!r} is blank in places: blank counts as a level.")
             elif twin is not level:
-                notes.append(f"In {variable.label!r}, {twin!r} and {level!r} count as two levels.")
+                text = f"In {variable.label!r}, {twin!r} and {level!r} count as two levels."
+                notes.append(Doubt(text))
     return notes
 
 

@@ -1,17 +1,19 @@
 """``read``: from a file to repeated measurements, asking whatever it leaves open."""
 
+import re
 from collections.abc import Hashable, Sequence
 from typing import Any, Literal, get_args
 
+import numpy as np
 import pandas as pd
 
 from cohortnb.common import arguments
-from cohortnb.common.doubts import announce
+from cohortnb.common.doubts import announce, coded_values
 from cohortnb.common.formulas import Formula, columns_in, terms_in
 from cohortnb.common.frames.codes import as_codes
-from cohortnb.common.frames.columns import as_numbers, determines, notes_of, only
+from cohortnb.common.frames.columns import determines, notes_of, numeric_column, only
 from cohortnb.common.frames.numbering import without_row_numbers
-from cohortnb.common.frames.roles import fit_to_role
+from cohortnb.common.frames.roles import fit_to_role, words_of
 from cohortnb.common.frames.selection import Pool, Where, levels, narrowed, select, telling_columns
 from cohortnb.common.frames.totals import is_total
 from cohortnb.common.questions import Field, Interview, as_choices
@@ -26,6 +28,13 @@ from cohortnb.reading.table import Source, as_frame
 Layout = Literal["wide", "long"]
 LAYOUTS = (("wide: a row an individual", "wide"), ("long: a row a measurement", "long"))
 SCALES = (("the numbers themselves", False), ("their logarithms", 10))
+FROM_FIRST = "from first"
+CHANGES = (
+    ("measurements", False),
+    ("changes from the stage before", True),
+    ("changes from the first stage", FROM_FIRST),
+)
+CHANGE = re.compile(r"\b(?:chg|change|cfb|diff|delta|gain)|^k ?\d|変化")
 
 
 def read(
@@ -40,7 +49,7 @@ def read(
     stage: Hashable = None,
     value: Hashable = None,
     log: bool | float | None = None,
-    changes: bool | None = None,
+    changes: bool | Literal["from first"] | None = None,
     **options: Any,
 ) -> Measurements:
     """Read repeated measurements, wide or long, from a file as it came.
@@ -68,6 +77,7 @@ def read(
         The columns of long data, as in `fit_long`.
     log, changes
         As in `fit`. The counts of a life table are taken in logarithms to base 10.
+        ``changes="from first"`` says that each later column is a change from the first.
     **options
         Any options of `~cohortnb.read_table`, such as ``sheet``.
 
@@ -91,7 +101,7 @@ def read(
 
 def understand(frames: Sequence[pd.DataFrame], interview: Interview) -> Measurements:
     """What `read` does, with each step on record in ``interview``."""
-    frame = without_row_numbers(frames[0])
+    frame = guessing.stages_across(without_row_numbers(frames[0]))
     interview.notes.extend(notes_of(frame))
     frame = frame.copy(deep=False)
     frame.attrs["notes"] = ()
@@ -101,15 +111,38 @@ def understand(frames: Sequence[pd.DataFrame], interview: Interview) -> Measurem
         wide = guessing.Wide(stages, True)
     else:
         frame, stages = _of_wide(frame, wide, interview)
-    counts = pd.concat([as_numbers(frame[stage]) for stage in stages])
-    is_life_table = guessing.is_life_table(stages) and (counts >= 0).all() and counts.max() > 1
-    log = interview.settle(Field("log", "Scale", "one", SCALES), is_life_table and 10)
-    evidence = wide.changes and stages == wide.stages
-    changes = interview.settle(Field("changes", "Ready-made changes", "flag"), bool(evidence))
-    scale = Options(log=log or False, changes=changes)
+    frame, scale = _scale(frame, stages, wide.changes and stages == wide.stages, interview)
     factors = _factors(frame, stages, interview)
     frame.attrs["notes"] = announce(interview.notes)
     return Measurements(frame, tuple(stages), factors, scale.log, scale.changes)
+
+
+def _scale(
+    frame: pd.DataFrame, stages: list[Any], are_changes: bool, interview: Interview
+) -> tuple[pd.DataFrame, Options]:
+    """Whether the numbers are survivors, to be taken in logarithms, or changes."""
+    values = np.column_stack([numeric_column(frame, stage) for stage in stages])
+    steps = np.diff(values, axis=1)
+    are_counts = bool(np.nanmin(values, initial=1) >= 0 and not np.nansum(values % 1))
+    are_stages = guessing.is_life_table(stages)
+    dwindle = are_counts and len(stages) > 2 and np.mean(steps < 0) > 0.9 and not (steps > 0).any()
+    evidence = 10 if are_stages and are_counts else None if are_stages or dwindle else False
+    question = "These may be the survivors of a life table. Are their logarithms to be taken?"
+    field = Field("log", "Scale", "one", SCALES, question, suggestion=False)
+    log = interview.settle(field, evidence)
+    named = [stage for stage in stages if CHANGE.search(words_of(stage))]
+    question = f"Do {listing(map(repr, named), 3)} hold changes, and if so, from what?"
+    field = Field("changes", "The stages hold", "one", CHANGES, question, suggestion=False)
+    changes = interview.settle(field, True if are_changes else None if named else False)
+    interview.require()
+    if changes == FROM_FIRST:
+        frame, changes = frame.copy(deep=False), False
+        for stage, column in zip(stages[1:], values.T[1:], strict=True):
+            frame[stage] = values[:, 0] + column
+        interview.notes.append(f"{stages[0]!r} was added to each later stage.")
+    elif not (log or changes):
+        interview.notes.extend(coded_values(values, "The table of measurements"))
+    return frame, Options(log=log or False, changes=changes)
 
 
 def _layout(frame: pd.DataFrame, wide: guessing.Wide, interview: Interview) -> str:
@@ -190,6 +223,8 @@ def _of_long(frame: pd.DataFrame, interview: Interview) -> tuple[pd.DataFrame, l
     (frame,) = select(interview, [frame], keys, taken, {}, "Each individual's stage").frames
     interview.require()
 
+    if unused := [c for c in numbers if c != value]:
+        interview.notes.append(f"Measured too, but not analysed: {listing(map(repr, unused))}.")
     labels = [label for label in levels(frame[stage]) if not is_total(label)]
     question = f"What is the order of the stages {listing(map(repr, labels), 12)}?"
     field = Field("stages", "Stages in order", "order", as_choices(labels), question, "", labels)

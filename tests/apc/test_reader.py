@@ -90,7 +90,7 @@ QUESTIONS = {
         [bladder_frame(), renamed(age="k").assign(k=lambda x: x.k.str[:2].astype(int))],
         {"second_age": "k"},
     ),
-    "'infants' is no class": (
+    "can be read from 'infants'": (
         [pd.concat([bladder_frame(), bladder_frame().head(1).assign(age="infants")])],
         {"leave_out": ["infants"]},
     ),
@@ -200,6 +200,48 @@ def test_pooled_populations_wait_for_a_word_on_absent_rows():
     with pytest.raises(Question, match="no row of events for 1 cell"):
         apc.read(*files, pool="region")
     assert "743,272,510 person-years" in apc.read(*files, pool="region", absent="zero").description
+
+
+def test_equal_denominators_of_unknown_kind_are_asked_about():
+    rows = pd.concat(bladder_frame().assign(triangle=side) for side in ("lower", "upper"))
+    with pytest.raises(Question, match="Is it one population"):
+        apc.read(rows, pool="triangle")
+    assert_is_bladder(apc.read(rows, pool="triangle", shared=False), (2, 2))
+    assert_is_bladder(apc.read(rows, pool="triangle", shared=True), (2, 1))
+
+
+def test_both_sexes_take_the_populations_of_each():
+    people = pd.concat(burden(["Number"], "Population", sex=sex) for sex in ("male", "female"))
+    assert_is_bladder(apc.read(burden(["Number"], sex="Both"), people), (1, 2))
+
+
+def test_finer_events_are_added_up_to_the_populations():
+    cells = datasets.load("testis_cancer")
+    people = cells.groupby([cells.age // 5 * 5, "period"]).person_years.sum().reset_index()
+    table = apc.read(cells.drop(columns="person_years"), people)
+    assert_allclose(table.to_wide(), tables.danish().regrouped(5).to_wide())
+
+
+def test_every_fifth_year_may_stand_for_five():
+    deaths = wide("deaths").rename(columns=lambda period: int(period[:4]))
+    with pytest.raises(Question, match="those of 1 year, or of the 5"):
+        apc.read(deaths, downloaded.single_years())
+    assert_is_bladder(apc.read(deaths, downloaded.single_years(), period_step=5))
+    assert_is_bladder(apc.read(deaths, downloaded.single_years(), period_step=1), (1, 0.2))
+
+
+def test_a_year_of_birth_gives_the_age():
+    people = tables.simulated_people(0)[["age", "year", "binomial"]]
+    born = people.assign(birth_year=people.year - people.age).drop(columns="age")
+    assert apc.read(born).to_frame().equals(apc.read(people).to_frame())
+
+
+def test_no_answer_is_not_counted_as_no():
+    people = tables.simulated_people(0)[["age", "year"]].assign(y=np.arange(3000) % 3 + 1)
+    people.loc[people.y == 3, "y"] = 9
+    with pytest.raises(Question, match="Does 9 mean no answer"):
+        apc.read(people, event=1)
+    assert "1,000 events (y) in 2,000 trials" in apc.read(people, event=1, no_answer=9).description
 
 
 def test_a_total_is_known_by_its_sums():

@@ -41,6 +41,22 @@ def ratings():
     return rows.assign(arm=rows.id % 2).melt(["id", "arm"], var_name="visit", value_name="grade")
 
 
+def with_margins(name):
+    rows = square().assign(**{name: COUNTS.sum(axis=1)})
+    rows.loc[name] = rows.sum()
+    return rows
+
+
+def spss_crosstab():
+    lines = with_margins("Total").to_csv(header=False).splitlines()
+    body = [
+        f"Right eye,{lines[0]}",
+        *(f",{line}" for line in lines[1:4]),
+        lines[4].replace(",", ",,", 1),
+    ]
+    return "\n".join([",,Left eye,,,,", f",,{','.join(GRADES)},Total", *body]).encode()
+
+
 WHOLE = {
     "a square": lambda: csv(square()),
     "an empty column": lambda: csv(square().assign(remarks=None)),
@@ -59,6 +75,10 @@ WHOLE = {
         sex=lambda x: x.index % 2, age=lambda x: 30 + x.index % 9, id=lambda x: x.index
     ),
     "a row for each rating": ratings,
+    "post before pre": lambda: people([1, 2, 3, 4]).set_axis(["pre", "post"], axis=1).iloc[:, ::-1],
+    "rows numbered by N": lambda: people([1, 2, 3, 4]).assign(N=lambda x: x.index + 1),
+    "labels last": lambda: csv(square().assign(right=GRADES), False),
+    "as SPSS prints it": spss_crosstab,
 }
 
 
@@ -95,6 +115,11 @@ QUESTIONS = {
     "a slip in a label": (
         lambda: csv(square().rename(columns={"mild": "mlid"})),
         {"by_position": True},
+    ),
+    "margins in Polish": (lambda: with_margins("Razem"), {"leave_out": ["Razem"]}),
+    "three visits": (
+        lambda: pd.concat([ratings(), ratings().query("visit == 1").assign(visit=3)]),
+        {"occasions": [1, 2]},
     ),
     "a code": (with_code, {"leave_out": [9]}),
     "three ratings": (
@@ -139,6 +164,7 @@ def test_an_order_must_be_whole():
         ("first appearance", lambda: SquareTable.from_pairs(people(), "right", "left")),
         ("9 counts as a grade", lambda: SquareTable.from_pairs(with_code(), "right", "left")),
         ("'DK' counts as a grade", lambda: askf.fit(square([*GRADES[:3], "DK"]))),
+        ("Are these percentages", lambda: askf.fit((100 * COUNTS / COUNTS.sum(axis=0)).round())),
         ("not whole numbers", lambda: askf.fit(COUNTS / 7)),
         ("spelt in two ways", lambda: askf.fit(square().rename(columns={"mild": "mlid"}))),
     ],

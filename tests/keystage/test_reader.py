@@ -60,6 +60,13 @@ QUESTIONS = {
     "no names of times": (lambda: named(WORDS), {"stages": WORDS}),
     "two families": (lambda: asthma().join(asthma()[HOURS].add_prefix("b")), {"stages": HOURS}),
     "a last stage apart": (lambda: named([*HOURS[:8], "final"]), {"stages": [*HOURS[:8], "final"]}),
+    "changes from baseline": (
+        lambda: asthma()[["drug"]].assign(
+            baseline=asthma().hour0,
+            **asthma()[HOURS[1:]].sub(asthma().hour0, axis=0).add_prefix("chg_"),
+        ),
+        {"changes": "from first"},
+    ),
     "two values": (lambda: long().assign(fvc=lambda x: x.fev**2), {"value": "fev"}),
     "two measures": (lambda: two_measures(long()), {"where": {"measure": "FEV"}}),
     "two measures, wide": (lambda: two_measures(asthma()), {"where": {"measure": "FEV"}}),
@@ -117,6 +124,15 @@ def test_a_life_table_is_in_logarithms_and_its_weather_is_no_stage():
     logs = counts.assign(**np.log10(counts[stages]))
     result = keystage.fit(keystage.read(counts, factors="rain"))
     assert_allclose(result.table, keystage.fit(logs, stages, "rain").table)
+
+
+def test_a_life_table_may_lie_on_its_side_or_leave_its_scale_open():
+    counts = keystage.simulate_life_table()[["eggs", "larvae", "pupae", "adults"]]
+    turned = keystage.read(csv(counts.T.rename_axis("stage").add_prefix("year ")))
+    assert_allclose(keystage.fit(turned).table, keystage.life_table(counts, list(counts)).table)
+    for unclear in (np.log10(counts), counts.set_axis(["N1", "N2", "N3", "N4"], axis=1)):
+        with pytest.raises(Question, match="Are their logarithms to be taken"):
+            keystage.read(unclear)
 
 
 def test_a_frame_still_needs_its_stages():

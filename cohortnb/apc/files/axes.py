@@ -13,6 +13,7 @@ from cohortnb.apc.cells.classes import span_label
 from cohortnb.apc.files.sheets import Sheet, without_rows
 from cohortnb.apc.inputs.plausibility import MAX_AGE
 from cohortnb.common import arguments
+from cohortnb.common.doubts import Doubt
 from cohortnb.common.frames.columns import determines, only
 from cohortnb.common.frames.labels import DATE, Axis, Interval, fold, parse_classes, read_labels
 from cohortnb.common.frames.roles import fit_to_role, is_derived
@@ -36,6 +37,8 @@ def written(labels: Any, what: Axis) -> dict[Any, Interval]:
             (found[label],) = read_labels([label], what)
         except InputError:
             continue
+    if "Y_OPEN" in found:  # which starts where the others end
+        found = dict(zip(found, read_labels(list(found), what), strict=True))
     return found
 
 
@@ -113,6 +116,10 @@ def find_axes(sheets: list[Sheet], interview: Interview) -> list[Sheet]:
         interview.require()
         if columns["age"] == columns["period"]:
             raise InputError(f"{columns['age']!r} cannot be both the age and the period.")
+        if fit_to_role(columns["period"], "birth"):
+            interview.notes.append(
+                Doubt(f"{columns['period']!r} is named like a cohort, not a period.")
+            )
         before = dict(columns.items())
         known = {c: role for c, role in sheet.known.items() if role not in columns}
         found.append(replace(sheet, known=known | {c: role for role, c in columns.items()}))
@@ -182,14 +189,14 @@ def readable_rows(frame: pd.DataFrame, columns: list[Any], interview: Interview)
     """Without the rows whose labels the user leaves out. A few that cannot be read are asked of."""
     odd = []
     for what, column in zip(AXES, columns, strict=True):
-        labels = frame[column].unique().tolist()
+        labels = frame[column].dropna().unique().tolist()
         unread = [x for x in labels if not written([x], what) and not STANDARDISED.search(fold(x))]
         dated = any(DATE.fullmatch(fold(x)) for x in unread)  # its own message says what to do
         odd += unread if 3 * len(unread) < len(labels) and not dated else []
     if not odd and "leave_out" not in interview.answers:
         return frame
     listed = listing(map(repr, odd), 8)
-    question = f"{listed} is no class of years. Leave out those rows? If not, retype the label."
+    question = f"No class of years can be read from {listed}. Leave out those rows, or retype?"
     choices = ((f"leave out {listed}", odd),)
     field = Field(
         "leave_out", "Unread labels", "one", choices, question, f"Give leave_out={odd!r}."
@@ -265,6 +272,9 @@ def without_early_open_class(
     long: pd.DataFrame, values: list[str], notes: list[str]
 ) -> pd.DataFrame:
     """Eurostat's Y_OPEN starts after a year's last age with data, which is not always the top."""
+    if empty := [age for age, rows in long.groupby("age")[values[0]] if rows.isna().all()]:
+        notes.append(f"There are no figures at the ages {listing(empty)}.")
+        long = long[~long["age"].isin(empty)]
     spans = written([label for label in long["age"].unique() if label != "Y_OPEN"], "age")
     top = max(spans, key=lambda label: spans[label].lower, default=None)
     full = long.loc[(long["age"] == top) & long[values[0]].notna(), "period"]

@@ -1,18 +1,22 @@
 """Add up over the columns that the user pools, and put in the rows that an export left out."""
 
+import re
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from cohortnb.apc.inputs.labelling import rows_where
+from cohortnb.common import arguments
 from cohortnb.common.doubts import Doubt
 from cohortnb.common.frames.labels import parse_classes
-from cohortnb.common.frames.roles import fit_to_role
+from cohortnb.common.frames.roles import fit_to_role, words_of
 from cohortnb.common.frames.totals import is_everyone
+from cohortnb.common.questions import YES_OR_NO, Field, Interview
 from cohortnb.common.words import counted, listing
 from cohortnb.errors import InputError
 
+CAUSE = re.compile(r"caus|site|icd|disease|cancer|diagnos|death|死因|部位")
 MAX_CELLS = 5_000_000
 SAME = 0.01  # relative: totals and populations agree to their rounding
 
@@ -77,12 +81,13 @@ def with_sizes(cells: pd.DataFrame, keys: list[Any], role: str, notes: list[str]
 
 
 def pool(
-    cells: pd.DataFrame, column: Any, keys: list[Any], notes: list[str], *, events_are_split: bool
+    cells: pd.DataFrame, column: Any, keys: list[Any], files: list[bool], interview: Interview
 ) -> pd.DataFrame:
     """Add up over ``column``. Causes share their population, which then counts once.
 
-    If only the denominators were split by ``column``, it is the events that count once.
+    ``files`` says of each file whether it has the column. What a file does not split counts once.
     """
+    notes, events_are_split = interview.notes, files[0]
     if cells.duplicated([*keys, column]).any():
         raise InputError(f"Some rows repeat even within one value of {column!r}. Remove them.")
     count = cells[column].nunique()
@@ -95,7 +100,7 @@ def pool(
         sums["events"] = groups["events"].first()
     for role in {"exposure", "trials"} & set(sums.columns) if events_are_split else ():
         spread = (groups[role].max() / groups[role].min())[groups[role].count() > 1]
-        if not fit_to_role(column, "group") and spread.median() < 1 + SAME:
+        if not files[-1] or (spread.median() < 1 + SAME and _is_shared(column, interview)):
             sums[role] = groups[role].median()
             note += f", which share their {role}"
     notes.append(f"{note}.")
@@ -104,6 +109,19 @@ def pool(
             Doubt(f"In {counted(short, 'cell')}, some values of {column!r} have no row to add.")
         )
     return (_as_means(sums) if "mean" in cells else sums).reset_index()
+
+
+def _is_shared(column: Any, interview: Interview) -> bool:
+    """Whether equal denominators are the same people, as for causes, or as many others."""
+    if fit_to_role(column, "group"):
+        return False
+    question = (
+        f"Each {column!r} has the same denominator. Is it one population, to be counted once?"
+    )
+    field = Field("shared", "One population", "one", YES_OR_NO, question)
+    shared = interview.settle(field, True if CAUSE.search(words_of(column)) else None)
+    interview.require()
+    return arguments.flag(shared, "shared")
 
 
 def _as_sums(cells: pd.DataFrame) -> pd.DataFrame:

@@ -28,7 +28,7 @@ from cohortnb.errors import InputError
 
 WAYS = {"group": "make it the group", "pool": "add them up"}
 ABSENT = ("missing", "zero")
-THOUSANDS = re.compile(r"thousands?\b|\(['x]? ?1?,?000s?\)|千人")
+THOUSANDS = re.compile(r"thousands?\b|\b1,?000s\b|\(['x]? ?1?,?000s?\)|千人")
 
 
 def read_counted(
@@ -78,7 +78,10 @@ def read_counted(
         second = _tidy(sheets[1], frames[1], {bottom: columns[bottom]}, split, notes)
         for column in (c for c in split if c not in long):
             second = cells.without_totals(second, column, list(AXES), bottom, notes)
+        if not sheets[0].is_estimated:
+            long = joining.with_whole_periods(long, second, interview)
         long, second = joining.with_one_top(long, second, keys, interview)
+        long = joining.coarsened(long, second, keys, notes)
         long = joining.join(long, second, split, bottom, notes)
     values = without_rates({role: long[role].to_numpy() for role in columns}, per, notes)
     long = long.drop(columns=list(columns)).assign(**values)
@@ -87,8 +90,7 @@ def read_counted(
         long = cells.with_sizes(long, keys, "trials" if "trials" in long else "exposure", notes)
     for column in selection.pooled:
         keys.remove(column)
-        is_own = column in frames[0].columns
-        long = cells.pool(long, column, keys, notes, events_are_split=is_own)
+        long = cells.pool(long, column, keys, [column in x.columns for x in frames], interview)
     if len(sheets) > 1:
         long = cells.without_unexposed(long, notes)
 

@@ -2,17 +2,19 @@
 
 import math
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 import pandas as pd
 
+from cohortnb.apc.cells.classes import span_label
 from cohortnb.apc.files.axes import AXES, closed, disjoint, overlap, written
 from cohortnb.common import arguments
 from cohortnb.common.doubts import Doubt
 from cohortnb.common.frames.labels import Axis, Interval, parse_classes
 from cohortnb.common.frames.roles import fit_to_role
 from cohortnb.common.frames.selection import level_key
-from cohortnb.common.questions import Field, Interview
+from cohortnb.common.questions import YES_OR_NO, Field, Interview, as_choices
 from cohortnb.common.words import listing, plural
 from cohortnb.errors import InputError
 
@@ -73,18 +75,72 @@ def with_one_top(
         return cells, other
     is_numbered = any(field.keyword == "age_step" for field in interview.fields)
     is_open = theirs[top].upper == math.inf
-    if not is_open and (is_numbered or math.isnan(theirs[top].upper)):
+    go_past = max(c.lower for c in mine.values()) >= _spans(list(theirs), "age")[top].upper
+    if go_past and (is_numbered or math.isnan(theirs[top].upper)):
         question = f"The events go on past the populations. Does {top!r} mean {start:g} and over?"
-        choices = (("yes", True), ("no", False))
-        is_open = interview.settle(Field("open_top", "Last age is open", "one", choices, question))
+        is_open = interview.settle(
+            Field("open_top", "Last age is open", "one", YES_OR_NO, question)
+        )
         interview.require()
     if not arguments.flag(is_open, "open_top"):
         return cells, other
-    label, rows = f"{start:g}+", cells["age"].isin(older)
+    label = f"{start:g}+"
     interview.notes.append(f"The events at ages {listing(older)} were added up as {label}.")
-    groups = cells[rows].assign(age=label).groupby(keys, observed=True, sort=False)
-    added = groups.agg(lambda values: values.sum(skipna=False)).reset_index()
-    return pd.concat([cells[~rows], added]), other.assign(age=other["age"].replace(top, label))
+    merged = _merged(cells, "age", dict.fromkeys(older, label), keys)
+    return merged, other.assign(age=other["age"].replace(top, label))
+
+
+def with_whole_periods(
+    cells: pd.DataFrame, other: pd.DataFrame, interview: Interview
+) -> pd.DataFrame:
+    """Events for 1990, 1995 and so on, beside a population for every year, may be of five years."""
+    mine, theirs = (written(x["period"].unique().tolist(), "period") for x in (cells, other))
+    starts = sorted(c.lower for c in mine.values())
+    gaps = {b - a for a, b in pairwise(starts)}
+    are_bare = all(math.isnan(c.upper) for c in mine.values())
+    if not are_bare or len(gaps) != 1 or (gap := int(min(gaps))) < 2:
+        return cells
+    if starts[0] + 1 not in (c.lower for c in theirs.values()):
+        return cells
+    question = f"Are the events of {starts[0]:g} those of 1 year, or of the {gap} that start then?"
+    field = Field("period_step", "Years in a period", "one", as_choices((1, gap)), question)
+    step = interview.settle(field)
+    interview.require()
+    step = arguments.choice(step, "period_step", (1, gap))
+    labels = {label: span_label(c.lower, step) for label, c in mine.items()}
+    return cells.assign(period=cells["period"].map(lambda label: labels.get(label, label)))
+
+
+def coarsened(
+    cells: pd.DataFrame, other: pd.DataFrame, keys: list[Any], notes: list[str]
+) -> pd.DataFrame:
+    """Events in finer classes than the populations', added up to those."""
+    for what in AXES if "events" in cells and "rate" not in other else ():
+        mine, theirs = (_spans(frame[what].unique().tolist(), what) for frame in (cells, other))
+        alone = {label: c for label, c in mine.items() if c not in theirs.values()}
+        wider: dict[Any, Any] = {}
+        for label, span in sorted(theirs.items(), key=lambda item: -item[1].width):
+            parts = {x: c for x, c in alone.items() if overlap(c, span)}
+            if len(parts) > 1 and _tile(sorted(parts.values()), span):
+                finer = any(
+                    c != span and overlap(c, span) and c.width < span.width for c in theirs.values()
+                )
+                wider |= {} if finer else dict.fromkeys(parts, label)
+        if wider:
+            names = listing(dict.fromkeys(wider.values()))
+            notes.append(f"The events were added up to the second file's {what}s {names}.")
+            cells = _merged(cells, what, wider, keys)
+    return cells
+
+
+def _merged(
+    cells: pd.DataFrame, what: Axis, labels: dict[Any, Any], keys: list[Any]
+) -> pd.DataFrame:
+    rows = cells[what].isin(list(labels))
+    parts = cells[rows].assign(**{what: cells.loc[rows, what].map(labels)})
+    groups = parts.groupby(keys, observed=True, sort=False)
+    added = groups.sum().where(groups.count().eq(groups.size(), axis=0)).reset_index()
+    return pd.concat([cells[~rows], added], ignore_index=True)
 
 
 def _spans(labels: Any, what: Axis) -> dict[Any, Interval]:

@@ -83,7 +83,7 @@ def _rank(sheet: Sheet) -> int:
 
 def _unnamed(sheet: Sheet) -> Any:
     """The sheet's only column of values, if nothing says what it holds."""
-    silent = not any(map(sheet.having, NOUNS))
+    silent = not any(map(sheet.having, NOUNS)) and not any(map(is_derived, sheet.values))
     return sheet.values[0] if len(sheet.values) == 1 and silent else None
 
 

@@ -8,7 +8,8 @@ import pandas as pd
 from cohortnb.apc.files.outcomes import keys_of
 from cohortnb.apc.files.sheets import Sheet
 from cohortnb.apc.inputs.records import ANSWERS
-from cohortnb.common.frames.codes import codes_of
+from cohortnb.common.doubts import HIGH_CODES, LOW_CODES
+from cohortnb.common.frames.codes import codes_of, is_no_answer
 from cohortnb.common.frames.columns import determines, holds_numbers, only
 from cohortnb.common.frames.labels import fold
 from cohortnb.common.frames.roles import fit_to_role
@@ -66,7 +67,23 @@ def with_event(frame: pd.DataFrame, outcome: Any, interview: Interview) -> pd.Da
     event = list(event) if isinstance(event, list | tuple) else [event]
     if not event or not all(rows_with(column, [answer]).any() for answer in event):
         raise InputError(f"event must be among {listing(map(repr, answers), 12)}, not {event!r}.")
+    column = column.mask(rows_with(column, _no_answer(column, event, interview)))
     interview.notes.append(f"In {outcome!r}, {listing(map(repr, event), 9)} was counted as 1.")
     frame = frame.copy(deep=False)
     frame[outcome] = np.where(column.isna(), np.nan, rows_with(column, event))
     return frame
+
+
+def _no_answer(column: pd.Series, event: list[Any], interview: Interview) -> list[Any]:
+    """Answers such as "don't know" and 9 are not "no", unless the user says so."""
+    rest = levels(column[~rows_with(column, event)])
+    odd = [x for x in rest if is_no_answer(x) or x in HIGH_CODES | LOW_CODES]
+    odd = odd if len(odd) < len(rest) and len(rest) < 7 else [x for x in odd if is_no_answer(x)]
+    if not odd and "no_answer" not in interview.answers:
+        return []
+    listed = listing(map(repr, odd))
+    choices: Any = ((f"{listed}: missing", odd), (f"{listed}: not the event", []))
+    how = f"Give no_answer={odd!r} if so, or no_answer=[] to count them as 0."
+    field = Field("no_answer", "No answer", "one", choices, f"Does {listed} mean no answer?", how)
+    answer = interview.settle(field) or []
+    return list(answer) if isinstance(answer, list | tuple) else [answer]

@@ -41,6 +41,12 @@ def recognised(frame: pd.DataFrame, interview: Interview) -> Sheet:
     unheaded = all(UNHEADED.fullmatch(fold(column)) for column in frame.columns)
     if unheaded and _are_pairs(frame):
         return _web_tool(frame, interview)
+    if (
+        len(_stated(frame)) == 3
+        and 2 * sum(start_of(c) is not None for c in frame) > frame.shape[1] > 1
+        and frame.shape[1] % 2 == 0
+    ):
+        raise InputError("The first row of counts was taken for a header. Give header_rows=0.")
     return sheet_of(frame, interview.notes)
 
 

@@ -8,9 +8,9 @@ from typing import Any
 
 import pandas as pd
 
-from cohortnb.apc.inputs.blocks import UNHEADED, VALUE, axis_across, headed_blocks, stacked
+from cohortnb.apc.inputs.blocks import A_YEAR, UNHEADED, VALUE, axis_across, headed_blocks, stacked
 from cohortnb.apc.inputs.labelling import rows_where
-from cohortnb.common.frames.columns import determines, holds_numbers
+from cohortnb.common.frames.columns import determines, holds_numbers, only
 from cohortnb.common.frames.labels import fold
 from cohortnb.common.frames.numbering import without_row_numbers
 from cohortnb.common.frames.roles import fit_to_role, is_derived, is_rate, words_of
@@ -19,10 +19,12 @@ from cohortnb.common.frames.totals import is_everyone, is_total, sex_of
 from cohortnb.common.words import counted, listing
 from cohortnb.errors import InputError
 
+SHARE = re.compile(r"%|percent")
 FEW_ROWS = 30
 SEX = "sex"
-VAGUE = ("n", "count", "counts")  # may head a population too
+VAGUE = ("n", "count", "counts", "number")  # may head a population too
 EPI = {"d": "events", "y": "exposure"}  # beside A and P, as R's Epi package names them
+POWER = re.compile(r"\b(?:10\^|10\*\*|1e\+?0?)(\d)\b")
 PER = re.compile(r"per (\d[\d, ]*\d)(k?)\b|(\d+)万対|\b(mx)\b|(%|percent)")
 
 
@@ -71,11 +73,12 @@ class Sheet:
         ):
             return free if role_of_title(self.title) == role else []
         found = [c for c in free if role in roles_named(c)]
-        return [c for c in found if fold(c) not in VAGUE] or found
+        return [c for c in found if fold(c) not in VAGUE and not SHARE.search(fold(c))] or found
 
     def per_of(self, column: Any) -> float | None:
         """What the rates are per, if the heading or the title says."""
         for text in (str(column), self.title):
+            text = POWER.sub(lambda hit: str(10 ** int(hit[1])), text.replace("10⁵", "10^5"))
             if found := PER.search(fold(text.replace("_", " "))):
                 digits, thousands, myriads, mx, _ = found.groups()
                 if digits:
@@ -90,6 +93,8 @@ def roles_named(name: Any) -> list[str]:
         return []
     if is_rate(name):
         return ["rate"]
+    if fold(name) == "number":
+        return ["events"]
     if fit_to_role(name, "exposure"):
         return ["exposure"]
     return [r for r in ("events", "trials", "mean", "size", "sd") if fit_to_role(name, r)]
@@ -115,7 +120,14 @@ def sheet_of(frame: pd.DataFrame, notes: list[str]) -> Sheet:
     if levels or frame.index.dtype.kind not in "iu":
         frame = frame.reset_index(levels or None)
     sheet = Sheet(without_row_numbers(frame), title, per=1 if is_hmd else None, is_estimated=is_hmd)
-    for step in (_without_subtotals, _epi, _classes_down, _sexes_down, _measures_across):
+    for step in (
+        _without_subtotals,
+        _epi,
+        _classes_down,
+        _from_birth,
+        _sexes_down,
+        _measures_across,
+    ):
         sheet = step(sheet, notes)
     return sheet
 
@@ -132,10 +144,35 @@ def _without_subtotals(sheet: Sheet, notes: list[str]) -> Sheet:
 
 def _epi(sheet: Sheet, _: list[str]) -> Sheet:
     letters = {fold(c).rstrip("0123456789"): c for c in reversed(sheet.frame.columns)}
-    if not letters.keys() >= {"a", "p"}:
-        return sheet
-    roles = {"a": "age", "p": "period"} | (EPI if "d" in letters else {})
+    roles = {"a": "age", "p": "period"} if letters.keys() >= {"a", "p"} else {}
+    if "d" in letters and (roles or "y" in letters):
+        roles |= EPI
     return replace(sheet, known={letters[x]: role for x, role in roles.items() if x in letters})
+
+
+def _from_birth(sheet: Sheet, notes: list[str]) -> Sheet:
+    """A year of birth and either of age and period give the other."""
+    frame = sheet.frame
+    named = {
+        role: [c for c in frame if fit_to_role(c, role)] for role in ("birth", "age", "period")
+    }
+    birth, other = only(named["birth"]), only(named["age"] + named["period"])
+    if (
+        sheet.known
+        or None in (birth, other)
+        or any(frame[c].dtype.kind not in "iuf" for c in (birth, other))
+    ):
+        return sheet
+    born, years = frame[birth], frame[other]
+    if not A_YEAR < born.min() <= born.max() < 2300 or (years.min() > A_YEAR) != bool(
+        named["period"]
+    ):
+        return sheet
+    role, values, sign = (
+        ("age", years - born, "−") if named["period"] else ("period", years + born, "+")
+    )
+    notes.append(f"The {role} was worked out as {other!r} {sign} {birth!r}.")
+    return replace(sheet, frame=frame.assign(**{role: values}))
 
 
 def _classes_down(sheet: Sheet, notes: list[str]) -> Sheet:

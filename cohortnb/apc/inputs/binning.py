@@ -12,7 +12,7 @@ from cohortnb.apc.cells.classes import Array, Classes
 from cohortnb.apc.cells.grid import MAX_CLASSES, check_count
 from cohortnb.apc.inputs.labelling import read_classes
 from cohortnb.common import arguments
-from cohortnb.common.doubts import coded_values
+from cohortnb.common.doubts import HIGH_CODES, coded_values
 from cohortnb.common.frames.columns import numeric_column
 from cohortnb.common.frames.labels import Axis
 from cohortnb.common.words import listing
@@ -85,6 +85,8 @@ def _cut(
             f"{width:g} start at {origin:g}."
         )
     count = int((min(most, np.inf if top is None else top) - origin) / width + 1e-9) + 1
+    if count > MAX_CLASSES[what] and most in HIGH_CODES:
+        raise InputError(f"The {what}s reach {most:g}. If that is a code, make it missing.")
     check_count(count, what)
     if values.dtype.kind == "i" and origin % 1 == 0 and width % 1 == 0:
         codes = np.subtract(values, int(origin), dtype=np.intp)

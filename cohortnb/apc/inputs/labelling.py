@@ -55,7 +55,7 @@ def is_blank(label: Any) -> bool:
 
 def is_unknown(label: Any) -> bool:
     """Whether a label says that the age or period is not known."""
-    return isinstance(label, str) and _UNKNOWN.fullmatch(fold(label)) is not None
+    return isinstance(label, str) and _UNKNOWN.fullmatch(fold(label).strip("[]")) is not None
 
 
 def rows_where(series: pd.Series, test: Any) -> Array:

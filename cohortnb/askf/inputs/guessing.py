@@ -8,9 +8,10 @@ import pandas as pd
 
 from cohortnb.askf.inputs.categories import key
 from cohortnb.askf.inputs.layouts import MAX_CATEGORIES
-from cohortnb.common.frames.columns import determines, holds_numbers, only
+from cohortnb.common.frames.columns import determines, holds_numbers
 from cohortnb.common.frames.numbering import numbers_rows
-from cohortnb.common.frames.roles import fit_to_role
+from cohortnb.common.frames.occasions import named_order
+from cohortnb.common.frames.roles import fit_to_role, is_rate
 from cohortnb.common.frames.selection import repeats, telling_columns
 from cohortnb.common.frames.totals import is_total
 
@@ -24,7 +25,7 @@ def _categories(column: pd.Series) -> set[Any]:
 def label_column(frame: pd.DataFrame) -> Any:
     """The column whose values are the other columns' headings, if there is one."""
     headings = set(map(key, frame.columns))
-    for name in frame.columns[:4]:
+    for name in frame.columns[: MAX_CATEGORIES + 4]:
         values = _categories(frame[name])
         if len(values & headings) > max(1, len(values) / 2) and key(name) not in values:
             return name
@@ -64,6 +65,7 @@ def looks_square(frame: pd.DataFrame) -> bool:
 def named_counts(frame: pd.DataFrame) -> list[Any]:
     """The columns of numbers that are named like counts."""
     named = [c for c in frame if fit_to_role(c, "count") and holds_numbers(frame[c])]
+    named = [c for c in named if len(frame) < 10 or not numbers_rows(frame[c].to_numpy()[:1000])]
     return named if frame.shape[1] > 2 else []
 
 
@@ -71,14 +73,19 @@ def _is_label(frame: pd.DataFrame, name: Any) -> bool:
     return fit_to_role(name, "subject") > 1 or numbers_rows(frame[name].to_numpy()[:1000])
 
 
-def evident_pair(frame: pd.DataFrame) -> tuple[Any, Any]:
+def earlier_first(two: list[Any]) -> list[Any]:
+    """Two occasions in order of time if their words say, and otherwise as they came."""
+    return [two[n] for n in named_order(two) or range(len(two))]
+
+
+def evident_pair(frame: pd.DataFrame) -> tuple[Any, ...]:
     """The only two columns that hold the same few categories; None and None if there are more."""
     counts = [c for c in named_counts(frame) if fit_to_role(c, "count") > 2] or named_counts(frame)
     others = [c for c in frame if c not in counts]
     if len(others) > 2:
         others = [c for c in others if not _is_label(frame, c)]
     if len(others) == 2:
-        return others[0], others[1]
+        return tuple(earlier_first(others))
     values = {c: _categories(frame[c]) for c in others if len(others) <= MAX_COLUMNS}
     few = [c for c in values if 1 < len(values[c]) <= min(MAX_CATEGORIES, len(frame) / 1.5)]
     pairs = [
@@ -92,7 +99,7 @@ def evident_pair(frame: pd.DataFrame) -> tuple[Any, Any]:
     if counts and pairs:  # beside the pair may stand a term of somebody's model
         least = min(repeats(frame, pair) for pair in pairs)
         pairs = [pair for pair in pairs if repeats(frame, pair) == least]
-    return only(pairs) or (None, None)
+    return tuple(earlier_first(list(pairs[0]))) if len(pairs) == 1 else (None, None)
 
 
 def possible_counts(frame: pd.DataFrame, pair: list[Any]) -> tuple[list[Any], bool]:
@@ -105,15 +112,16 @@ def possible_counts(frame: pd.DataFrame, pair: list[Any]) -> tuple[list[Any], bo
         return exact, bool(exact)
     numbers = [c for c in frame if c not in labels and holds_numbers(frame[c])]
     numbers = [c for c in numbers if not _is_label(frame, c)]
-    return named or numbers, bool(named) or cells <= 1.5 * len(frame)
+    is_grid = cells <= 1.5 * len(frame) and not any(map(is_rate, numbers))
+    return named or numbers, bool(named) or is_grid
 
 
 def rated_twice(frame: pd.DataFrame) -> tuple[Any, Any]:
-    """The columns of the subject and of the occasion, if each subject has two rows."""
+    """The columns of the subject and of the occasion, if each subject has a row for each."""
     for subject in (c for c in frame if fit_to_role(c, "subject") > 1):
         if frame[subject].nunique() <= len(frame) * 0.6:
-            twos = [c for c in frame if c != subject and frame[c].nunique() == 2]
-            if occasions := [c for c in twos if not repeats(frame, [subject, c])]:
+            few = [c for c in frame if frame[c].nunique() == 2 or fit_to_role(c, "stage") > 2]
+            if occasions := [c for c in few if c != subject and not repeats(frame, [subject, c])]:
                 return subject, occasions[0]
     return None, None
 

@@ -162,13 +162,15 @@ def _drop_remarks(grid: LabelledCounts) -> None:
     """Leave out a column of words that stands beside a whole square of counts."""
     if grid.cells.dtype.kind != "O" or not grid.rows or not grid.columns:
         return
-    categories, keep = set(map(key, grid.rows)), []
+    categories, keep = set(map(key, grid.rows)) - {None}, []
     if len(categories & set(map(key, grid.columns))) < 2:
         return
     for n, label in enumerate(grid.columns):
         kinds = {type(key(cell)) for cell in grid.cells[:, n]}
         if str in kinds and float not in kinds and key(label) not in categories:
-            grid.notes.append(f"Left out the column {label!r}, which holds words and no counts.")
+            grid.notes.append(
+                f"Left out the column {label or n + 1!r}, which holds words and no counts."
+            )
         else:
             keep.append(n)
     grid.cells, grid.columns = grid.cells[:, keep], [grid.columns[n] for n in keep]

@@ -8,7 +8,9 @@ import pandas as pd
 
 from cohortnb.askf.inputs.categories import key, natural_order, quoted
 from cohortnb.askf.inputs.layouts import LabelledCounts
+from cohortnb.common.doubts import Doubt
 from cohortnb.common.frames.columns import find_column, notes_of, numeric_column
+from cohortnb.common.frames.roles import is_rate
 from cohortnb.common.frames.totals import is_total
 from cohortnb.common.words import counted
 from cohortnb.errors import InputError
@@ -28,6 +30,8 @@ def cross_tabulate(
     if len({*names, count}) < 3:
         raise InputError("row, column and count must each name a different column.")
     notes = list(notes_of(frame))
+    if is_rate(count):
+        notes.append(Doubt(f"{count!r} is named like a percentage, and the tests need counts."))
     weights = np.ones(len(frame)) if count is None else numeric_column(frame, count)
     coded = [_coded(frame[name], most) for name in names]
     blank = np.any([codes < 0 for codes, _ in coded], axis=0)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from cohortnb.askf.inputs.categories import are_numbers, key, quoted
+from cohortnb.askf.inputs.layouts import adds_up
 from cohortnb.common.doubts import Doubt, codes_among
 from cohortnb.common.frames.codes import is_no_answer
 from cohortnb.common.frames.labels import DASHES, fold
@@ -60,7 +61,9 @@ def doubtful_order(labels: Sequence[Any]) -> list[Doubt]:
 
 
 def off_the_scale(labels: Sequence[Any], counts: np.ndarray) -> list[Any]:
-    """The categories that look like "don't know", or like a code for it."""
+    """The categories that look like "don't know", like a code for it, or like totals."""
+    if len(labels) > 3 and adds_up(counts, -1) and adds_up(counts.T, -1):
+        return [labels[-1]]
     if not are_numbers(labels):
         return [label for label in labels if is_no_answer(label)]
     values = np.array([key(label) for label in labels], dtype=float)
@@ -74,7 +77,7 @@ def doubtful_categories(labels: Sequence[Any], counts: np.ndarray) -> list[Doubt
     used = counts.sum(axis=0) + counts.sum(axis=1) > 0
     odd = [x for x in off_the_scale(labels, counts) if used[list(labels).index(x)]]
     text = (
-        f"{quoted(odd)} counts as a grade of the scale, but looks like no answer. If it is, give "
-        f"askf.read leave_out={odd!r}."
+        f"{quoted(odd)} counts as a grade of the scale, but looks like no answer or a total. If it "
+        f"is, give askf.read leave_out={odd!r}."
     )
     return [Doubt(text)] if odd else []

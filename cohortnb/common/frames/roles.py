@@ -38,7 +38,7 @@ WORDS = {
 RATE = re.compile(r"\b(?:rates?|mx|asr|taux|tasa|tasso|taxa|per \d[\d,]*k?)\b|率|万対|%|\bpercent")
 # A column that says something about another one.
 DERIVED = re.compile(
-    r"\b(?:lower|upper|lo|hi|ci|se|error|expected|fitted|predicted|log|ln|adjusted|standardi[sz]ed"
+    r"\b(?:lower|upper|lo|hi|ci|se|error|expected|fitted|predicted|log|ln|adjusted|standard\w*"
     r"|std|asr|density|share|cumulative|code|id|flag)\b|% of|調整|コード"
 )
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from cohortnb.common.frames.columns import find_column, holds_numbers
 from cohortnb.common.frames.labels import fold
-from cohortnb.common.frames.totals import is_total, sex_of
+from cohortnb.common.frames.totals import is_everyone, is_total, sex_of
 from cohortnb.common.questions import MAX_LISTED, Field, Interview
 from cohortnb.common.words import counted, listing
 from cohortnb.errors import InputError
@@ -183,6 +183,10 @@ def select(
                 if (rows := rows_with(kept[n][column], [value])).any():
                     interview.notes.append(f"Of the second file, kept {column!r} = {value}.")
                     kept[n] = kept[n][rows]
+                    continue
+                if "pool" in ways and is_everyone(value):  # "Both", beside males and females
+                    kept[0] = kept[0].drop(columns=column)
+                    pooled.append(column)
                     continue
             waiting.append(column)
     for column in dict.fromkeys(c for frame in frames for c in frame.columns):

@@ -19,7 +19,7 @@ SEXES = {
 
 def is_total(label: object) -> bool:
     """Whether a label heads a row or column of totals: "Total", "All ages", "総数", "計"."""
-    return isinstance(label, str) and TOTAL.fullmatch(fold(label)) is not None
+    return isinstance(label, str) and TOTAL.fullmatch(fold(label).strip("[]")) is not None
 
 
 def sex_of(label: object) -> str | None:

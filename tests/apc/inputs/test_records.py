@@ -139,7 +139,7 @@ def test_a_level_with_no_events_is_pointed_out(people):
         ("family must be .* or 'gaussian', not 'gamma'", "x", 2, {"family": "gamma"}),
         ("below age_start=25", "age", 20, {"age_start": 25}),
         ("age_top=42 must be the start of a class", "age", 20, {"age_top": 42}),
-        ("age classes, and the limit is 150", "age", 9999, {}),
+        ("ages reach 9999. If that is a code", "age", 9999, {}),
         ("age_width must be", "age", 20, {"age_width": -5}),
         ("covariates must be a formula", "age", 20, {"covariates": 3}),
         ("no column 'income'", "age", 20, {"covariates": "income"}),
