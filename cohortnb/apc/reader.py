@@ -5,11 +5,12 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from cohortnb.apc.files import axes, outcomes, people, publishers
-from cohortnb.apc.files.axes import AXES
+from cohortnb.apc.files import axes, outcomes, people, publishers, years
 from cohortnb.apc.files.counted import read_counted
 from cohortnb.apc.files.outcomes import RECORDS, Kind
-from cohortnb.apc.files.sheets import Sheet, named_alike
+from cohortnb.apc.files.reshaping import named_alike
+from cohortnb.apc.files.sheets import Sheet
+from cohortnb.apc.files.years import AXES
 from cohortnb.apc.inputs.binning import Binning
 from cohortnb.apc.inputs.records import FamilyName, read_records
 from cohortnb.apc.inputs.regrouping import LeftOver
@@ -179,9 +180,9 @@ def _widths(interview: Interview) -> dict[str, Any]:
 def _of_records(sheet: Sheet, formula: str | None, interview: Interview) -> CohortTable:
     roles = people.find_record_roles(sheet, interview)
     (frame,), keys = narrowed(interview, [sheet.frame]), outcomes.keys_of(sheet)
-    frame = axes.readable_rows(frame, keys, interview)
+    frame = years.readable_rows(frame, keys, interview)
     for what, column in zip(AXES, keys, strict=True):
-        frame = axes.in_years(frame, column, what, interview)
+        frame = years.in_years(frame, column, what, interview)
     if roles["outcome"] is not None:
         frame = people.with_event(frame, roles["outcome"], interview)
     interview.require()

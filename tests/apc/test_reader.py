@@ -37,6 +37,13 @@ def test_what_a_gbd_file_loses_and_what_it_is_are_said():
     assert all(age in said for age in downloaded.AGGREGATES) and "modelled estimates" in said
 
 
+def test_a_gbd_file_may_be_read_by_identifier_or_by_hand():
+    rows = pd.concat([burden(sex="Female").assign(val=1), burden()], ignore_index=True)
+    assert_is_bladder(apc.read(downloaded.with_identifiers(rows), where={"sex_id": 2}))
+    with pytest.warns(InputWarning, match="hardly larger"):
+        apc.read(burden(["Number"]), events="val", exposure="upper")
+
+
 def renamed(**names):
     return bladder_frame().rename(columns=names)
 

@@ -1,5 +1,6 @@
 """Files. What a user was sent enters; the roles of its columns, or questions about them, leave.
 
-``publishers`` and ``sheets`` bring each file to a row for each cell. ``axes`` finds the ages and
-periods, ``outcomes`` and ``people`` the values, and ``counted`` puts them together.
+``publishers`` and ``reshaping`` bring each file to a ``Sheet``, with a row for each cell. ``axes``
+and ``years`` settle its ages and periods, and ``outcomes`` or ``people`` its values. ``counted``
+puts these together, with ``joining`` for a second file and ``cells`` for pooling.
 """

@@ -8,10 +8,10 @@ import pandas as pd
 
 from cohortnb.apc.cells.grid import Observations
 from cohortnb.apc.engine.fixed import covariate_columns
-from cohortnb.apc.files import axes, cells, joining, outcomes
-from cohortnb.apc.files.axes import AXES
+from cohortnb.apc.files import cells, joining, outcomes, years
 from cohortnb.apc.files.outcomes import KINDS, Kind, keys_of
 from cohortnb.apc.files.sheets import Sheet
+from cohortnb.apc.files.years import AXES
 from cohortnb.apc.inputs.frames import read_long
 from cohortnb.apc.inputs.labelling import cell_rows
 from cohortnb.apc.inputs.plausibility import FRACTIONS, doubtful_name
@@ -45,10 +45,10 @@ def read_counted(
     kept = [] if covariates is None else list(covariates.columns)
     selection = _selected(sheets, [*columns.values()], kept, interview)
     frames = list(selection.frames)
-    frames[0] = axes.readable_rows(frames[0], keys_of(sheets[0]), interview)
+    frames[0] = years.readable_rows(frames[0], keys_of(sheets[0]), interview)
     for n, sheet in enumerate(sheets):
         for what, column in zip(AXES, keys_of(sheet), strict=True):
-            frames[n] = axes.in_years(frames[n], column, what, interview)
+            frames[n] = years.in_years(frames[n], column, what, interview)
     interview.require()
     assert kind is not None
 
@@ -61,7 +61,7 @@ def read_counted(
     own = {role: column for role, column in columns.items() if len(sheets) < 2 or role != bottom}
     long = _tidy(sheets[0], frames[0], own, [*split, *kept], notes)
     for what, other in (AXES, AXES[::-1]):
-        long = axes.without_aggregates(long, what, other, what, notes)
+        long = years.without_aggregates(long, what, other, what, notes)
     keys = [*AXES, *(c for c in (*split, *kept) if c in long)]
     for column in (c for c in split if c in long):
         others = [key for key in keys if key != column]
@@ -132,7 +132,7 @@ def _tidy(
             notes.append("The population is given in thousands, and was multiplied by 1,000.")
             long[role] *= 1000
     if "Y_OPEN" in set(long["age"]):
-        long = axes.without_early_open_class(long, list(values), notes)
+        long = years.without_early_open_class(long, list(values), notes)
     return long
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from cohortnb.apc.cells.classes import span_label
-from cohortnb.apc.files.axes import AXES, closed, disjoint, overlap, written
+from cohortnb.apc.files.years import AXES, closed, disjoint, overlap, written
 from cohortnb.common import arguments
 from cohortnb.common.doubts import Doubt
 from cohortnb.common.frames.labels import Axis, Interval, parse_classes

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from cohortnb.apc.cells.classes import Classes
-from cohortnb.apc.files.axes import numbered_classes
-from cohortnb.apc.files.sheets import Sheet, sheet_of, side_by_side, without_rows
+from cohortnb.apc.files.reshaping import sheet_of, side_by_side
+from cohortnb.apc.files.sheets import Sheet, without_rows
+from cohortnb.apc.files.years import numbered_classes
 from cohortnb.apc.inputs.blocks import UNHEADED, start_of
 from cohortnb.common.frames.columns import holds_numbers
 from cohortnb.common.frames.labels import fold
@@ -36,7 +37,8 @@ NCI_TITLE = re.compile(r"(start year|start age|interval)[^:]*: *(\d+(?:\.\d+)?)"
 def recognised(frame: pd.DataFrame, interview: Interview) -> Sheet:
     """A file as a long table, by its publisher's layout if it has a known one."""
     stems = {_stem(column) for column in frame.columns}
-    if stems >= {"age", "year", "val"} and stems & {"metric", "measure", "upper"}:
+    by_hand = "val" in map(fold, map(interview.answers.get, ("events", "rate", "mean")))
+    if stems >= {"age", "year", "val"} and stems & {"metric", "measure", "upper"} and not by_hand:
         return _burden_of_disease(frame, interview.notes)
     unheaded = all(UNHEADED.fullmatch(fold(column)) for column in frame.columns)
     if unheaded and _are_pairs(frame):
@@ -66,6 +68,9 @@ def _burden_of_disease(frame: pd.DataFrame, notes: list[str]) -> Sheet:
             columns[stem] = columns[stem].map(lambda n, names=names: names.get(n, f"id {n}"))
     keys = [name for name in dict.fromkeys(map(_stem, frame.columns)) if name in columns]
     keys = [name for name in keys if name != "val" and columns[name].dtype.kind != "f"]
+    for name in (c for c in frame if fold(c).endswith("_id") and _stem(c) in keys):
+        if _stem(name) not in ("age", "year"):  # so that where= may use either
+            columns[name], keys = frame[name], [*keys, name]
     metric = metric.map({value: fold(value) for value in metric.unique()})
     parts = {name: rows for name, words in METRICS.items() if (rows := metric.isin(words)).any()}
     if not parts:

@@ -9,6 +9,7 @@ from cohortnb.common.questions import Field
 from cohortnb.widgets.base import controls
 
 MAX_BUTTONS = 40
+NO_FORMULA = str.maketrans("$\\", "＄＼")  # a control's label is typeset, and cannot be escaped
 
 
 class FieldControl:
@@ -75,8 +76,9 @@ class One(FieldControl):
     _trait = "index"
 
     def _make(self) -> Any:
+        label = self.field.label.translate(NO_FORMULA)  # it may be a user's heading
         is_long = any(len(text) > 20 for text, _ in self.field.choices)
-        return controls.dropdown(self.field.label, [], width=220 if is_long else 170)
+        return controls.dropdown(label, [], width=220 if is_long else 170)
 
     def _fill(self) -> None:
         field = self.field
