@@ -90,6 +90,17 @@ def mortality_database(title, values, sexes=("Male",)):
     return "\n".join(lines).encode()
 
 
+def triangles(title, value):
+    cells = by_year().assign(Age=lambda x: x.age.str[:2].astype(int))
+    halves = pd.concat(
+        pd.DataFrame(
+            {"Year": cells.year, "Age": cells.Age, "Cohort": cells.year - cells.Age - n}
+        ).assign(Total=share * cells[value])
+        for n, share in enumerate([0.25, 0.75])
+    )
+    return f"{title} by Lexis triangle\nLast modified: 04/02/2019\n".encode() + csv(halves)
+
+
 def eurostat(value, sexes="M"):
     table = by_year().pivot(index="age", columns="year", values=value)
     table.loc["TOTAL"] = table.sum()
@@ -146,6 +157,10 @@ WHOLE = {
     "deaths and death rates": lambda: [
         mortality_database("Deaths", bladder_frame().deaths),
         mortality_database("Death rates", with_rates(1).rate),
+    ],
+    "Lexis triangles": lambda: [
+        triangles("Deaths", "deaths"),
+        triangles("Exposure", "person_years"),
     ],
     "a rate with its unit": lambda: [csv(with_rates().rename(columns={"rate": "per 100,000"}))],
     "Eurostat": lambda: [gzip.compress(eurostat("deaths")), eurostat("person_years")],

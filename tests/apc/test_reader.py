@@ -251,6 +251,13 @@ def test_no_answer_is_not_counted_as_no():
     assert "1,000 events (y) in 2,000 trials" in apc.read(people, event=1, no_answer=9).description
 
 
+def test_a_sex_written_once_above_footnotes_holds_for_its_block():
+    blocks = pd.concat({"Male": wide("deaths"), "Female": wide("deaths") + 1}, names=["sex"])
+    rows = blocks.reset_index().assign(sex=lambda x: x.sex.mask(x.sex.duplicated()))
+    saved = csv(rows) + b"Reference,,,,,,\nVSD005AA,,,,,,\n"
+    assert_is_bladder(apc.read(saved, wide("person_years"), where={"sex": "Male"}))
+
+
 def test_a_total_is_known_by_its_sums():
     files = [downloaded.eurostat(value, "FMT") for value in VALUES]
     table = apc.read(*files, pool="sex")

@@ -12,11 +12,12 @@ from cohortnb.apc.inputs.blocks import A_YEAR, UNHEADED, VALUE, axis_across, hea
 from cohortnb.common.frames.columns import holds_numbers, only
 from cohortnb.common.frames.labels import fold
 from cohortnb.common.frames.numbering import without_row_numbers
-from cohortnb.common.frames.roles import fit_to_role, words_of
+from cohortnb.common.frames.roles import fit_to_role, is_rate, words_of
 from cohortnb.common.frames.selection import level_key
 from cohortnb.common.frames.totals import is_everyone, is_total, sex_of
 from cohortnb.common.words import counted, listing
 from cohortnb.errors import InputError
+from cohortnb.reading.cells.outlines import repeat_labels
 
 SEX = "sex"
 EPI = {"d": "events", "y": "exposure"}  # beside A and P, as R's Epi package names them
@@ -35,6 +36,7 @@ def sheet_of(frame: pd.DataFrame, notes: list[str]) -> Sheet:
     sheet = Sheet(without_row_numbers(frame), title, per=1 if is_hmd else None, is_estimated=is_hmd)
     for step in (
         _without_subtotals,
+        _without_triangles,
         _epi,
         _classes_down,
         _from_birth,
@@ -61,6 +63,19 @@ def _epi(sheet: Sheet, _: list[str]) -> Sheet:
     if "d" in letters and (roles or "y" in letters):
         roles |= EPI
     return replace(sheet, known={letters[x]: role for x, role in roles.items() if x in letters})
+
+
+def _without_triangles(sheet: Sheet, notes: list[str]) -> Sheet:
+    """The mortality and fertility databases split each cell between its two years of birth."""
+    frame, keys = sheet.frame, ["Year", "Age"]
+    if not sheet.is_estimated or list(frame)[:3] != [*keys, "Cohort"] or is_rate(sheet.title):
+        return sheet
+    groups = frame.drop(columns="Cohort").groupby(keys, sort=False, dropna=False)
+    if groups.size().max() != 2 or any(x.kind not in "iuf" for x in frame.dtypes.iloc[3:]):
+        return sheet
+    notes.append("The two Lexis triangles of each cell were added up.")
+    sums = groups.sum().where(groups.count().eq(groups.size(), axis=0))
+    return replace(sheet, frame=sums.reset_index())
 
 
 def _from_birth(sheet: Sheet, notes: list[str]) -> Sheet:
@@ -98,7 +113,8 @@ def _classes_down(sheet: Sheet, notes: list[str]) -> Sheet:
     is_long = all(any(fit_to_role(c, axis) for c in labels) for axis in ("age", "period"))
     filled = frame.iloc[:, list(headed.values())].notna().any(axis=1).to_numpy()
     footer = int(filled[::-1].argmax())
-    if is_long or (long := stacked(frame.iloc[: len(frame) - footer])) is None:
+    body = _with_labels_repeated(frame.iloc[:-footer], beside, notes) if footer else frame
+    if is_long or (long := stacked(body)) is None:
         return sheet
     if footer:
         notes.append(f"Left out the last {counted(footer, 'row')}, with no numbers.")
@@ -108,6 +124,17 @@ def _classes_down(sheet: Sheet, notes: list[str]) -> Sheet:
     long = long.drop(columns=unused, errors="ignore")
     blocks = tuple(dict.fromkeys(name for name, _ in headed))
     return replace(sheet, frame=long, known={across: across}, blocks=blocks)
+
+
+def _with_labels_repeated(frame: pd.DataFrame, beside: list[Any], notes: list[str]) -> pd.DataFrame:
+    """Rows of footnotes can hide from `read_table` that a label stands once for its group."""
+    if len(beside) < 2 or frame[beside[0]].notna().all():
+        return frame
+    cells = frame[beside].astype(object).fillna("").to_numpy(copy=True)
+    repeat_labels(list(map(str, beside)), cells, notes)
+    frame = frame.copy()
+    frame[beside] = pd.DataFrame(cells, frame.index, beside).replace("", None).infer_objects()
+    return frame
 
 
 def _with_numbered_ages(frame: pd.DataFrame) -> pd.DataFrame:

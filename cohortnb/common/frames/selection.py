@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cohortnb.common.doubts import Doubt
 from cohortnb.common.frames.columns import find_column, holds_numbers
 from cohortnb.common.frames.labels import fold
 from cohortnb.common.frames.totals import is_everyone, is_total, sex_of
@@ -125,6 +126,9 @@ def narrowed(interview: Interview, frames: Sequence[pd.DataFrame]) -> list[pd.Da
                         raise InputError(
                             f"No row{which} has {value!r} in {column!r}. Choose from {there}."
                         )
+                if (blank := frame[column].isna().sum()) > len(frame) / 2:
+                    text = f"{column!r} is blank in {counted(blank, 'row')}, which were left out."
+                    interview.notes.append(Doubt(f"{text} Is it written only once for each group?"))
                 frames[n] = frame[rows_with(frame[column], values)]
         interview.notes.append(f"Kept the rows where {column!r} is {listing(values, 8, 'or')}.")
     return frames

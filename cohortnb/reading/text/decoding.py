@@ -15,6 +15,9 @@ MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 OTHER_FILES = {
+    b"RDX2\n": "R's own data format",
+    b"RDX3\n": "R's own data format",
+    b"\xfd7zXZ": "compressed with xz, as R's data files are",
     b"%PDF": "a PDF document",
     b"\x89PNG": "a picture",
     b"\xff\xd8\xff": "a picture",
