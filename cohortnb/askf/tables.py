@@ -12,9 +12,9 @@ from cohortnb.askf.inputs.categories import chosen_order, key, merged, quoted, t
 from cohortnb.askf.inputs.layouts import (
     MAX_CATEGORIES,
     NOT_SQUARE,
-    adds_up,
     as_counts,
     cell_name,
+    ends_in_totals,
     read_grid,
     too_large,
 )
@@ -245,8 +245,8 @@ def as_table(data: Square, order: Sequence[Any] | None = None) -> SquareTable:
 
 def _questioned(table: SquareTable, doubts: Sequence[str] = ()) -> SquareTable:
     """The table, with a warning for each of its notes that names a likely mistake."""
-    doubts = [*doubts, *doubtful_categories(table.categories, table.counts)]
-    return replace(table, notes=announce([*table.notes, *doubts]))
+    notes = [*table.notes, *doubts, *doubtful_categories(table.categories, table.counts)]
+    return replace(table, notes=announce(notes)) if notes else table
 
 
 def _square(counts: Any) -> np.ndarray:
@@ -330,22 +330,23 @@ def _checked(cells: np.ndarray, rows: list[Any], columns: list[Any]) -> list[str
                 "treat them as if they had been counted."
             )
         )
-    elif len(cells) > 2 and any(_near_100(cells.sum(axis=axis), len(cells)) for axis in (0, 1)):
+    elif _lines_near_100(cells, total):
         notes.append(
             Doubt("Every row, or every column, adds up to about 100. Are these percentages?")
         )
-    if (
-        len(cells) > 3
-        and 4 * cells[-1, -1] == total
-        and adds_up(cells, -1)
-        and adds_up(cells.T, -1)
-    ):
+    if ends_in_totals(cells):
         notes.append("The last row and column are the sums of the others. If totals, remove them.")
     return notes
 
 
-def _near_100(sums: np.ndarray, terms: int) -> bool:
-    return bool((np.abs(sums - 100) <= min(terms / 2, 3)).all())
+def _lines_near_100(cells: np.ndarray, total: float) -> bool:
+    """Whether every row, or every column, adds up to 100 but for rounding."""
+    slack = min(len(cells) / 2, 3)
+    return len(cells) > 2 and any(
+        abs(total / cells.shape[1 - axis] - 100) <= slack
+        and (np.abs(cells.sum(axis=axis) - 100) <= slack).all()
+        for axis in (0, 1)
+    )
 
 
 def _refuse_proportions(cells: np.ndarray) -> None:

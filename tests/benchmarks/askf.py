@@ -110,5 +110,5 @@ def from_pairs(count):
     rows = pd.DataFrame(grades[codes], columns=["before", "after"])
     return measured(
         f"ASk[f], {count:,} paired observations to a table",
-        lambda: askf.SquareTable.from_pairs(rows, "before", "after"),
+        lambda: askf.SquareTable.from_pairs(rows, "before", "after", order=list(grades)),
     )

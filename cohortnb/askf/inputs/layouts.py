@@ -243,6 +243,12 @@ def adds_up(lines: np.ndarray, n: int) -> bool:
     return bool(len(lines) > 2 and not wrong.any() and (~agrees).sum() < 2 and line[agrees].any())
 
 
+def ends_in_totals(cells: np.ndarray) -> bool:
+    """Whether the last row and the last column are the sums of three or more others."""
+    corner = len(cells) > 3 and math.isclose(4 * cells[-1, -1], cells.sum())  # the quickest test
+    return corner and adds_up(cells, -1) and adds_up(cells.T, -1)
+
+
 def _pair_sides(grid: LabelledCounts, by_position: bool) -> None:
     """Give both sides labels that can be matched."""
     height, width = grid.cells.shape

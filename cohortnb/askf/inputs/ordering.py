@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from cohortnb.askf.inputs.categories import are_numbers, key, quoted
-from cohortnb.askf.inputs.layouts import adds_up
+from cohortnb.askf.inputs.layouts import ends_in_totals
 from cohortnb.common.doubts import Doubt, codes_among
 from cohortnb.common.frames.codes import is_no_answer
 from cohortnb.common.frames.labels import DASHES, fold
@@ -18,28 +18,30 @@ BOUNDS = re.compile(r"\b(?:to|and|or|over|under|more|less|than|above|below)\b|�
 
 def evident_order(labels: Sequence[Any]) -> list[Any] | None:
     """The order that the labels spell out: by numbers, Roman numerals or single letters."""
+    ranks: list[Any] = list(map(key, labels)) if are_numbers(labels) else _ranks_in_text(labels)
+    if len(set(ranks)) < len(labels):
+        return None
+    return [labels[i] for i in sorted(range(len(labels)), key=ranks.__getitem__)]
+
+
+def _ranks_in_text(labels: Sequence[Any]) -> list[Any]:
+    """What to sort the labels by; an empty list if they do not say."""
     texts = [DASHES.sub("-", fold(label)) for label in labels]
     words = [text.rpartition(" ") for text in texts]
     marks = [word[2] for word in words] if len({word[0] for word in words}) == 1 else [""]
-    ranks: list[Any]
-    if are_numbers(labels):
-        ranks = [key(label) for label in labels]
-    elif set(marks) <= set(ROMAN):
-        ranks = [ROMAN.index(mark) for mark in marks]
-    elif sorted(marks) == [chr(ord("a") + n) for n in range(len(labels))]:
-        ranks = marks
-    elif all(found := [re.search(r"\d+(?:\.\d+)?", text) for text in texts]):
-        below = [bool(re.search(r"<|≤|under|less|below|未満|以下", text)) for text in texts]
-        ranks = [(float(hit[0]), not low) for hit, low in zip(found, below, strict=True) if hit]
-        units = {re.sub(r"[\W\d_]|s\b", "", BOUNDS.sub("", text)) for text in texts}
-        numbered = np.ptp([rank[0] for rank in ranks]) == len(ranks) - 1  # "1 none", "2 mild"
-        if len(units - {""}) > 1 and not (numbered and all(text[0].isdigit() for text in texts)):
-            return None  # "2 weeks", "1 month"
-    else:
-        return None
-    if len(set(ranks)) < len(ranks):
-        return None
-    return [labels[i] for i in sorted(range(len(labels)), key=ranks.__getitem__)]
+    if set(marks) <= set(ROMAN):
+        return [ROMAN.index(mark) for mark in marks]
+    if sorted(marks) == [chr(ord("a") + n) for n in range(len(labels))]:
+        return marks
+    if not all(found := [re.search(r"\d+(?:\.\d+)?", text) for text in texts]):
+        return []
+    below = [bool(re.search(r"<|≤|under|less|below|未満|以下", text)) for text in texts]
+    ranks = [(float(hit[0]), not low) for hit, low in zip(found, below, strict=True) if hit]
+    units = {re.sub(r"[\W\d_]|s\b", "", BOUNDS.sub("", text)) for text in texts}
+    numbered = np.ptp([rank[0] for rank in ranks]) == len(ranks) - 1  # "1 none", "2 mild"
+    if len(units - {""}) > 1 and not (numbered and all(text[0].isdigit() for text in texts)):
+        return []  # "2 weeks", "1 month"
+    return ranks
 
 
 def is_alphabetical(labels: Sequence[Any]) -> bool:
@@ -48,9 +50,14 @@ def is_alphabetical(labels: Sequence[Any]) -> bool:
     return len(texts) > 2 and texts in (sorted(texts), sorted(texts, key=str.casefold))
 
 
+def _counts_up(labels: Sequence[Any]) -> bool:
+    """Whether the labels are 1, 2, 3 and so on. That is common, and leaves nothing to doubt."""
+    return all(key(label) == n for n, label in enumerate(labels, 1))
+
+
 def doubtful_order(labels: Sequence[Any]) -> list[Doubt]:
     """A doubt if a square's categories are in alphabetical order, and not plainly in their own."""
-    if not is_alphabetical(labels) or evident_order(labels) == list(labels):
+    if _counts_up(labels) or not is_alphabetical(labels) or evident_order(labels) == list(labels):
         return []
     return [
         Doubt(
@@ -62,8 +69,10 @@ def doubtful_order(labels: Sequence[Any]) -> list[Doubt]:
 
 def off_the_scale(labels: Sequence[Any], counts: np.ndarray) -> list[Any]:
     """The categories that look like "don't know", like a code for it, or like totals."""
-    if len(labels) > 3 and adds_up(counts, -1) and adds_up(counts.T, -1):
+    if ends_in_totals(counts):
         return [labels[-1]]
+    if _counts_up(labels):
+        return []
     if not are_numbers(labels):
         return [label for label in labels if is_no_answer(label)]
     values = np.array([key(label) for label in labels], dtype=float)
@@ -74,10 +83,11 @@ def off_the_scale(labels: Sequence[Any], counts: np.ndarray) -> list[Any]:
 
 def doubtful_categories(labels: Sequence[Any], counts: np.ndarray) -> list[Doubt]:
     """A doubt if a category that has been chosen seems to be no grade."""
-    used = counts.sum(axis=0) + counts.sum(axis=1) > 0
-    odd = [x for x in off_the_scale(labels, counts) if used[list(labels).index(x)]]
+    places = [list(labels).index(label) for label in off_the_scale(labels, counts)]
+    if not (odd := [labels[n] for n in places if counts[n].any() or counts[:, n].any()]):
+        return []
     text = (
         f"{quoted(odd)} counts as a grade of the scale, but looks like no answer or a total. If it "
         f"is, give askf.read leave_out={odd!r}."
     )
-    return [Doubt(text)] if odd else []
+    return [Doubt(text)]
