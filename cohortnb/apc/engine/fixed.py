@@ -75,7 +75,8 @@ def fixed_effects(data: Observations, formula: str | None) -> Fixed:
             f"The covariate {listing(repeats)} is fixed by the intercept, the groups and the "
             "covariates before it. Take it out of the formula."
         )
-    reported = linalg.block_diag(reported, np.eye(len(labels))) @ linalg.inv(r)
+    inverse = linalg.solve_triangular(r, np.eye(len(r)))  # whatever the columns' scales
+    reported = linalg.block_diag(reported, np.eye(len(labels))) @ inverse
     return Fixed(q, (*names, *labels), reported)
 
 

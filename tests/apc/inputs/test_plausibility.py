@@ -87,3 +87,15 @@ def test_a_power_of_a_year_is_not_blamed_on_the_formula():
         apc.fit(survey(people, "y", covariates=powers))
     with pytest.raises(InputError, match="is fixed by the intercept"):
         apc.fit(survey(people, "y", covariates="joined + I(2*joined)"))
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_cube_of_a_year_gives_the_fit_of_the_centred_year():
+    people = answers([0, 1]).head(2000).assign(joined=lambda x: 1990 + x.index % 21)
+    powers = "joined + I(joined^2) + I(joined^3)"
+    raw, centred = (
+        apc.fit(survey(rows, "y", covariates=powers), "A")
+        for rows in (people, people.assign(joined=people.joined - 2000))
+    )
+    assert_allclose(raw.abic, centred.abic, atol=1e-4)
+    assert_allclose(raw.fixed.iloc[-1, :2], centred.fixed.iloc[-1, :2], rtol=1e-5)
