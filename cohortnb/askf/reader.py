@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cohortnb.askf.inputs import guessing
-from cohortnb.askf.inputs.categories import key, quoted, tidy
+from cohortnb.askf.inputs.categories import chosen_order, key, quoted, tidy
 from cohortnb.askf.inputs.counting import of_pairs, of_ratings, of_square
 from cohortnb.askf.inputs.layouts import LabelledCounts
 from cohortnb.askf.inputs.ordering import evident_order, off_the_scale
@@ -122,6 +122,7 @@ def _ordered(grid: LabelledCounts, chosen: bool, interview: Interview) -> Square
     table = assembled(grid.cells, grid.rows or [], grid.columns or [], None, grid.names, notes)
     labels, counts, notes = list(table.categories), table.counts, list(table.notes)
     odd = off_the_scale(labels, counts)
+    gone: Sequence[Any] = []
     if odd or "leave_out" in interview.answers:
         question = f"{quoted(odd)} looks like no answer, or like a total. Is it to be left out?"
         choices: Any = ((f"leave out {quoted(odd)}", odd), ("keep as a grade", []))
@@ -145,5 +146,6 @@ def _ordered(grid: LabelledCounts, chosen: bool, interview: Interview) -> Square
     interview.require()
     if "order" in interview.answers:
         notes = [note for note in notes if "order of the rows" not in note]
+    order = [label for label in chosen_order(order, labels) if key(label) not in map(key, gone)]
     table = assembled(counts, labels, labels, order, table.names, notes)
     return replace(table, notes=announce(table.notes))

@@ -147,6 +147,12 @@ def test_tables_are_pooled_on_purpose_and_without_their_total(make):
     )
 
 
+def test_a_category_that_is_left_out_takes_no_place_in_the_order():
+    table = askf.read(with_code(), order=[1, 2, 9, 3, 4], leave_out=[9])
+    assert table.categories == (1, 2, 3, 4)
+    assert_array_equal(table.counts, COUNTS)
+
+
 def test_row_numbers_are_not_counts():
     saved = b",a,b\n1,low,mid\n2,mid,low\n3,low,high\n4,high,high\n5,low,low\n"
     assert askf.read(saved, order=["low", "mid", "high"]).n == 5
