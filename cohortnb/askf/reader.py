@@ -130,7 +130,7 @@ def _ordered(grid: LabelledCounts, chosen: bool, interview: Interview) -> Square
         answer = interview.settle(
             Field("leave_out", "Off the scale", "one", choices, question, how)
         )
-        gone = odd if answer is None else answer if isinstance(answer, list | tuple) else [answer]
+        gone = odd if answer is None else arguments.several(answer)
         if unknown := [label for label in gone if key(label) not in map(key, labels)]:
             raise InputError(f"leave_out names {quoted(unknown)}, which is no category.")
         kept = [n for n, label in enumerate(labels) if key(label) not in map(key, gone)]

@@ -82,6 +82,11 @@ def flag(value: Any, name: str) -> bool:
     return choice(value, name, (True, False))
 
 
+def several(value: Any) -> list[Any]:
+    """A list, from a list or tuple, from one value, or from None."""
+    return list(value) if isinstance(value, list | tuple) else [] if value is None else [value]
+
+
 def formula(value: Any) -> str | None:
     """A formula of covariates as text, from text or from a list of terms."""
     if isinstance(value, list | tuple) and all(isinstance(term, str) for term in value):

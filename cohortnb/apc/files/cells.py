@@ -9,6 +9,7 @@ import pandas as pd
 from cohortnb.apc.inputs.labelling import rows_where
 from cohortnb.common import arguments
 from cohortnb.common.doubts import Doubt
+from cohortnb.common.frames.columns import complete_sums
 from cohortnb.common.frames.labels import parse_classes
 from cohortnb.common.frames.roles import fit_to_role, words_of
 from cohortnb.common.frames.totals import is_everyone
@@ -94,7 +95,7 @@ def pool(
     if "mean" in cells:
         cells = _as_sums(cells)
     groups = cells.drop(columns=column).groupby(keys, observed=True, sort=False)
-    sums = groups.sum().where(groups.count().eq(groups.size(), axis=0))
+    sums = complete_sums(groups)
     note = f"Added up over the {counted(count, 'value')} of {column!r}"
     if not events_are_split:
         sums["events"] = groups["events"].first()

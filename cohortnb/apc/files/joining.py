@@ -11,6 +11,7 @@ from cohortnb.apc.cells.classes import span_label
 from cohortnb.apc.files.years import AXES, closed, disjoint, overlap, written
 from cohortnb.common import arguments
 from cohortnb.common.doubts import Doubt
+from cohortnb.common.frames.columns import complete_sums
 from cohortnb.common.frames.labels import Axis, Interval, parse_classes
 from cohortnb.common.frames.roles import fit_to_role
 from cohortnb.common.frames.selection import level_key
@@ -139,7 +140,7 @@ def _merged(
     rows = cells[what].isin(list(labels))
     parts = cells[rows].assign(**{what: cells.loc[rows, what].map(labels)})
     groups = parts.groupby(keys, observed=True, sort=False)
-    added = groups.sum().where(groups.count().eq(groups.size(), axis=0)).reset_index()
+    added = complete_sums(groups).reset_index()
     return pd.concat([cells[~rows], added], ignore_index=True)
 
 

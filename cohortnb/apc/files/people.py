@@ -8,6 +8,7 @@ import pandas as pd
 from cohortnb.apc.files.outcomes import keys_of
 from cohortnb.apc.files.sheets import Sheet
 from cohortnb.apc.inputs.records import ANSWERS
+from cohortnb.common import arguments
 from cohortnb.common.doubts import HIGH_CODES, LOW_CODES
 from cohortnb.common.frames.codes import codes_of, is_no_answer
 from cohortnb.common.frames.columns import determines, holds_numbers, only
@@ -64,7 +65,7 @@ def with_event(frame: pd.DataFrame, outcome: Any, interview: Interview) -> pd.Da
     event = interview.settle(Field("event", "Event", "several", as_choices(answers), question))
     if event is None:
         return frame
-    event = list(event) if isinstance(event, list | tuple) else [event]
+    event = arguments.several(event)
     if not event or not all(rows_with(column, [answer]).any() for answer in event):
         raise InputError(f"event must be among {listing(map(repr, answers), 12)}, not {event!r}.")
     column = column.mask(rows_with(column, _no_answer(column, event, interview)))
@@ -85,5 +86,4 @@ def _no_answer(column: pd.Series, event: list[Any], interview: Interview) -> lis
     choices: Any = ((f"{listed}: missing", odd), (f"{listed}: not the event", []))
     how = f"Give no_answer={odd!r} if so, or no_answer=[] to count them as 0."
     field = Field("no_answer", "No answer", "one", choices, f"Does {listed} mean no answer?", how)
-    answer = interview.settle(field) or []
-    return list(answer) if isinstance(answer, list | tuple) else [answer]
+    return arguments.several(interview.settle(field))

@@ -9,7 +9,7 @@ import pandas as pd
 
 from cohortnb.apc.files.sheets import Sheet, role_of_title, roles_named
 from cohortnb.apc.inputs.blocks import A_YEAR, UNHEADED, VALUE, axis_across, headed_blocks, stacked
-from cohortnb.common.frames.columns import holds_numbers, only
+from cohortnb.common.frames.columns import complete_sums, holds_numbers, only
 from cohortnb.common.frames.labels import fold
 from cohortnb.common.frames.numbering import without_row_numbers
 from cohortnb.common.frames.roles import fit_to_role, is_rate, words_of
@@ -74,7 +74,7 @@ def _without_triangles(sheet: Sheet, notes: list[str]) -> Sheet:
     if groups.size().max() != 2 or any(x.kind not in "iuf" for x in frame.dtypes.iloc[3:]):
         return sheet
     notes.append("The two Lexis triangles of each cell were added up.")
-    sums = groups.sum().where(groups.count().eq(groups.size(), axis=0))
+    sums = complete_sums(groups)
     return replace(sheet, frame=sums.reset_index())
 
 

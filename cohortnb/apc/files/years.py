@@ -111,8 +111,7 @@ def readable_rows(frame: pd.DataFrame, columns: list[Any], interview: Interview)
     field = Field(
         "leave_out", "Unread labels", "one", choices, question, f"Give leave_out={odd!r}."
     )
-    gone = interview.settle(field) or []
-    gone = set(map(level_key, gone if isinstance(gone, list | tuple) else [gone]))
+    gone = set(map(level_key, arguments.several(interview.settle(field))))
     if unknown := gone.difference(*(map(level_key, frame[c].unique()) for c in columns)):
         raise InputError(f"leave_out names {listing(map(repr, unknown))}: no age or period is so.")
     for column in columns:

@@ -11,7 +11,7 @@ from cohortnb.askf.inputs.layouts import MAX_CATEGORIES, LabelledCounts, read_gr
 from cohortnb.askf.inputs.observations import cross_tabulate
 from cohortnb.askf.inputs.ordering import evident_order, is_alphabetical
 from cohortnb.common import arguments
-from cohortnb.common.frames.columns import declared_order, holds_numbers, only
+from cohortnb.common.frames.columns import complete_sums, declared_order, holds_numbers, only
 from cohortnb.common.frames.selection import levels, narrowed, repeats, select
 from cohortnb.common.frames.totals import is_everyone, is_total
 from cohortnb.common.questions import YES_OR_NO, Field, Interview, as_choices
@@ -45,8 +45,7 @@ def of_square(frame: pd.DataFrame, interview: Interview) -> tuple[LabelledCounts
         frame, pooled = _chosen_rows(frame, [labels], counts, interview)
         frame = frame[[labels, *counts]].reset_index(drop=True)
         if pooled and all(holds_numbers(frame[c]) for c in counts):
-            sums = frame.groupby(labels, sort=False).agg(lambda x: x.sum(skipna=False))
-            frame = sums.reset_index()
+            frame = complete_sums(frame.groupby(labels, sort=False)).reset_index()
     try:
         grid = read_grid(frame, by_position=False)
         lone = set(map(key, grid.rows or [])) ^ set(map(key, grid.columns or []))

@@ -122,3 +122,8 @@ def determines(frame: pd.DataFrame, columns: list[Any], other: Any) -> bool:
     if other in columns:
         return True
     return bool(frame.groupby(columns, observed=True)[other].nunique().max() <= 1)
+
+
+def complete_sums(groups: Any) -> pd.DataFrame:
+    """The sums of a grouped frame. A sum that lacks one of its parts is missing."""
+    return groups.sum().where(groups.count().eq(groups.size(), axis=0))

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cohortnb.common import arguments
 from cohortnb.common.doubts import Doubt
 from cohortnb.common.frames.columns import find_column, holds_numbers
 from cohortnb.common.frames.labels import fold
@@ -168,8 +169,7 @@ def select(
     says what it is that repeats. A second frame takes the values that the first one has.
     """
     where = chosen_values(interview, frames)
-    pool = interview.given("pool") if "pool" in ways else None
-    pool = list(pool) if isinstance(pool, list | tuple) else [] if pool is None else [pool]
+    pool = arguments.several(interview.given("pool")) if "pool" in ways else []
     pooled = [_column_of(frames, name, "pool") for name in pool]
     group = interview.given("group") if "group" in ways else None
     group = None if group in (None, False) else _column_of(frames, group, "group")
