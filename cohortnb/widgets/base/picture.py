@@ -32,12 +32,13 @@ class _View:
         """Measuring the labels is slow, so it is done once for labels of each size."""
         figure = self.canvas.figure
         figure.subplots_adjust(**FIRST_MARGINS)  # the same start, whatever was drawn before
-        sizes = tuple(_label_sizes(ax) for ax in figure.axes)
-        if sizes not in self.margins:
-            with warnings.catch_warnings(action="ignore"):  # labels too long to fit are cut
-                TightLayoutEngine(pad=0.8).execute(figure)
-            self.margins[sizes] = {k: getattr(figure.subplotpars, k) for k in FIRST_MARGINS}
-        figure.subplots_adjust(**self.margins[sizes])
+        for _ in range(2):  # new margins may bring other ticks, with longer labels
+            sizes = tuple(_label_sizes(ax) for ax in figure.axes)
+            if sizes not in self.margins:
+                with warnings.catch_warnings(action="ignore"):  # labels too long to fit are cut
+                    TightLayoutEngine(pad=0.8).execute(figure)
+                self.margins[sizes] = {k: getattr(figure.subplotpars, k) for k in FIRST_MARGINS}
+            figure.subplots_adjust(**self.margins[sizes])
 
 
 class Picture:

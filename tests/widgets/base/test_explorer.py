@@ -155,3 +155,13 @@ def test_a_sheet_can_be_chosen():
     control(explorer, "Sheet").value = "Women"
     control(explorer, "Analyse").click()
     assert list(explorer.received[0].frame) == ["c", "d"]
+
+
+def test_the_label_of_an_axis_stays_in_sight_whatever_the_ticks():
+    picture = Picture()
+    for top in range(10, 26):
+        (ax,) = picture.panels()
+        ax.plot([-4, top])
+        ax.set(xlabel="Stage", ylabel="Contribution")
+        picture.show()
+        assert ax.yaxis.label.get_window_extent().x0 >= 0, top
