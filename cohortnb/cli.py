@@ -1,4 +1,4 @@
-"""The ``cohortnb`` command: open the book, or verify the papers' equations."""
+"""The ``cohortnb`` command: open the book, or verify the papers' equations or your own."""
 
 import argparse
 import io
@@ -20,12 +20,12 @@ DEFAULT_FOLDER = "cohortnb-book"
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="cohortnb",
-        usage="cohortnb [FOLDER] [JupyterLab options]\n       cohortnb verify",
+        usage="cohortnb [FOLDER] [JupyterLab options]\n       cohortnb verify [FILE ...]",
         description="Copy the book's chapters to FOLDER and open them in JupyterLab. A chapter "
         "that you have changed is never overwritten.",
         epilog="Other options, such as --no-browser and --port 8899, go to JupyterLab. "
-        "'cohortnb verify' checks the papers' equations; for a folder of that name, write "
-        "./verify.",
+        "'cohortnb verify' checks the papers' equations, or the derivations in some files; for a "
+        "folder of that name, write ./verify.",
         allow_abbrev=False,
     )
     parser.add_argument("folder", nargs="?", metavar="FOLDER", help=f"default: {DEFAULT_FOLDER}")
@@ -75,11 +75,28 @@ def lab_command(folder: Path, options: Sequence[str]) -> list[str]:
     return [sys.executable, "-m", "cohortnb.server", *ours, *options]
 
 
-def verify() -> int:
-    """Print the ledger. Return 1 if a verdict is a surprise, and 2 if the work failed."""
-    try:
-        from cohortnb import algebra
+def _verify_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        "cohortnb verify",
+        description="Check the derivations in some text files, or with no FILE every equation of "
+        "the four papers. Exits with 1 on a false or unread step, or a surprise in the papers, and "
+        "with 2 on an error.",
+    )
+    parser.add_argument("files", nargs="*", metavar="FILE", help="or a folder of .txt files")
+    return parser
 
+
+def verify(files: Sequence[str] = ()) -> int:
+    """Check some files, or else the ledger. Return 1 on a fault, and 2 if the work failed."""
+    try:
+        from cohortnb import algebra, verifying
+
+        if files:
+            worst = verifying.SOUND
+            for status, report in verifying.reports(files):
+                _say(report)
+                worst = max(worst, status)
+            return worst
         ledger = algebra.ledger()
         _say(str(ledger))
     except Exception:  # Python's own status would be 1, which means a surprise
@@ -105,11 +122,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     if arguments[:1] == ["verify"]:
-        about = (
-            "Check every equation of the four papers. Exits with 1 on a surprise, 2 on an error."
-        )
-        argparse.ArgumentParser("cohortnb verify", description=about).parse_args(arguments[1:])
-        return verify()
+        return verify(_verify_parser().parse_args(arguments[1:]).files)
     ours, theirs = split_arguments(arguments)
     chosen = _parser().parse_args(ours)
     folder = Path(chosen.folder or DEFAULT_FOLDER).expanduser()

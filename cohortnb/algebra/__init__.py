@@ -1,19 +1,34 @@
 """The papers' matrices with symbolic sizes, a prover for identities between them, and the ledger.
 
-An identity enters, as text or in SymPy, and a ``Verdict`` leaves.
+An identity enters, as text or in SymPy, and a ``Verdict`` leaves. A whole derivation enters as
+text, and leaves with a verdict on each step.
 
 >>> from cohortnb import algebra
 >>> algebra.check("X_A * n(I) - X_P * n(J) + X_C * n(K) == I * ones(I * J)").for_all_sizes
 True
 """
 
+from cohortnb.algebra.board.derivation import Derivation, derive
+from cohortnb.algebra.board.steps import Step
 from cohortnb.algebra.checking import check
 from cohortnb.algebra.claims.claim import Entry, Equations
 from cohortnb.algebra.claims.ledgers import Ledger, equations, ledger
 from cohortnb.algebra.claims.rank import rank_proof
-from cohortnb.algebra.designs import Design, design, null_vectors
+from cohortnb.algebra.designs import Design, design
 from cohortnb.algebra.notation.bands import D, E, E_check, F, N, O, U, e, matrix, n, ones, vector
-from cohortnb.algebra.notation.derived import X_A, X_C, X_P, D_minus, D_plus, G, R, X, Z, n_star
+from cohortnb.algebra.notation.derived import (
+    X_A,
+    X_C,
+    X_P,
+    D_minus,
+    D_plus,
+    G,
+    R,
+    X,
+    Z,
+    n_star,
+    null_vectors,
+)
 from cohortnb.algebra.notation.expression import Expression
 from cohortnb.algebra.notation.structures import (
     blocks,
@@ -37,6 +52,7 @@ __all__ = [
     "D",
     "D_minus",
     "D_plus",
+    "Derivation",
     "Design",
     "E",
     "E_check",
@@ -50,12 +66,14 @@ __all__ = [
     "O",
     "R",
     "Seesaw",
+    "Step",
     "U",
     "Verdict",
     "X",
     "Z",
     "blocks",
     "check",
+    "derive",
     "design",
     "diag",
     "direct_sum",

@@ -9,10 +9,6 @@ import sympy
 from sympy.polys.matrices import DomainMatrix
 
 from cohortnb.algebra.notation import derived
-from cohortnb.algebra.notation.bands import ones
-from cohortnb.algebra.notation.expression import Expression
-from cohortnb.algebra.notation.scalars import Size
-from cohortnb.algebra.notation.structures import blocks
 from cohortnb.common.arguments import whole_number
 from cohortnb.common.plotting import Panels
 from cohortnb.common.report import Report, Reported, Table
@@ -20,30 +16,6 @@ from cohortnb.errors import InputError
 
 MAX_CLASSES = 120
 MAX_CELLS = 6_000
-
-
-def null_vectors(I: Size, J: Size) -> Expression:
-    """Four columns V with X V = O. Three trade an effect's level for the mean's; one tilts.
-
-    Parameters
-    ----------
-    I, J
-        The numbers of age classes and of periods: whole numbers or symbols.
-
-    Returns
-    -------
-    Expression
-        The matrix V.
-    """
-    K, n_star = I + J - 1, derived.n_star
-    return blocks(
-        [
-            [-1, -1, -1, 0],
-            [ones(I), 0, 0, n_star(I)],
-            [0, ones(J), 0, -n_star(J)],
-            [0, 0, ones(K), n_star(K)],
-        ]
-    )
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -101,7 +73,7 @@ class Design(Reported):
     @cached_property
     def null_vectors(self) -> sympy.ImmutableMatrix:
         """Four columns V with X V = O. For I, J ≥ 2 they span the null space."""
-        return null_vectors(self.I, self.J).at()
+        return derived.null_vectors(self.I, self.J).at()
 
     @cached_property
     def cohorts(self) -> pd.DataFrame:

@@ -122,12 +122,16 @@ def _example(verdict: Verdict) -> dict[str, int]:
     return larger if sizes.holds_at(larger) else start
 
 
+def _written_out(verdict: Verdict) -> tuple[dict[str, int], list[Sparse]]:
+    values, writer = _example(verdict), Writer(MAX_GRID_STEPS // 5)
+    return values, [writer.matrix(side, values) for side in verdict.sides]
+
+
 def plot_verdict(verdict: Verdict, ax: Panels) -> np.ndarray:
     """Two sides of an identity, with a ring round each entry that differs."""
     axes = panels(ax, 2, (5.2, 2.6))
     try:
-        values, writer = _example(verdict), Writer(MAX_GRID_STEPS // 5)
-        sides = [writer.matrix(side, values) for side in verdict.sides]
+        values, sides = verdict._example or _written_out(verdict)
         link = next((k for k in range(len(sides) - 1) if differing(*sides[k : k + 2])), 0)
         where = f"\n{sizes_text(values)}" if 0 < len(values) <= 3 else ""
         for panel, side, name in zip(axes, sides[link:], ("Left", "Right"), strict=False):

@@ -1,18 +1,19 @@
 """The outcome of checking an identity."""
 
 import html
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import numpy as np
 import sympy
 
+from cohortnb.algebra import evidence
 from cohortnb.algebra.notation.expression import Expression
-from cohortnb.algebra.notation.printing import LINE, chain_latex, entry_latex, width
+from cohortnb.algebra.notation.printing import chain_latex
+from cohortnb.algebra.words.certificate import Certificate
 from cohortnb.common.plotting import Panels
-from cohortnb.common.words import escape, listing
-
-_MAX_SHOWN = 12  # the most rows or columns of a counterexample that is printed whole
+from cohortnb.common.words import escape, listing, plural
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -35,16 +36,28 @@ class Verdict:
         The (row, column) places at which they differ, counted from 1.
     notes
         Why there is no proof, and anything else that qualifies the verdict.
+    conditions
+        What it rests on besides the sizes, in words: the inverses that must exist, and the
+        assumptions that the proof used or that the matrices tried satisfy.
+    instance
+        For "false", the value of each arbitrary matrix, where numbers were needed.
+    certificates
+        For a proof by the algebra of words, its steps. ``verify()`` checks each again.
     """
 
     status: Literal["proved", "false", "grid"]
     sides: tuple[Expression, ...]
     range: str
-    counterexample: dict[str, int] | None = None
+    counterexample: dict[str, Any] | None = None
     matrices: tuple[sympy.ImmutableMatrix, sympy.ImmutableMatrix] | None = None
     differences: tuple[tuple[int, int], ...] = ()
     notes: tuple[str, ...] = ()
     _assumed: tuple[Any, ...] = ()
+    conditions: tuple[str, ...] = ()
+    instance: Mapping[str, sympy.ImmutableMatrix] = field(default_factory=dict)
+    certificates: tuple[Certificate, ...] = ()
+    _written: tuple[str, str] = ("", "")  # as text and in LaTeX, if not as the formulas print
+    _example: tuple[Any, ...] = ()  # sizes and two sides to draw, if only numbers can give them
 
     @property
     def holds(self) -> bool:
@@ -64,60 +77,36 @@ class Verdict:
         """The identity and its assumptions, as text that `check` reads."""
         assumed = [part for x in self._assumed for part in sympy.And.make_args(x)]
         bounds = sorted(str(x) for x in assumed if x is not sympy.true)
-        return ", ".join([" == ".join(map(str, self.sides)), *bounds])
+        return self._written[0] or ", ".join([" == ".join(map(str, self.sides)), *bounds])
 
     @property
     def latex(self) -> str:
-        """The identity in LaTeX, rendered from the formulas that were checked."""
-        return chain_latex(self.sides)
+        """The identity in LaTeX, as it was read."""
+        return self._written[1] or chain_latex(self.sides)
 
     @property
     def summary(self) -> str:
         """The verdict in a sentence or two."""
+        given = f", if {conditions_text(self.conditions)}" if self.conditions else ""
         if self.status == "proved":
-            return f"Proved for all sizes with {self.range}." if self.range else "Proved."
+            return (
+                f"Proved for all sizes with {self.range}{given}."
+                if self.range
+                else f"Proved{given}."
+            )
         if self.status == "grid":
             if not self.range:
-                return "Exact at the sizes given."
+                return f"Exact at the sizes given{given}."
+            if self._example:
+                return f"Neither proved nor refuted. It held exactly in {self.range}."
             return f"Exact on a grid only: {self.range}. Not proved for all sizes."
         places = listing((f"({r}, {c})" for r, c in self.differences), most=6)
         where = f" at {sizes_text(self.counterexample)}" if self.counterexample else ""
         return f"False{where}." + (f" The sides differ at {places}." if places else "")
 
-    def _marked(self, plain: Any, mark: str) -> list[list[list[str]]]:
-        """Both sides as rows of text, with the differing entries marked; none if large."""
-        if self.matrices is None or max(self.matrices[0].shape) > _MAX_SHOWN:
-            return []
-        return [
-            [
-                [
-                    (mark if (r, c) in self.differences else "%s") % plain(value)
-                    for c, value in enumerate(row, 1)
-                ]
-                for r, row in enumerate(side.tolist(), 1)
-            ]
-            for side in self.matrices
-        ]
-
     def __repr__(self) -> str:
-        lines = [self.statement, self.summary]
-        for name, rows in zip(("left", "right"), self._marked(str, "<%s>"), strict=False):
-            width = max(len(cell) for row in rows for cell in row)
-            lines.append(f"{name}:")
-            lines += ["  " + " ".join(cell.center(width) for cell in row).rstrip() for row in rows]
-        return "\n".join([*lines, *(f"Note: {note}" for note in self.notes)])
-
-    def _evidence(self) -> list[str]:
-        """The two sides in LaTeX, or one difference if their entries are too long for a line."""
-        marked = self._marked(entry_latex, r"\boxed{%s}")
-        if self.matrices is None or not marked:
-            return []
-        if sum(max(width("&".join(row)) for row in rows) for rows in marked) > 1.5 * LINE:
-            (r, c), (left, right) = self.differences[0], self.matrices
-            gap = entry_latex(sympy.factor_terms(left[r - 1, c - 1] - right[r - 1, c - 1]))
-            return [rf"(\text{{left}} - \text{{right}})_{{{r},{c}}} = {gap}"]
-        bodies = [r" \\ ".join(map(" & ".join, rows)) for rows in marked]
-        return [r" \neq ".join(rf"\begin{{bmatrix}}{body}\end{{bmatrix}}" for body in bodies)]
+        notes = (f"Note: {note}" for note in self.notes)
+        return "\n".join([self.statement, self.summary, *evidence.as_text(self), *notes])
 
     def _repr_html_(self) -> str:
         return self._html(summary=True)
@@ -125,7 +114,7 @@ class Verdict:
     def _html(self, summary: bool) -> str:
         parts = [maths(self.latex)]
         parts += [f"<p><strong>{escape(self.summary)}</strong></p>"] if summary else []
-        parts += map(maths, self._evidence())
+        parts += map(maths, evidence.as_latex(self))
         parts += [f"<p>Note: {escape(note)}</p>" for note in self.notes]
         return f'<div class="cohortnb-report">{"".join(parts)}</div>'
 
@@ -147,9 +136,18 @@ class Verdict:
         return plot_verdict(self, ax)
 
 
-def sizes_text(values: dict[str, int]) -> str:
+def sizes_text(values: dict[str, Any]) -> str:
     """Values of symbols, as ``I = 2, J = 3``."""
     return ", ".join(f"{name} = {value}" for name, value in values.items())
+
+
+def conditions_text(conditions: Sequence[str]) -> str:
+    """Conditions as one phrase, with all the inverses together at its end."""
+    ending = " is invertible"
+    matrices = [x.removesuffix(ending) for x in conditions if x.endswith(ending)]
+    others = listing((x for x in conditions if not x.endswith(ending)), most=len(conditions))
+    inverses = f"{listing(matrices, len(matrices))} {plural(len(matrices), 'is', 'are')} invertible"
+    return ", and ".join(filter(None, [others, inverses * bool(matrices)]))
 
 
 def maths(latex: str) -> str:

@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from cohortnb.widgets.algebra.board import DerivationBoard
     from cohortnb.widgets.algebra.design import DesignExplorer
     from cohortnb.widgets.algebra.proof_pad import ProofPad
     from cohortnb.widgets.algebra.seesaw import SeesawExplorer
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 __all__ = [
     "APCExplorer",
     "ASkfExplorer",
+    "DerivationBoard",
     "DesignExplorer",
     "KeyStageExplorer",
     "PatternExplorer",
@@ -29,6 +31,7 @@ __all__ = [
 _MODULES = {
     "APCExplorer": "apc.explorer",
     "ASkfExplorer": "askf.explorer",
+    "DerivationBoard": "algebra.board",
     "DesignExplorer": "algebra.design",
     "KeyStageExplorer": "keystage.explorer",
     "PatternExplorer": "keystage.patterns",

@@ -109,7 +109,7 @@ def test_a_coefficient_is_not_taken_for_a_whole_number(text):
 def test_an_inverse_must_exist():
     assert check(U(a) ** -1, E(a) - N(a)).for_all_sizes
     assert check(N(a) ** -1, N(a).T).counterexample == {"a": 1}
-    with pytest.raises(InputError, match="negative power"):
+    with pytest.raises(InputError, match=r"No matrices were found for which N_a is invertible"):
         check(N(a) ** -1 * N(a), E(a))
 
 

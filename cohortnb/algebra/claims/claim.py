@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from cohortnb.algebra.checking import check, decide
+from cohortnb.algebra.checking import check
+from cohortnb.algebra.judging.patterned import decide
 from cohortnb.algebra.notation.expression import matrix_of, shape_text
 from cohortnb.algebra.notation.limits import ShapeError
 from cohortnb.algebra.notation.structures import hstack

@@ -265,6 +265,15 @@ class Generic(Expression):
         return self.args[1], self.args[2]
 
 
+class Declared(Generic):
+    """An arbitrary matrix whose shape was declared once, so that its name is enough."""
+
+    @classmethod
+    def _checked(cls, *args: Any) -> tuple[Any, ...]:
+        name, *sizes = args  # which may have an accent, a subscript and a label
+        return Str(str(name)), *(whole(size, f"A size of {name}") for size in sizes)
+
+
 def matrix(name: str, rows: Size, columns: Size, *subscripts: Size) -> Expression:
     """An arbitrary matrix; an identity must hold whatever its entries are.
 

@@ -6,7 +6,8 @@ import sympy
 
 from cohortnb.algebra.notation.bands import E, E_check, F, N, Named, U, e, n, ones
 from cohortnb.algebra.notation.expression import Expression, Shape
-from cohortnb.algebra.notation.structures import Defined, direct_sum, hstack, kron, sum_over
+from cohortnb.algebra.notation.scalars import Size
+from cohortnb.algebra.notation.structures import Defined, blocks, direct_sum, hstack, kron, sum_over
 
 
 class _Formula(Named, Defined):
@@ -177,3 +178,27 @@ class Z(OfTable):
         first = kron(e(j, J), N(I) ** (j - 1))
         later = kron(N(J).T * F(J).T * (N(J - 1) ** (j - 2)).T, e(I - j + 2, I))
         return hstack(sum_over(first, (j, 1, J)), sum_over(later, (j, 2, J)))
+
+
+def null_vectors(I: Size, J: Size) -> Expression:
+    """Four columns V with X V = O. Three trade an effect's level for the mean's; one tilts.
+
+    Parameters
+    ----------
+    I, J
+        The numbers of age classes and of periods: whole numbers or symbols.
+
+    Returns
+    -------
+    Expression
+        The matrix V.
+    """
+    K = I + J - 1
+    return blocks(
+        [
+            [-1, -1, -1, 0],
+            [ones(I), 0, 0, n_star(I)],
+            [0, ones(J), 0, -n_star(J)],
+            [0, 0, ones(K), n_star(K)],
+        ]
+    )

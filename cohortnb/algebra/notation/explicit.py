@@ -1,10 +1,10 @@
 """Formulas written out at given sizes, in exact arithmetic.
 
 This shares the bands of the basic matrices with the prover and nothing else, so it can confirm
-the prover's counterexamples. An entry of an arbitrary matrix is a variable, not a random number.
+the prover's counterexamples. An entry of an arbitrary matrix is a variable, unless it is given.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from functools import reduce
 from itertools import accumulate
@@ -13,10 +13,12 @@ from typing import Any, NamedTuple
 
 import sympy
 
+from cohortnb.algebra.notation import elimination
 from cohortnb.algebra.notation.bands import Banded, Generic, O
 from cohortnb.algebra.notation.expression import (
     Add,
     Expression,
+    Inverse,
     Literal,
     Power,
     Product,
@@ -24,6 +26,7 @@ from cohortnb.algebra.notation.expression import (
     Scaled,
     Transposed,
 )
+from cohortnb.algebra.notation.functions import Determinant, Measure, Trace
 from cohortnb.algebra.notation.limits import (
     MAX_BITS,
     MAX_DEGREE,
@@ -36,7 +39,7 @@ from cohortnb.algebra.notation.polynomial import Poly, bits, name_of
 from cohortnb.algebra.notation.structures import Blocks, Defined, kron, sum_over
 from cohortnb.errors import InputError
 
-Values = Mapping[str, int]
+Values = Mapping[str, Any]  # whole numbers for sizes, and fractions too for coefficients
 
 
 class Sparse(NamedTuple):
@@ -71,9 +74,15 @@ def _is_huge(value: Any) -> bool:
 
 
 class Writer:
-    """Writes formulas out, within an allowance of arithmetic."""
+    """Writes formulas out, within an allowance of arithmetic.
 
-    def __init__(self, steps: int) -> None:
+    ``given`` takes the name and the shape of an arbitrary matrix, and may return its value.
+    """
+
+    def __init__(
+        self, steps: int, given: Callable[[str, int, int], Sparse | None] = lambda *_: None
+    ) -> None:
+        self.given = given
         self.budget = Budget(steps, "the matrices are too large to write out")
         self._basic: dict[Any, Sparse] = {}
         self._powers: dict[int, dict[int, Sparse]] = {}  # by the id of the base, which each holds
@@ -98,6 +107,11 @@ class Writer:
                 return self._total(columns, rows, (((c, r), x) for (r, c), x in cells.items()))
             case Power(args=(base, exponent)):
                 return self._power(self.matrix(base, values), self._whole(exponent, values))
+            case Inverse():
+                return self._inverse(self.matrix(node.args[0], values))
+            case Measure():
+                value = self._measure(node, self.matrix(node.args[0], values))
+                return self._total(1, 1, [((0, 0), value)])
             case kron():
                 return self._kron(*(self.matrix(part, values) for part in node.args))
             case Blocks():
@@ -119,8 +133,11 @@ class Writer:
                 for (r, c), value in node.args[0].todok().items():
                     yield (int(r), int(c)), self.scalar(value, values)
             case Generic(args=(name, _, _, *subscripts)):
-                self.budget.spend(5 * rows * columns)
                 family = "".join(f"({self._whole(x, values)})" for x in subscripts)
+                self.budget.spend(5 * rows * columns)
+                if (known := self.given(f"{name}{family}", rows, columns)) is not None:
+                    yield from known.cells.items()
+                    return
                 for r in range(rows):
                     for c in range(columns):
                         place = f"{r + 1}" if node.cols == 1 else f"{r + 1},{c + 1}"
@@ -229,6 +246,25 @@ class Writer:
                 raise OutOfReachError("the entries of a power are too large")
             known[k] = found
         return known[exponent]
+
+    def _inverse(self, A: Sparse) -> Sparse:
+        self.budget.spend(50 + 4 * A.rows ** (2 if len(A.cells) <= A.rows else 3))
+        cells = elimination.inverse(A.rows, A.cells)
+        if cells is None:
+            raise UndefinedError("A matrix has no inverse at these sizes.")
+        if any(map(_is_huge, cells.values())):
+            raise OutOfReachError("the entries of an inverse are too large")
+        return Sparse(A.rows, A.rows, cells)
+
+    def _measure(self, node: Measure, A: Sparse) -> Any:
+        if isinstance(node, Trace):
+            return sum(value for (r, c), value in A.cells.items() if r == c)
+        self.budget.spend(50 + 2 * A.rows * A.columns * min(A.rows, A.columns))
+        if any(map(_is_huge, A.cells.values())):
+            raise OutOfReachError("the entries of a matrix are too large")
+        if isinstance(node, Determinant):
+            return elimination.determinant(A.rows, A.cells)
+        return len(elimination.echelon(*A))
 
     def _blocks(self, grid: list[list[Sparse]]) -> Sparse:
         tops = [0, *accumulate(row[0].rows for row in grid)]

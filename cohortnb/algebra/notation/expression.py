@@ -123,7 +123,11 @@ class Expression(sympy.MatrixExpr):
         raise InputError(f"Cannot divide by the matrix {self}. Multiply the other side by it.")
 
     def __pow__(self, exponent: Any) -> Expression:
-        return Power(self, exponent)
+        power = Power(self, exponent)
+        times = power.args[1]
+        if times.is_Integer and times < 0:
+            return Inverse(self) if times == -1 else Power(Inverse(self), -times)
+        return power
 
     def transpose(self) -> Expression:
         """The transpose, also written ``.T``.
@@ -138,7 +142,7 @@ class Expression(sympy.MatrixExpr):
     _eval_transpose = transpose
 
     def _eval_inverse(self) -> Expression:
-        return Power(self, -1)
+        return Inverse(self)
 
     def _latex(self, _printer: Any) -> str:
         from cohortnb.algebra.notation.printing import latex
@@ -235,10 +239,15 @@ class Power(Expression):
 
     @classmethod
     def _checked(cls, *args: Any) -> tuple[Any, ...]:
-        base = matrix_of(args[0])
-        if expand(base.rows) != expand(base.cols):
-            raise ShapeError(f"Only a square matrix has powers, and {described(base)}.")
-        return base, whole(args[1], "The power of a matrix")
+        return square(args[0], "powers"), whole(args[1], "The power of a matrix")
+
+
+class Inverse(Expression):
+    """A⁻¹. A formula that holds one means something only where A is invertible."""
+
+    @classmethod
+    def _checked(cls, *args: Any) -> tuple[Any, ...]:
+        return (square(args[0], "an inverse"),)
 
 
 def matrix_of(value: Any) -> Expression:
@@ -253,6 +262,18 @@ def matrix_of(value: Any) -> Expression:
 def same_shape(first: Expression, second: Expression) -> bool:
     """Whether two matrices have the same shape at every size."""
     return all(expand(x) == expand(y) for x, y in zip(first.shape, second.shape, strict=True))
+
+
+def is_square(matrix: Expression) -> bool:
+    """Whether a matrix is square at every size."""
+    return expand(matrix.rows) == expand(matrix.cols)
+
+
+def square(value: Any, what: str) -> Expression:
+    """A matrix that must be square in order to have ``what``."""
+    if not is_square(matrix := matrix_of(value)):
+        raise ShapeError(f"Only a square matrix has {what}, and {described(matrix)}.")
+    return matrix
 
 
 def shape_text(matrix: Expression) -> str:

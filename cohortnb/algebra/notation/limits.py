@@ -8,6 +8,9 @@ MAX_SOLVER_UNITS = 10_000_000  # Z3's own count of its work, for one identity
 MAX_SOLVER_SECONDS = 60  # a backstop for one question to Z3; the count runs out long before
 MAX_GRID_STEPS = 1_500_000  # arithmetic operations over a whole grid
 MAX_MATRIX_STEPS = 5_000_000  # arithmetic operations for one matrix that the reader asks for
+MAX_WORD_STEPS = 250_000  # terms handled in looking for a proof from assumptions
+MAX_PATTERN_STEPS = 200_000  # arithmetic operations in guessing how patterned matrices multiply
+MAX_SEARCH_STEPS = 400_000  # arithmetic operations in looking for a counterexample
 MAX_BITS = 2_000  # bits in one number
 MAX_DEGREE = 64  # of a polynomial in the sizes
 

@@ -5,11 +5,12 @@ from collections.abc import Callable, Sequence
 
 import sympy
 
-from cohortnb.algebra.notation.bands import Generic, Named, O, n, ones
+from cohortnb.algebra.notation.bands import Declared, Generic, Named, O, n, ones
 from cohortnb.algebra.notation.derived import OfTable
 from cohortnb.algebra.notation.expression import (
     Add,
     Expression,
+    Inverse,
     Literal,
     Power,
     Product,
@@ -17,12 +18,24 @@ from cohortnb.algebra.notation.expression import (
     Scaled,
     Transposed,
 )
-from cohortnb.algebra.notation.structures import Alias, Blocks, Indexed, kron, stack, sum_over, vec
+from cohortnb.algebra.notation.functions import Diagonal, Measure, Multiple, is_number
+from cohortnb.algebra.notation.letters import lettered
+from cohortnb.algebra.notation.structures import (
+    Abbreviation,
+    Alias,
+    Blocks,
+    Indexed,
+    kron,
+    stack,
+    sum_over,
+    vec,
+)
 
 I, J = sympy.symbols("I J")
 _SUM, _KRON, _PRODUCT, _POWER, _ATOM = range(5)  # how tightly each kind of formula binds
 LINE = 56  # symbols that fit across a page
 _UNSEEN = re.compile(r"\\(begin|end){\w+}|\\[A-Za-z]+(?={)|\\left|\\right|[{}_^ ]|(?<=\\)\w+")
+_SPOKEN = {"ones": "1", "E": "I"}
 _LETTERS = {
     "E_check": r"\check{\mathbf{E}}",
     "D_minus": r"\mathbf{D}^{-}",
@@ -74,25 +87,13 @@ def _named(node: Named) -> str:
     return f"{letter}_{{{below}}}"
 
 
-def _lettered(name: str, below: list[str], bold: bool) -> str:
-    stem, _, mark = name.partition("_")
-    letter = sympy.latex(sympy.Symbol(stem))
-    style = (r"\boldsymbol" if letter.startswith("\\") else r"\mathbf") if bold else ""
-    letter = f"{style}{{{letter}}}"
-    if mark in ("A", "P", "C"):
-        letter += f"^{mark}"
-    elif mark:
-        below.insert(0, mark.replace("_", ","))
-    return letter + (f"_{{{','.join(below)}}}" if below else "")
-
-
 def entry_latex(value: sympy.Expr) -> str:
     """An explicit entry, in which A(j)[1,2] names an entry of the arbitrary matrix A_j."""
     names = {}
     for symbol in value.free_symbols:
         if "[" in symbol.name:
             name, *below = filter(None, re.split(r"[][()]", symbol.name))
-            names[symbol] = f"{{{_lettered(name, below, bold=False)}}}"
+            names[symbol] = f"{{{lettered(name, below, bold=False)}}}"
     return sympy.latex(value, symbol_names=names)
 
 
@@ -116,12 +117,14 @@ def _signed(parts: tuple[Expression, ...], show: Callable[[Expression], str]) ->
 
 def _latex(node: Expression) -> tuple[str, int]:
     match node:
+        case Abbreviation(args=(name, body)):
+            return lettered(str(name), [], bold=not is_number(body)), _ATOM
         case Alias():
             return str(node.args[0]), _ATOM
         case Named():
             return _named(node), _ATOM
         case Generic():
-            return _lettered(str(node.args[0]), list(map(_size, node.args[3:])), bold=True), _ATOM
+            return lettered(str(node.args[0]), list(map(_size, node.args[3:])), bold=True), _ATOM
         case Literal():
             return sympy.latex(node.args[0]), _ATOM
         case Scalar(args=(value,)):
@@ -147,6 +150,13 @@ def _latex(node: Expression) -> tuple[str, int]:
             return _raised(node.args[0], "'"), _POWER
         case Power():
             return _raised(node.args[0], f"^{{{_size(node.args[1])}}}"), _POWER
+        case Inverse():
+            return _raised(node.args[0], "^{-1}"), _POWER
+        case Measure() | Diagonal():
+            name = node.name if isinstance(node, Measure) else "diag"
+            return rf"\operatorname{{{name}}}\left({latex(node.args[0])}\right)", _PRODUCT
+        case Multiple(args=(number, body)):
+            return rf"{_within(number, _POWER)}\,{_within(body, _PRODUCT)}", _PRODUCT
         case kron():
             return r" \otimes ".join(_within(part, _PRODUCT) for part in node.args), _KRON
         case vec():
@@ -211,16 +221,18 @@ def _scalar_text(value: sympy.Expr) -> str:
 
 
 def _tight(node: Expression, *loose: type) -> str:
-    while isinstance(node, Alias):
+    while type(node) is Alias:
         node = node.definition
     if isinstance(node, Scalar):
         return _scalar_text(node.args[0])
-    return f"({text(node)})" if isinstance(node, (Add, Scaled, *loose)) else text(node)
+    return f"({text(node)})" if isinstance(node, (Add, Scaled, Multiple, *loose)) else text(node)
 
 
 def text(node: Expression) -> str:
     """The formula as a reader would type it."""
     match node:
+        case Declared() | Abbreviation():
+            return str(node.args[0])
         case Alias():
             return _tight(node.definition)
         case OfTable() if tuple(map(_plain, node.args)) == (I, J):
@@ -248,11 +260,28 @@ def text(node: Expression) -> str:
         case Scaled(args=(factor, body)):
             return ("-" if factor == -1 else f"{_scalar_text(factor)}*") + _tight(body)
         case Transposed():
-            return _tight(node.args[0], Product, Power) + ".T"
+            return _tight(node.args[0], Product, Power, Inverse) + ".T"
         case Power():
-            return f"{_tight(node.args[0], Product, Power)}**{_scalar_text(node.args[1])}"
+            return f"{_tight(node.args[0], Product, Power, Inverse)}**{_scalar_text(node.args[1])}"
+        case Inverse():
+            return f"{_tight(node.args[0], Product, Power, Inverse)}**(-1)"
+        case Measure():
+            return f"{node.name}({text(node.args[0])})"
+        case Diagonal():
+            return f"diag({text(node.args[0])})"
+        case Multiple(args=(number, body)):
+            return f"{_tight(number, Product)}*{_tight(body)}"
         case Blocks():
             return "[" + ", ".join(f"[{', '.join(map(text, row))}]" for row in node.args) + "]"
         case Indexed(args=(body, *limits)):
             return f"{type(node).__name__}({text(body)}, {tuple(map(_plain, limits))})"
     return f"{type(node).__name__}({', '.join(map(text, node.args))})"
+
+
+def spoken(node: Expression) -> str:
+    """The formula as it is written on a board, for a sentence: X'X and not X.T*X."""
+    shown = text(node).replace("**(-1)", "⁻¹").replace("**", "^")
+    shown = re.sub(
+        r"\b(ones|[ENFUD])\((\w)\)", lambda x: f"{_SPOKEN.get(x[1], x[1])}_{x[2]}", shown
+    )
+    return shown.replace(".T*", "'").replace(".T", "'").replace("*", " ")

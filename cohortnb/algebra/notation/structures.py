@@ -42,6 +42,10 @@ class Alias(Defined):
         return self.args[1]
 
 
+class Abbreviation(Alias):
+    """A formula under the name that a derivation has given it."""
+
+
 class kron(Expression):
     """``kron(A, B)`` is the Kronecker product A ⊗ B: each entry of A times the whole of B.
 

@@ -10,7 +10,15 @@ from functools import lru_cache
 import sympy
 
 from cohortnb.algebra.notation.bands import E
-from cohortnb.algebra.notation.expression import Add, Expression, Power, Product, Scaled, Transposed
+from cohortnb.algebra.notation.expression import (
+    Add,
+    Expression,
+    Inverse,
+    Power,
+    Product,
+    Scaled,
+    Transposed,
+)
 from cohortnb.algebra.notation.polynomial import Poly, polynomial
 from cohortnb.algebra.notation.scalars import expand
 from cohortnb.algebra.notation.structures import Blocks, Defined, kron, sum_over
@@ -51,34 +59,40 @@ def plain_axis(size: sympy.Expr, scope: Mapping[str, Poly]) -> Axis:
 
 def axes(node: Expression, scope: Mapping[str, Poly]) -> tuple[Axis, Axis]:
     """The divisions of the rows and of the columns."""
-    rows, columns = (tuple(polynomial(x, scope) for x in side) for side in _sizes(node))
+    rows, columns = (tuple(polynomial(x, scope) for x in side) for side in digits(node))
     return rows, columns
 
 
 @lru_cache(maxsize=4096)
-def _sizes(node: Expression) -> tuple[tuple[sympy.Expr, ...], tuple[sympy.Expr, ...]]:
+def digits(node: Expression) -> tuple[tuple[sympy.Expr, ...], tuple[sympy.Expr, ...]]:
+    """The sizes of the digits of a row and of a column."""
     match node:
         case Defined():
-            return _sizes(node.definition)
-        case Scaled(args=(_, body)) | sum_over(args=(body, *_)) | Power(args=(body, _)):
-            return _sizes(body)
+            return digits(node.definition)
+        case (
+            Scaled(args=(_, body))
+            | sum_over(args=(body, *_))
+            | Power(args=(body, _))
+            | Inverse(args=(body,))
+        ):
+            return digits(body)
         case Transposed():
-            return _sizes(node.args[0])[::-1]
+            return digits(node.args[0])[::-1]
         case Add():
-            rows, columns = zip(*map(_sizes, node.args), strict=True)
+            rows, columns = zip(*map(digits, node.args), strict=True)
             return max(rows, key=len), max(columns, key=len)
         case Product():
             kept = [factor for factor in node.args if not is_identity(factor)] or node.args
-            return _sizes(kept[0])[0], _sizes(kept[-1])[1]
+            return digits(kept[0])[0], digits(kept[-1])[1]
         case kron():
             return _joined(node, 0), _joined(node, 1)
         case Blocks(args=(line,)):
-            return max((_sizes(part)[0] for part in line), key=len), ()
+            return max((digits(part)[0] for part in line), key=len), ()
         case Blocks() if len(node.args[0]) == 1:
-            return (), max((_sizes(line[0])[1] for line in node.args), key=len)
+            return (), max((digits(line[0])[1] for line in node.args), key=len)
     return (), ()
 
 
 def _joined(node: kron, side: int) -> tuple[sympy.Expr, ...]:
-    parts = [_sizes(part)[side] or factors(part.shape[side]) for part in node.args]
+    parts = [digits(part)[side] or factors(part.shape[side]) for part in node.args]
     return tuple(size for part in parts for size in part if size != 1)

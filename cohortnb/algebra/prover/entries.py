@@ -14,6 +14,7 @@ from cohortnb.algebra.notation.bands import Banded, Generic, N, O, ones
 from cohortnb.algebra.notation.expression import (
     Add,
     Expression,
+    Inverse,
     Literal,
     Power,
     Product,
@@ -21,6 +22,7 @@ from cohortnb.algebra.notation.expression import (
     Scaled,
     Transposed,
 )
+from cohortnb.algebra.notation.functions import Measure, Trace
 from cohortnb.algebra.notation.limits import MAX_PROOF_STEPS, Budget, OutOfReachError
 from cohortnb.algebra.notation.polynomial import Poly, name_of, polynomial
 from cohortnb.algebra.notation.structures import Blocks, Defined, kron, sum_over
@@ -110,6 +112,11 @@ class Entries:
                 return self._sum(terms, name, polynomial(first, scope), polynomial(last, scope))
             case Blocks():
                 return self._blocks(node, row, column, scope)
+            case Trace(args=(body,)):
+                place = self.place(finest(*axes(body, scope), plain_axis(body.rows, scope)))
+                return self._sum_place(self.entry(body, place, place, scope), place)
+            case Inverse() | Measure():
+                raise OutOfReachError("an inverse, a rank or a determinant has no rule for entries")
         if is_identity(node):
             return self._same(row, column)
         return self._numbered(row, column, lambda r, c: self._leaf(node, r, c, scope))

@@ -3,10 +3,11 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import pairwise
+from math import prod
 from typing import NamedTuple
 
 from cohortnb.algebra.notation.expression import Expression
-from cohortnb.algebra.notation.limits import OutOfReachError
+from cohortnb.algebra.notation.limits import OutOfReachError, UndefinedError
 from cohortnb.algebra.prover.axes import axes, finest, plain_axis
 from cohortnb.algebra.prover.entries import Entries, Place, in_range, position
 from cohortnb.algebra.prover.ranges import Range
@@ -34,6 +35,11 @@ def refute(sides: Sequence[Expression], sizes: Range, solver: Solver) -> Witness
     """The smallest counterexample, or None, which is a proof. The solver assumes the range."""
     if not sizes.complete:
         raise OutOfReachError("a size, a power or a denominator is not linear in the symbols")
+    divisor = where(prod(set(sizes.curved)))  # if it is always zero, anything could be proved
+    if sizes.curved and Equation(solver, divisor, {}, sizes.nonnegative).failure() is None:
+        raise UndefinedError(
+            "There are no sizes at which these formulas make sense: a denominator is zero."
+        )
     entries = Entries(lambda region: solver.possible(solver.region(region)))
     links = []
     for number, (left, right) in enumerate(pairwise(sides)):
@@ -50,6 +56,8 @@ def refute(sides: Sequence[Expression], sizes: Range, solver: Solver) -> Witness
     if point is None:
         return None
     point, smallest = least(point, partial(_failure, links), sizes, solver)
+    if not sizes.holds_at(point):
+        raise OutOfReachError("a denominator is not linear in the symbols")
     link = next(link for link in links if link.equation.fails_at(point))
     place = int(position(link.row).at(point)), int(position(link.column).at(point))
     values = {name: point[name] for name in sorted(sizes.symbols)}

@@ -25,7 +25,7 @@ from cohortnb.algebra.notation.polynomial import Poly, name_of, polynomial
 from cohortnb.algebra.notation.scalars import expand, whole
 from cohortnb.algebra.notation.structures import Blocks, Defined, sum_over
 from cohortnb.algebra.prover.axes import factors
-from cohortnb.algebra.prover.solver import Solver
+from cohortnb.algebra.prover.solver import Solver, eliminations
 from cohortnb.errors import InputError
 
 _GAPS = {">=": (1, 0), ">": (1, 1), "<=": (-1, 0), "<": (-1, 1)}  # sign and margin of lhs - rhs
@@ -44,7 +44,9 @@ class Range:
     coefficients: set[str] = field(default_factory=set)  # the other symbols in the formulas
     nonnegative: list[Poly] = field(default_factory=list)
     nonzero: list[Poly] = field(default_factory=list)
+    curved: list[Poly] = field(default_factory=list)  # denominators that are not linear
     awkward: list[Poly] = field(default_factory=list)  # conditions the reader gave, not linear
+    tight: list[Poly] = field(default_factory=list)  # those of ``nonnegative`` that can only be 0
     complete: bool = True  # False if a condition could not be put in linear form
     numeric: bool = False  # some matrix is given at a fixed size
     generics: dict[str, Generic] = field(default_factory=dict)
@@ -52,7 +54,7 @@ class Range:
     def holds_at(self, point: Mapping[str, int]) -> bool:
         """Whether a point is in the range."""
         inside = all(gap.at(point) >= 0 for gap in self.nonnegative + self.awkward)
-        return inside and all(value.at(point) for value in self.nonzero)
+        return inside and all(value.at(point) for value in self.nonzero + self.curved)
 
     def _visit(self, node: Expression, scope: Scope, seen: set[Expression]) -> list[Poly]:
         """What must be at least 0 for a formula to exist."""
@@ -135,9 +137,9 @@ class Range:
             self.complete = False
             return
         values = [polynomial(factor, scope) for factor in factors(power.base)]
-        plain = all(x.degree <= 1 and x.names <= self.symbols for x in values)
-        if plain and power.exp.is_Integer:
-            self.nonzero += values
+        if all(x.names <= self.symbols for x in values) and power.exp.is_Integer:
+            for value in values:
+                (self.nonzero if value.degree <= 1 else self.curved).append(value)
         else:
             self.complete = False
 
@@ -192,10 +194,22 @@ class Range:
                 gaps = others
         self.nonnegative, self.nonzero = list(dict.fromkeys(gaps)), holes
         solver.assume(*_formulas(solver, gaps, holes))
+        if len({name for gap in gaps for name in gap.names}) < len(gaps):  # else none is pinned
+            self.tight = [
+                gap for gap in gaps if not solver.possible(*_formulas(solver, [gap - 1], []))
+            ]
+
+    def equalities(self) -> list[str]:
+        """The conditions that leave no room, such as ``a = b``, each of them news."""
+        ordered = sorted(self.tight, key=lambda gap: (len(gap.names), sorted(gap.names), repr(gap)))
+        news = [gap for gap, _, _ in eliminations(ordered)]
+        leading = [gap if gap.terms[min(gap.names),] > 0 else -gap for gap in news]
+        return [_inequality(gap).replace("≥", "=") for gap in leading]
 
     def words(self) -> str:
         """The conditions, such as ``a ≥ 2, 1 ≤ j ≤ a``."""
-        gaps = sorted(self.nonnegative + self.awkward, key=lambda x: (len(x.names), repr(x)))
+        loose = [gap for gap in self.nonnegative + self.awkward if gap not in self.tight]
+        gaps = sorted(loose, key=lambda x: (len(x.names), repr(x)))
         bounds: list[str] = []
         for name in sorted(self.symbols - (self.sizes - _INDICES), reverse=True):
             own = [gap for gap in gaps if gap.degree == 1 and abs(gap.terms.get((name,), 0)) == 1]
@@ -206,8 +220,8 @@ class Range:
             bounds = (
                 found + [f"{name} ≥ {x}" for x in lows] + [f"{name} ≤ {x}" for x in highs] + bounds
             )
-        holes = [f"{hole} ≠ 0" for hole in self.nonzero]
-        return ", ".join([*map(_inequality, gaps), *bounds, *holes])
+        holes = [f"{hole} ≠ 0" for hole in dict.fromkeys(self.nonzero + self.curved)]
+        return ", ".join([*self.equalities(), *map(_inequality, gaps), *bounds, *holes])
 
 
 def _formulas(solver: Solver, gaps: list[Poly], holes: list[Poly]) -> list[str]:
@@ -222,9 +236,11 @@ def _inequality(gap: Poly) -> str:
     return f"{larger} ≥ {larger - gap}"
 
 
-def range_of(formulas: Sequence[Expression], assuming: Iterable[Any] = ()) -> Range:
-    """Gather the conditions under which all these formulas exist."""
-    found = Range()
+def range_of(
+    formulas: Sequence[Expression], assuming: Iterable[Any] = (), sizes: Iterable[str] = ()
+) -> Range:
+    """Gather the conditions under which all these formulas exist. ``sizes`` are known as such."""
+    found = Range(symbols=set(sizes), sizes=set(sizes), integers=set(sizes))
     seen: set[Expression] = set()
     try:
         needs = [need for formula in formulas for need in found._visit(formula, {}, seen)]

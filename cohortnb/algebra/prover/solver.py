@@ -201,7 +201,7 @@ def _tight(regions: Iterable[Region], walls: list[Poly], point: Mapping[str, int
     return sorted(near, key=near.__getitem__)
 
 
-def _eliminations(equalities: list[Poly]) -> Iterator[tuple[Poly, str, Poly]]:
+def eliminations(equalities: list[Poly]) -> Iterator[tuple[Poly, str, Poly]]:
     """Solve each equality that is news for one variable, given those before it."""
     solved: list[tuple[str, Poly]] = []
     for equality in equalities:
@@ -217,7 +217,7 @@ def _eliminations(equalities: list[Poly]) -> Iterator[tuple[Poly, str, Poly]]:
 
 
 def _reduce(total: Poly, equalities: list[Poly]) -> Poly:
-    for _, name, value in _eliminations(equalities):
+    for _, name, value in eliminations(equalities):
         total = total.substitute(name, value)
     return total
 
@@ -225,7 +225,7 @@ def _reduce(total: Poly, equalities: list[Poly]) -> Poly:
 def _enough(total: Poly, candidates: list[Poly]) -> list[Poly]:
     """The first few independent equalities on which a polynomial vanishes."""
     used = []
-    for equality, name, value in _eliminations(candidates):
+    for equality, name, value in eliminations(candidates):
         used.append(equality)
         total = total.substitute(name, value)
         if not total:

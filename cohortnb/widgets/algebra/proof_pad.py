@@ -69,12 +69,17 @@ class ProofPad(Explorer):
     def _compute(self) -> algebra.Verdict:
         typed = self._identity.value
         self._examples.value = next((name for name, x in EXAMPLES.items() if x == typed), OWN)
+        assert self._picture
+        self._withdraw()  # on a projector, the old verdict would be read as that on the new text
+        self._verdict.value = ""
+        controls.show(self._picture.widget, False)
         return algebra.check(typed)
 
     def _draw(self, result: algebra.Verdict) -> None:
         assert self._picture
         result.plot(self._picture.panels(2))
         self._picture.show()
+        controls.show(self._picture.widget, True)
         self._verdict.value = result._html(summary=False)
 
     def _headline(self, result: algebra.Verdict) -> str:
@@ -84,6 +89,9 @@ class ProofPad(Explorer):
         return f"from cohortnb import algebra\n\nresult = algebra.check({self._identity.value!r})"
 
     def _details(self, result: algebra.Verdict) -> str:
+        return ""
+
+    def _help(self) -> str:
         notation = pd.DataFrame(NOTATION.items(), columns=["Type", "For"])
         return Table(notation, index=False).html()
 

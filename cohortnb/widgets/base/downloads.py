@@ -15,6 +15,8 @@ MEDIA = {
     "csv": "text/csv",
     "png": "image/png",
     "svg": "image/svg+xml",
+    "tex": "application/x-tex",
+    "txt": "text/plain;charset=utf-8",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
 

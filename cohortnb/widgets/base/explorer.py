@@ -28,7 +28,7 @@ class Explorer(w.VBox):
 
     A subclass makes its controls, calls ``super().__init__`` with them, connects them with
     ``_watch``, and ends with ``_start()``. It supplies ``_compute``, ``_draw``, ``_headline``
-    and ``_code``, and may supply ``_details``, ``_tables`` and ``_about``.
+    and ``_code``, and may supply ``_details``, ``_help``, ``_tables`` and ``_about``.
 
     Attributes
     ----------
@@ -51,8 +51,9 @@ class Explorer(w.VBox):
         *,
         beside: w.Widget | None = None,
         upload: w.Widget | None = None,
+        body: w.Widget | None = None,
     ) -> None:
-        """``beside`` stands next to the picture, and ``upload`` in the drawer."""
+        """``beside`` goes next to the picture, ``body`` in its place, ``upload`` in the drawer."""
         self._picture, self._upload = picture, upload
         self._lock, self._working = threading.RLock(), False
         self._line, self._warnings = "", list[str]()
@@ -63,8 +64,9 @@ class Explorer(w.VBox):
         self._tabs = {n: w.ToggleButton(description=n, layout={"width": "auto"}) for n in names}
         for tab in self._tabs.values():
             tab.observe(self._on_tab, "value")
-        body = controls.row(*filter(None, [picture and picture.widget, beside]))
-        body.layout.align_items = "flex-start"
+        if body is None:
+            body = controls.row(*filter(None, [picture and picture.widget, beside]))
+            body.layout.align_items = "flex-start"
         style = w.HTML(controls.STYLE, layout={"display": "none"})
         below = [controls.row(*self._tabs.values()), self._drawer, *filter(None, [upload])]
         super().__init__([style, *rows, self._status, body, *below])
@@ -91,6 +93,10 @@ class Explorer(w.VBox):
     def _details(self, result: Any) -> str:
         """Safe HTML for the drawer."""
         return result._repr_html_()
+
+    def _help(self) -> str:
+        """Safe HTML that follows the details, and stays when there is no result to show."""
+        return ""
 
     def _tables(self, result: Any) -> Mapping[str, Table]:
         """The tables to download, by the names of their files and sheets."""
@@ -134,6 +140,12 @@ class Explorer(w.VBox):
         self.result, self._line, self.code = result, line, code
         self._sentence, self._doubts = self._understood()
 
+    def _withdraw(self) -> None:
+        """Take the headline and the drawer out of view: they belong to settings that are gone."""
+        self._line = ""
+        self._say(busy="Working")
+        self._fill_drawer()
+
     @contextmanager
     def _changing(self, catch: bool) -> Iterator[None]:
         self._working, self.error = True, ""
@@ -158,7 +170,8 @@ class Explorer(w.VBox):
         told = dict.fromkeys([*self._doubts, *self._warnings])
         lines = [f'<p class="cohortnb-warning">{escape(text)}</p>' for text in told]
         if self.error:
-            message = f"{escape(self.error)} <em>The last good result stays below.</em>"
+            stays = " <em>The last good result stays below.</em>" if self._line else ""
+            message = escape(self.error) + stays
             lines.insert(0, f'<p class="cohortnb-error" role="alert">{message}</p>')
         headline = f'<strong class="cohortnb-headline">{escape(self._line)}</strong>'
         lines.append(f'<p class="cohortnb-status" role="status">{headline}{working}</p>')
@@ -180,7 +193,9 @@ class Explorer(w.VBox):
         if self._upload:
             controls.show(self._upload, opened == YOUR_DATA)
         if opened == DETAILS:
-            self._drawer.value = self._details(self.result)
+            self._drawer.value = (self._details(self.result) if self._line else "") + self._help()
+        elif not self._line:
+            self._drawer.value = ""
         elif opened == DOWNLOAD:
             self._drawer.value = downloads.links(self._files())
         else:

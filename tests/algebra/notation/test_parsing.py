@@ -79,7 +79,6 @@ def test_text_is_never_run(template, tmp_path):
         ("", "empty"),
         ("E(a) != N(a)", "two sides"),
         ("E(a == 1", "brackets"),
-        ("2N(a) == 0", "every product with"),
         ("kronn(E(a), E(b)) == 0", "Did you mean kron"),
         ("N == 0", "needs its arguments"),
         ("e(a) == 0", r"Write e\(j, a\)"),

@@ -8,6 +8,7 @@ import pytest
 
 from cohortnb import InputError, algebra
 from cohortnb.algebra.notation import limits
+from cohortnb.algebra.notation.functions import Multiple
 from cohortnb.algebra.notation.polynomial import Poly
 from cohortnb.algebra.prover import regions
 from cohortnb.algebra.prover.solver import Equation, Solver
@@ -23,6 +24,8 @@ def test_random_identities(first):
         try:
             verdict = algebra.check(left, right)
         except InputError:  # a slip has spoilt the shapes
+            continue
+        if any(side.has(Multiple) for side in verdict.sides):  # or made a 1 × 1 factor a number
             continue
         audit(left, right, verdict)
         tally[verdict.status] += 1

@@ -1,0 +1,5 @@
+"""Whole derivations. Text enters, and a `Derivation` leaves, with a verdict on each step.
+
+``derivation`` checks, ``pages`` and ``documents`` show the result as HTML and as LaTeX, and
+``gallery`` has derivations to start from.
+"""

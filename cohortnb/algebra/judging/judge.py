@@ -1,0 +1,103 @@
+"""The one way from a claim that has been read to its verdict."""
+
+from dataclasses import replace
+from typing import Any
+
+import sympy
+
+from cohortnb.algebra.judging import general, patterned
+from cohortnb.algebra.notation.assumptions import Assumption, Equality, holds_any
+from cohortnb.algebra.notation.bands import Declared, E
+from cohortnb.algebra.notation.expression import Expression, Inverse, Scalar
+from cohortnb.algebra.notation.functions import Determinant, Rank
+from cohortnb.algebra.notation.limits import OutOfReachError
+from cohortnb.algebra.notation.scalars import whole
+from cohortnb.algebra.prover.interrupts import interruptible
+from cohortnb.algebra.prover.ranges import Range, range_of
+from cohortnb.algebra.verdict import Verdict
+from cohortnb.common.words import listing, plural
+from cohortnb.errors import InputError
+
+
+@interruptible()
+def judge(claim: Equality) -> Verdict:
+    """Prove a claim, refute it, or say how far it was tried. One that cannot be judged raises."""
+    try:
+        verdict = _verdict(claim, claim.assumptions)
+        if claim.further and verdict.status == "false":  # a counterexample must satisfy them all
+            verdict = _verdict(claim, claim.assumptions + claim.further)
+    except OutOfReachError as error:
+        raise InputError(f"The identity is too large to check: {error}.") from None
+    return replace(
+        verdict, notes=(*claim.notes, *verdict.notes), _written=(claim.statement, claim.latex)
+    )
+
+
+@interruptible()
+def require_instance(claim: Equality) -> None:
+    """Raise an error if nothing is found that satisfies the assumptions of a claim."""
+    assumptions, bounds = _sorted(claim, claim.assumptions + claim.further)
+    general.require_instance(assumptions, _range(claim, (), assumptions, bounds))
+
+
+def _verdict(claim: Equality, given: tuple[Assumption, ...]) -> Verdict:
+    assumptions, bounds = _sorted(claim, given)
+    sides, notes = (
+        _multiplied_out(claim.sides) if claim.plain and not assumptions else (claim.sides, ())
+    )
+    sizes = _range(claim, sides, assumptions, bounds)
+    if assumptions or holds_any(sides, Inverse, Rank, Determinant):
+        verdict = general.decide(sides, assumptions, sizes)
+    elif holds_any(sides, Declared):
+        verdict = general.decide_freely(sides, sizes)
+    else:
+        verdict = patterned.decide(sides, sizes)
+    numbers = sorted(sizes.coefficients & {x.name for side in sides for x in side.free_symbols})
+    if numbers and not claim.plain:
+        taken = plural(len(numbers), "is read as a number", "are read as numbers")
+        notes += (f"{listing(numbers)} {taken}.",)
+    return replace(verdict, notes=(*notes, *verdict.notes), _assumed=tuple(bounds))
+
+
+def _multiplied_out(
+    sides: tuple[Expression, ...],
+) -> tuple[tuple[Expression, ...], tuple[str, ...]]:
+    """A⁻¹ = B says that A B = E, and is checked as that."""
+    if len(sides) == 2:
+        for side, other in (sides, sides[::-1]):
+            if isinstance(side, Inverse) and not holds_any([side.args[0], other], Inverse):
+                note = "An inverse is checked by multiplying out: the product must be E."
+                return (side.args[0] * other, E(side.rows)), (note,)
+    return sides, ()
+
+
+def _range(
+    claim: Equality, sides: tuple[Expression, ...], assumptions: list[Assumption], bounds: list[Any]
+) -> Range:
+    return range_of([*sides, *(side for x in assumptions for side in x.sides)], bounds, claim.sizes)
+
+
+def _sorted(claim: Equality, given: tuple[Assumption, ...]) -> tuple[list[Assumption], list[Any]]:
+    """The assumptions about matrices and numbers, and the bounds on sizes and indices."""
+    assumptions, bounds = [], list(claim.bounds)
+    found = _range(claim, claim.sides, list(given), []) if given else Range()
+    for assumption in given:
+        if assumption.symbols <= found.integers | found.sizes and _is_bound(assumption):
+            left, right = (side.args[0] for side in assumption.sides)
+            signs = ("<=", ">=") if assumption.relation == "=" else (assumption.relation,)
+            bounds += [sympy.Rel(left, right, sign, evaluate=False) for sign in signs]
+        else:
+            assumptions.append(assumption)
+    return assumptions, bounds
+
+
+def _is_bound(assumption: Assumption) -> bool:
+    if assumption.relation in ("exists", "!=") or not all(
+        isinstance(x, Scalar) for x in assumption.sides
+    ):
+        return False
+    try:
+        whole(assumption.sides[0].args[0] - assumption.sides[1].args[0], "A bound")
+    except InputError:
+        return False
+    return True

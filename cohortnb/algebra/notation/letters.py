@@ -1,0 +1,46 @@
+"""Names in LaTeX: Greek letters, accents and subscripts. A name never becomes a command."""
+
+import re
+import unicodedata
+
+import sympy
+
+_SMALL = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
+    "upsilon phi chi psi omega"
+)
+_CAPITAL = "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
+GREEK = dict(zip(f"{_SMALL} {_CAPITAL}".split(), "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ", strict=True))
+ACCENTS = {"hat": "\u0302", "tilde": "\u0303", "bar": "\u0304", "dot": "\u0307", "check": "\u030c"}
+_SPELT = {letter: name for name, letter in GREEK.items()}
+_ACCENT_NAMES = {mark: name for name, mark in ACCENTS.items()}
+
+
+def commands(latex: str) -> str:
+    """LaTeX with a command for each Greek letter."""
+    return re.sub("[Α-ω]", lambda x: rf"\{_SPELT[x[0]]} " if x[0] in _SPELT else x[0], latex)
+
+
+def lettered(name: str, below: list[str], bold: bool) -> str:
+    """A name such as β̂_1, with any further subscripts."""
+    if "^" in name:
+        name, _, label = name.partition("^")
+        return f"{{{lettered(name, below, bold)}}}^{commands(label)}"
+    stem, _, mark = name.partition("_")
+    spread = unicodedata.normalize("NFD", stem)
+    accents = [_ACCENT_NAMES[x] for x in spread if x in _ACCENT_NAMES]
+    stem = unicodedata.normalize("NFC", "".join(x for x in spread if x not in _ACCENT_NAMES))
+    if mark in ACCENTS:
+        accents, mark = [*accents, mark], ""
+    if not mark and (numbered := re.fullmatch(r"(\D+)(\d+)", stem)):
+        stem, mark = numbered.groups()
+    letter = sympy.latex(sympy.Symbol(_SPELT.get(stem, stem)))
+    style = (r"\boldsymbol" if letter.startswith("\\") else r"\mathbf") if bold else ""
+    letter = f"{style}{{{letter}}}"
+    for accent in accents:
+        letter = rf"\{accent}{{{letter}}}"
+    if mark in ("A", "P", "C"):
+        letter += f"^{mark}"
+    elif mark:
+        below = [commands(mark if mark[0] == "{" else mark.replace("_", ",")), *below]
+    return letter + (f"_{{{','.join(below)}}}" if below else "")
