@@ -1,14 +1,29 @@
 """A derivation as LaTeX. What was typed as a comment, or could not be read, stays text."""
 
+import re
 from collections.abc import Iterator, Sequence
-from itertools import groupby
+from itertools import groupby, zip_longest
 
 from cohortnb.algebra import evidence
 from cohortnb.algebra.board.steps import MARKS, Shown
+from cohortnb.algebra.notation.letters import GREEK, lettered
 from cohortnb.algebra.notation.printing import LINE, width
-from cohortnb.common.exports.latex import escape
+from cohortnb.common.exports import latex
 
 _ROOM = LINE - 12  # symbols beside a mark
+_SIGNS = {
+    "⁻¹": "^{-1}", "⁻": "^{-}", "ᵀ": r"^{\top}", "⊤": r"\top", "‖": r"\|",
+    "⊗": r"\otimes", "⊕": r"\oplus", "∑": r"\sum", "⟦": "[", "⟧": "]",
+}
+_SYMBOL = re.compile(rf"({'|'.join(_SIGNS)}|\w[\u0302-\u0304]|[ỹẼẽṼṽ{''.join(GREEK.values())}])")
+
+
+def escape(text: str) -> str:
+    """Text that pdfLaTeX prints as it stands, with the signs and accents of formulas in it."""
+    pieces = _SYMBOL.split(text)
+    words = (" " * x[:1].isspace() + latex.escape(x) + " " * x[-1:].isspace() for x in pieces[::2])
+    signs = (f"${_SIGNS.get(x) or lettered(x, [], bold=False)}$" for x in pieces[1::2])
+    return "".join(map("".join, zip_longest(words, signs, fillvalue="")))
 
 
 def whole(body: str) -> str:
@@ -46,7 +61,8 @@ def _formula(shown: Shown) -> str:
     pieces = [rf"\text{{{row.kind} }}"] * (row.kind in ("let", "assume")) + list(row.left)
     if row.right:
         pieces += [r"\qquad" * (not row.left) + f"{{}} {shown.sign} {row.right[0]}", *row.right[1:]]
-    pieces += [rf"\quad\text{{{escape(text)}}}" for text in (row.words, row.comment) if text]
+    asides = filter(None, [row.words, row.comment and f"# {row.comment}"])
+    pieces += [rf"\quad\text{{{escape(text)}}}" for text in asides]
     lines = [""]
     for piece in pieces:
         if lines[-1] and width(lines[-1] + piece) > _ROOM:
@@ -71,4 +87,4 @@ def _verdict(shown: Shown) -> Iterator[str]:
     if step:
         yield rf"\item[({step.line})] {escape(step.message)}"
         if step.verdict is not None:
-            yield from (rf"\[{latex}\]" for latex in evidence.as_latex(step.verdict))
+            yield from (rf"\[{shown}\]" for shown in evidence.as_latex(step.verdict))

@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from cohortnb.algebra.board import pages
+from cohortnb.algebra.board.derivation import derive
 from cohortnb.algebra.checking import check
 from cohortnb.algebra.judging.patterned import decide
 from cohortnb.algebra.notation.expression import matrix_of, shape_text
@@ -12,6 +14,7 @@ from cohortnb.algebra.notation.structures import hstack
 from cohortnb.algebra.prover.ranges import range_of
 from cohortnb.algebra.verdict import Verdict
 from cohortnb.common.words import escape
+from cohortnb.errors import InputError
 
 Sides = Sequence[Any]
 
@@ -28,9 +31,18 @@ class Claim:
     note: str = ""
     correction: Sides = ()
     cases: Mapping[str, Sides] = field(default_factory=dict)  # more sizes, one by one
+    derivation: str = ""  # in place of ``sides``: lines that end in the claim
 
     def run(self, paper: str) -> "Entry":
         """Check the claim, and its correction if it has one."""
+        if self.derivation:
+            board = derive(self.derivation)
+            if (found := board.steps[0].verdict) is None:
+                raise InputError(f"{self.equation} cannot be checked: {board.steps[0].message}")
+            shown = pages.panel(board._shown)
+            return Entry(
+                paper, self.equation, self.about, self.expected, found, None, self.note, shown
+            )
         verdict = self._verdict() if self.sides else None
         mended = check(*self.correction, assuming=self.assuming) if self.correction else None
         return Entry(paper, self.equation, self.about, self.expected, verdict, mended, self.note)
@@ -87,6 +99,7 @@ class Entry:
     verdict: Verdict | None
     correction: Verdict | None
     note: str
+    _board: str = ""  # its derivation, typeset
 
     @property
     def status(self) -> str:
@@ -110,7 +123,7 @@ class Entry:
     def _repr_html_(self) -> str:
         parts = [f"<p><strong>{escape(self.equation)}</strong> {escape(self.about)}"]
         parts += [" <em>A definition.</em></p>" if self.verdict is None else "</p>"]
-        parts += [] if self.verdict is None else [self.verdict._repr_html_()]
+        parts += [] if self.verdict is None else [self._board or self.verdict._repr_html_()]
         parts += [f"<p>{escape(self.note)}</p>"] if self.note else []
         if self.correction is not None:
             parts += ["<p>Corrected:</p>", self.correction._repr_html_()]
@@ -133,6 +146,11 @@ class Equations(tuple[Entry, ...]):
 def proved(equation: str, about: str, *sides: Any, assuming: Any = (), note: str = "") -> Claim:
     """An identity that holds for all sizes."""
     return Claim(equation, about, "proved", sides, assuming, note)
+
+
+def derived(equation: str, about: str, *lines: str, note: str = "") -> Claim:
+    """An identity that holds for all sizes, after its declarations, definitions and assumptions."""
+    return Claim(equation, about, "proved", note=note, derivation="\n".join(lines))
 
 
 def false(

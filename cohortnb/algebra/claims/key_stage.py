@@ -9,6 +9,7 @@ from typing import Any
 
 import sympy
 
+from cohortnb.algebra.claims import inverses
 from cohortnb.algebra.claims.claim import Claim, definition, false, proved
 from cohortnb.algebra.notation.bands import D, E, N, e, matrix, ones
 from cohortnb.algebra.notation.expression import Expression, Scalar
@@ -85,6 +86,7 @@ def claims() -> Iterator[Claim]:
     yield definition("(13)", "The regression again, for an orthogonal design.")
     yield _by_factor("(14)")
     yield from _by_factor_and_stage()
+    yield from inverses.projections()
 
 
 def _without_orthogonality() -> Claim:

@@ -10,7 +10,7 @@ import pandas as pd
 from cohortnb.algebra.claims.claim import Claim, Entry, Equations
 from cohortnb.algebra.prover.interrupts import interruptible
 from cohortnb.algebra.prover.solver import one_context
-from cohortnb.algebra.verdict import sizes_text
+from cohortnb.algebra.verdict import conditions_text, sizes_text
 from cohortnb.common import arguments
 from cohortnb.common.progress import progress
 from cohortnb.errors import InputError
@@ -105,6 +105,7 @@ def _row(entry: Entry) -> dict[str, Any]:
         "counterexample": None if verdict is None else verdict.counterexample,
         "about": entry.about,
         "note": " ".join([entry.note, *(() if verdict is None else verdict.notes)]).strip(),
+        "conditions": "" if verdict is None else conditions_text(verdict.conditions),
     }
 
 
@@ -149,9 +150,9 @@ def ledger(paper: Paper | None = None) -> Ledger:
     Ledger
         A DataFrame with a row for each claim. The columns are ``paper``, ``equation``,
         ``statement`` (text that `check` reads), ``holds``, ``for_all_sizes``, ``correction``,
-        ``surprise``, ``status``, ``range``, ``counterexample``, ``about`` and ``note``. A
-        definition holds, and is not counted as proved. ``surprise`` is true where a verdict is not
-        the recorded one, or a correction is not proved for all sizes.
+        ``surprise``, ``status``, ``range``, ``counterexample``, ``about``, ``note`` and
+        ``conditions``. A definition holds, and is not counted as proved. ``surprise`` is true where
+        a verdict is not the recorded one, or a correction is not proved for all sizes.
 
     Examples
     --------

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import sympy
 
+from cohortnb.algebra.claims import inverses
 from cohortnb.algebra.claims.claim import Claim, definition, exact, false, proved
 from cohortnb.algebra.claims.cohort_design import X_A
 from cohortnb.algebra.claims.identification import squares
@@ -20,6 +21,7 @@ ONE_FACTOR = "Stated for one factor with a classes. The paper adds up three, wit
 def claims() -> Iterator[Claim]:
     """In the order of the paper."""
     yield from _mixed_model()
+    yield from inverses.mixed_model()
     yield from _parts()
 
 
@@ -54,9 +56,8 @@ def _mixed_model() -> Iterator[Claim]:
         "The quadratic part of the log-likelihood, in its two forms.",
         *forms(y - X * beta + Z * b),
         correction=forms(y - X * beta - Z * b),
-        note="The residual is y - X β - Z b. The determinant transcribed as |G| is that of Σ; "
-        "that the determinants of R and Σ multiply is not checked here. In the counterexample, "
-        "W is R⁻¹ and P is Σ⁻¹.",
+        note="The residual is y - X β - Z b. The determinant transcribed as |G| is that of Σ. In "
+        "the counterexample, W is R⁻¹ and P is Σ⁻¹.",
     )
     undo = blocks([[e(1, m).T, -e(1, m).T * Z], [0, E(q)]])
     yield proved(

@@ -12,8 +12,15 @@ import sympy
 
 from cohortnb.algebra.instances.search import Search, Trial
 from cohortnb.algebra.judging import patterned
-from cohortnb.algebra.notation.assumptions import Assumption, existence, found_in, inverses_in
+from cohortnb.algebra.notation.assumptions import (
+    Assumption,
+    existence,
+    found_in,
+    holds_any,
+    inverses_in,
+)
 from cohortnb.algebra.notation.expression import Expression, Inverse, Scalar, Scaled
+from cohortnb.algebra.notation.functions import Rank
 from cohortnb.algebra.notation.limits import MAX_SEARCH_STEPS, OutOfReachError, UndefinedError
 from cohortnb.algebra.notation.scalars import whole
 from cohortnb.algebra.prover.grid import differing
@@ -30,7 +37,7 @@ Sides = tuple[Expression, ...]
 def decide(sides: Sides, assumptions: Sequence[Assumption], sizes: Range) -> Verdict:
     """Prove or refute a claim, given assumptions that can be met."""
     search = _search(sides, assumptions, sizes)
-    if failure := search.until(_FEW):
+    if failure := search.until(_FEW * (3 if holds_any(sides, Rank) else 1)):  # to sift lemmas
         return _refuted(failure, search)
     _require_one(search)
     prover = _prover(assumptions, search)
@@ -130,7 +137,7 @@ def _proved(proofs: list[Proof], search: Search, prover: Prover) -> Verdict:
     if theorems := dict.fromkeys(prover.theorems):
         notes.append(f"The proof relies on these theorems: {'; '.join(theorems)}.")
     if unused := dict.fromkeys(x.words for x in prover.assumptions if x.words not in conditions):
-        notes.append(f"It did not need that {listing(unused, 8, 'or')}.")
+        notes.append(f"Assumed, but not used: {'; '.join(unused)}.")
     return replace(
         verdict,
         notes=(*verdict.notes, *notes),

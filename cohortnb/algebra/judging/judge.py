@@ -1,12 +1,13 @@
 """The one way from a claim that has been read to its verdict."""
 
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import sympy
 
 from cohortnb.algebra.judging import general, patterned
-from cohortnb.algebra.notation.assumptions import Assumption, Equality, holds_any
+from cohortnb.algebra.notation.assumptions import Assumption, Equality, holds_any, symbols_in
 from cohortnb.algebra.notation.bands import Declared, E
 from cohortnb.algebra.notation.expression import Expression, Inverse, Scalar
 from cohortnb.algebra.notation.functions import Determinant, Rank
@@ -14,6 +15,7 @@ from cohortnb.algebra.notation.limits import OutOfReachError
 from cohortnb.algebra.notation.scalars import whole
 from cohortnb.algebra.prover.interrupts import interruptible
 from cohortnb.algebra.prover.ranges import Range, range_of
+from cohortnb.algebra.prover.solver import one_context
 from cohortnb.algebra.verdict import Verdict
 from cohortnb.common.words import listing, plural
 from cohortnb.errors import InputError
@@ -23,9 +25,12 @@ from cohortnb.errors import InputError
 def judge(claim: Equality) -> Verdict:
     """Prove a claim, refute it, or say how far it was tried. One that cannot be judged raises."""
     try:
-        verdict = _verdict(claim, claim.assumptions)
-        if claim.further and verdict.status == "false":  # a counterexample must satisfy them all
-            verdict = _verdict(claim, claim.assumptions + claim.further)
+        with one_context():
+            given, further = claim.assumptions, list(claim.further)
+            while not (verdict := _verdict(claim, given)) and (
+                unmet := _unmet(claim, verdict, further)
+            ):
+                given, further = (*given, *unmet), [x for x in further if x not in unmet]
     except OutOfReachError as error:
         raise InputError(f"The identity is too large to check: {error}.") from None
     return replace(
@@ -36,8 +41,39 @@ def judge(claim: Equality) -> Verdict:
 @interruptible()
 def require_instance(claim: Equality) -> None:
     """Raise an error if nothing is found that satisfies the assumptions of a claim."""
-    assumptions, bounds = _sorted(claim, claim.assumptions + claim.further)
+    assumptions, bounds = _sorted(claim, claim.assumptions)
     general.require_instance(assumptions, _range(claim, (), assumptions, bounds))
+
+
+def _unmet(claim: Equality, verdict: Verdict, further: list[Assumption]) -> list[Assumption]:
+    """Those assumptions about other matrices that rule out the sizes of a counterexample."""
+    point = verdict.counterexample or {}
+    groups: dict[frozenset[str], list[Assumption]] = {}
+    for assumption in further:
+        names, members = assumption.matrices | assumption.symbols.difference(point), [assumption]
+        for other in [other for other in groups if other & names or other == names]:
+            names, members = names | other, groups.pop(other) + members
+        groups[names] = members
+    unmet = []
+    for group in groups.values():
+        symbols = frozenset().union(*(assumption.symbols for assumption in group))
+        fixed = tuple((name, value) for name, value in point.items() if name in symbols)
+        unmet += [] if _can_hold(tuple(group), fixed, claim.sizes & symbols) else group
+    return unmet
+
+
+@lru_cache(maxsize=1024)
+def _can_hold(
+    group: tuple[Assumption, ...], fixed: tuple[tuple[str, Any], ...], sizes: frozenset[str]
+) -> bool:
+    pins = (
+        Assumption("", "=", (Scalar(sympy.Symbol(name)), Scalar(value))) for name, value in fixed
+    )
+    try:
+        require_instance(Equality((), assumptions=(*group, *pins), sizes=sizes))
+    except InputError:
+        return False
+    return True
 
 
 def _verdict(claim: Equality, given: tuple[Assumption, ...]) -> Verdict:
@@ -74,7 +110,11 @@ def _multiplied_out(
 def _range(
     claim: Equality, sides: tuple[Expression, ...], assumptions: list[Assumption], bounds: list[Any]
 ) -> Range:
-    return range_of([*sides, *(side for x in assumptions for side in x.sides)], bounds, claim.sizes)
+    formulas = [*sides, *(side for x in assumptions for side in x.sides)]
+    present = symbols_in(formulas).union(
+        x.name for bound in bounds for x in getattr(bound, "free_symbols", ())
+    )
+    return range_of(formulas, bounds, claim.sizes & present)
 
 
 def _sorted(claim: Equality, given: tuple[Assumption, ...]) -> tuple[list[Assumption], list[Any]]:

@@ -159,6 +159,8 @@ def _subscripted(tokens: list[Token]) -> list[Token]:
             if last is None and not (tokens[k:] and tokens[k].kind in ("word", "number")):
                 continue
             inner = tokens[k : k + 1] if last is None else tokens[k + 1 : last]
+            if any(x.kind == "command" for x in inner):  # which is then reported
+                continue
             k = (k if last is None else last) + 1
             below, end = "".join(x.text for x in inner), tokens[k - 1].end
             below = below if below.isalnum() else "{" + below + "}"

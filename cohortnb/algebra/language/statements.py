@@ -222,13 +222,14 @@ class Interpreter:
         """A claim with the assumptions that bear on it, and as text that stands by itself."""
         formulas = [*sides, *(side for assumption in own for side in assumption.sides)]
         near, further = relevant(formulas, self.scope)
-        formulas += [side for given in near + further for side in given.assumption.sides]
+        further = further if sides else []  # only a counterexample has to satisfy these
+        symbols = symbols_in(formulas).union(*(x.assumption.symbols for x in near + further))
         lines = self.scope.sources(uses.union(*(given.uses for given in near)))
         return Equality(
             sides,
             assumptions=(*(given.assumption for given in near), *own),
             further=tuple(given.assumption for given in further),
-            sizes=symbols_in(formulas) & self.scope.sizes,
+            sizes=symbols & self.scope.sizes,
             plain=False,
             statement="; ".join(dict.fromkeys([*lines, *(given.source for given in near), claim])),
         )

@@ -110,4 +110,4 @@ def spelt_out(tokens: Sequence[Token]) -> str:
         tight = before is None or before.text in ("(", "[", "{", "^") or token.text in ")]}^',"
         pieces += [] if tight or (before and before.end >= token.start) else [" "]
         pieces.append({"frac": r"\frac "}.get(token.text, token.text))
-    return "".join(pieces)
+    return re.sub(r"\^⊤|\^\{⊤\}", "'", "".join(pieces))

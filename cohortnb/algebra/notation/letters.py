@@ -12,6 +12,7 @@ _SMALL = (
 _CAPITAL = "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
 GREEK = dict(zip(f"{_SMALL} {_CAPITAL}".split(), "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ", strict=True))
 ACCENTS = {"hat": "\u0302", "tilde": "\u0303", "bar": "\u0304", "dot": "\u0307", "check": "\u030c"}
+ACCENTS |= {"grave": "\u0300", "acute": "\u0301", "breve": "\u0306", "ddot": "\u0308"}
 _SPELT = {letter: name for name, letter in GREEK.items()}
 _ACCENT_NAMES = {mark: name for name, mark in ACCENTS.items()}
 
@@ -21,16 +22,22 @@ def commands(latex: str) -> str:
     return re.sub("[Α-ω]", lambda x: rf"\{_SPELT[x[0]]} " if x[0] in _SPELT else x[0], latex)
 
 
+def _small(text: str) -> str:
+    """A subscript or a label, with only what is harmless in LaTeX."""
+    text = re.sub(r"_\{?(\d+)\}?", r"\1", text) if text.startswith("{") else text
+    return commands(re.sub(r"[^\w+\-*,():]", "", text).replace("_", ","))
+
+
 def lettered(name: str, below: list[str], bold: bool) -> str:
     """A name such as β̂_1, with any further subscripts."""
     if "^" in name:
         name, _, label = name.partition("^")
-        return f"{{{lettered(name, below, bold)}}}^{commands(label)}"
+        return f"{{{lettered(name, below, bold)}}}^{{{_small(label)}}}"
     stem, _, mark = name.partition("_")
-    spread = unicodedata.normalize("NFD", stem)
+    spread = unicodedata.normalize("NFD", stem) if len(stem) <= 2 else stem
     accents = [_ACCENT_NAMES[x] for x in spread if x in _ACCENT_NAMES]
     stem = unicodedata.normalize("NFC", "".join(x for x in spread if x not in _ACCENT_NAMES))
-    if mark in ACCENTS:
+    if mark in ("hat", "tilde", "bar"):
         accents, mark = [*accents, mark], ""
     if not mark and (numbered := re.fullmatch(r"(\D+)(\d+)", stem)):
         stem, mark = numbered.groups()
@@ -42,5 +49,5 @@ def lettered(name: str, below: list[str], bold: bool) -> str:
     if mark in ("A", "P", "C"):
         letter += f"^{mark}"
     elif mark:
-        below = [commands(mark if mark[0] == "{" else mark.replace("_", ",")), *below]
+        below = [_small(mark), *below]
     return letter + (f"_{{{','.join(below)}}}" if below else "")

@@ -25,7 +25,7 @@ _shared: ContextVar[z3.Context | None] = ContextVar("z3_context", default=None)
 @contextmanager
 def one_context() -> Iterator[None]:
     """Let a fixed series of checks share a Z3 context, which costs more than most proofs."""
-    token = _shared.set(z3.Context())
+    token = _shared.set(_shared.get() or z3.Context())
     try:
         yield
     finally:

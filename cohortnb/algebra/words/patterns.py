@@ -5,7 +5,9 @@ proved for all sizes, entry by entry.
 """
 
 from collections.abc import Iterator, Sequence
+from functools import cache
 from itertools import product
+from random import Random
 
 from cohortnb.algebra.notation import elimination
 from cohortnb.algebra.notation.assumptions import holds_any
@@ -29,6 +31,7 @@ from cohortnb.algebra.words.alphabet import (
 )
 from cohortnb.algebra.words.certificate import Premise
 from cohortnb.algebra.words.translation import formula_of, word_formula
+from cohortnb.errors import InputError
 
 _LONGEST, _MOST = 5, 150  # letters in a product, and products in all
 
@@ -156,3 +159,20 @@ def _first_entry(formula: Expression, point: Point) -> Poly | None:
         if entries.reciprocals
         else sum((x.value for x in terms if contains(x.region, point)), Poly())
     )
+
+
+def differ(left: Expression, right: Expression, point: Point) -> bool:
+    """Whether two formulas are seen to differ at some sizes, with numbers in arbitrary matrices."""
+
+    @cache
+    def drawn(name: str, rows: int, columns: int) -> Sparse:
+        rng = Random(name)
+        return Sparse(
+            rows, columns, {x: rng.randint(1, 9) for x in product(range(rows), range(columns))}
+        )
+
+    writer = Writer(MAX_PATTERN_STEPS, drawn)
+    try:
+        return bool(writer.matrix(left - right, point).cells)
+    except InputError:
+        return False

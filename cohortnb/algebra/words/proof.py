@@ -24,12 +24,13 @@ from cohortnb.algebra.prover.axes import factors
 from cohortnb.algebra.prover.proof import refute
 from cohortnb.algebra.prover.ranges import Range
 from cohortnb.algebra.prover.solver import Point, Solver
-from cohortnb.algebra.words import patterns, rank
+from cohortnb.algebra.words import rank
 from cohortnb.algebra.words.alphabet import Alphabet, Polynomial, difference
 from cohortnb.algebra.words.certificate import Certificate, Combination, Part, Premise
 from cohortnb.algebra.words.completion import Completion
 from cohortnb.algebra.words.facts import Facts
 from cohortnb.algebra.words.measures import Measures, consequences
+from cohortnb.algebra.words.patterns import differ, guesses
 from cohortnb.algebra.words.translation import Translator, formula_of, shape_of
 
 _ROUND = 12  # overlaps between two looks at the goal
@@ -139,14 +140,10 @@ class Prover:
             return None
         premises = [*translator.premises, *premises]
         known = [goal, *(premise.polynomial for premise in premises)]
-        guesses = (
-            patterns.guesses(known, translator.alphabet, self.points)
-            if goal and self.points
-            else []
-        )
+        guessed = guesses(known, translator.alphabet, self.points) if goal and self.points else []
         while True:
             completion = Completion(translator.alphabet, self.budget)
-            rest, parts = _reduced(goal, [*premises, *guesses], completion)
+            rest, parts = _reduced(goal, [*premises, *guessed], completion)
             if rest:
                 formula = (
                     formula_of(rest, shape_of(left), translator.alphabet)
@@ -164,7 +161,7 @@ class Prover:
             lines = completion.needed(completion.record(Combination(tuple(parts)), goal))
             certificate = Certificate(translator.alphabet, lines, goal)
             wrong = [
-                x for x in certificate.premises if x in guesses and not self._by_entries(*x.sides)
+                x for x in certificate.premises if x in guessed and not self._by_entries(*x.sides)
             ]
             if not wrong:
                 if not certificate.verify():
@@ -173,7 +170,7 @@ class Prover:
                 if any(premise.kind == "cancelled" for premise in certificate.premises):
                     self.theorems.append("M'M Q = 0 gives M Q = 0 for real matrices")
                 return certificate
-            guesses = [guess for guess in guesses if guess not in wrong]
+            guessed = [guess for guess in guessed if guess not in wrong]
 
     def _closing(
         self, rest: Polynomial, formula: Expression, given: list[Assumption]
@@ -195,6 +192,8 @@ class Prover:
 
     def _by_entries(self, left: Expression, right: Expression) -> bool:
         try:
+            if self.points and differ(left, right, self.points[-1]):  # which is much quicker
+                return False
             witness = refute((left, right), self.sizes, self.solver)
         except OutOfReachError:
             return False
