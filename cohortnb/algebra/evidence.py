@@ -46,6 +46,8 @@ def as_text(verdict: "Verdict") -> list[str]:
 
 
 def _matrix(rows: Grid) -> str:
+    if len(rows) == len(rows[0]) == 1:
+        return rows[0][0]
     body = r" \\ ".join(map(" & ".join, rows))
     return rf"\begin{{bmatrix}}{body}\end{{bmatrix}}"
 

@@ -12,7 +12,7 @@ from cohortnb.exercises.exercise import Exercise, Feedback
 
 __all__ = ["Feedback", "check"]
 
-_SUBJECTS = ("algebra", "apc", "askf", "keystage", "reading")
+_SUBJECTS = ("algebra", "apc", "askf", "derivations", "keystage", "reading")
 
 
 def _find(name: str) -> Exercise:

@@ -12,8 +12,16 @@ from cohortnb.common.exports import latex
 
 _ROOM = LINE - 12  # symbols beside a mark
 _SIGNS = {
-    "⁻¹": "^{-1}", "⁻": "^{-}", "ᵀ": r"^{\top}", "⊤": r"\top", "‖": r"\|",
-    "⊗": r"\otimes", "⊕": r"\oplus", "∑": r"\sum", "⟦": "[", "⟧": "]",
+    "⁻¹": "^{-1}",
+    "⁻": "^{-}",
+    "ᵀ": r"^{\top}",
+    "⊤": r"\top",
+    "‖": r"\|",
+    "⊗": r"\otimes",
+    "⊕": r"\oplus",
+    "∑": r"\sum",
+    "⟦": "[",
+    "⟧": "]",
 }
 _SYMBOL = re.compile(rf"({'|'.join(_SIGNS)}|\w[\u0302-\u0304]|[ỹẼẽṼṽ{''.join(GREEK.values())}])")
 

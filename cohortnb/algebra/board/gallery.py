@@ -14,16 +14,16 @@ _TEXTS = {
         tr(M) = n - p
         """,
     "Least squares": """
-        # No b does better than β̂: the last term is a square.
+        # No b does better than beta_hat: the last term is a square.
         let X: n x p
         let y: n
         let b: p
-        β̂ := (X'X)^-1 X'y
-        r := y - X β̂
+        beta_hat := (X'X)^-1 X'y
+        r := y - X beta_hat
         X'r = 0
         ‖y - X b‖²
-          = ‖r + X (β̂ - b)‖²
-          = r'r + ‖X (β̂ - b)‖²
+          = ‖r + X (beta_hat - b)‖²
+          = r'r + ‖X (beta_hat - b)‖²
         """,
     "Gauss–Markov": """
         # C y is unbiased, and C C' is its variance over σ².
@@ -76,12 +76,16 @@ _TEXTS = {
         let Z: m x q
         let y: m
         let R: m x m symmetric
-        let Σ: q x q symmetric
-        V := Z Σ Z' + R
-        β̂ := (X'V^-1 X)^-1 X'V^-1 y
-        b̂ := Σ Z'V^-1 (y - X β̂)
-        X'R^-1 (X β̂ + Z b̂) = X'R^-1 y
-        Z'R^-1 (X β̂ + Z b̂) + Σ^-1 b̂ = Z'R^-1 y
+        let Sigma: q x q symmetric
+        V := Z Sigma Z' + R
+        beta_hat := (X'V^-1 X)^-1 X'V^-1 y
+        w := V^-1 (y - X beta_hat)
+        b_hat := Sigma Z'w
+        y - X beta_hat - Z b_hat
+          = V w - Z Sigma Z'w
+          = R w
+        X'R^-1 (X beta_hat + Z b_hat) = X'R^-1 y
+        Z'R^-1 (X beta_hat + Z b_hat) + Sigma^-1 b_hat = Z'R^-1 y
         """,
     "Pasted LaTeX": r"""
         let X: n x p
@@ -116,9 +120,9 @@ _TEXTS = {
         let X: n x p
         let y: n
         S := X'X
-        (S + λ I)^-1 X'y
-          = (S + λ I)^-1 S S^-1 X'y
-          = (I + λ S)^-1 S^-1 X'y
+        (S + lambda I)^-1 X'y
+          = (S + lambda I)^-1 S S^-1 X'y
+          = (I + lambda S)^-1 S^-1 X'y
         """,
 }
 GALLERY = {name: dedent(text).strip("\n") + "\n" for name, text in _TEXTS.items()}

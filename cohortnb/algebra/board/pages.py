@@ -72,7 +72,7 @@ def _counterexample(verdict: Verdict) -> list[str]:
     given, sides = evidence.instance_latex(verdict), evidence.sides_latex(verdict)
     opening = where + " with" * bool(given) if sides else verdict.summary
     both = (_tag("span", f"the sides are {_maths(latex)}") for latex in sides)
-    return [_text(opening), *map(_maths, given), *both, *map(_text, verdict.notes)]
+    return [_text(opening), *(_maths(f"{x},") for x in given), *both, *map(_text, verdict.notes)]
 
 
 def _below(shown: Shown) -> list[str]:

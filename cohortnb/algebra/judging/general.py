@@ -126,7 +126,7 @@ def _proofs(sides: Sides, prover: Prover, by_entries: bool) -> list[Proof]:
 def _proved(proofs: list[Proof], search: Search, prover: Prover) -> Verdict:
     sides = tuple(search.sides)
     certificates = tuple(x for proof in proofs for x in proof.certificates)
-    used = {words for x in certificates for premise in x.premises for words in premise.words}
+    used = set[str]().union(*(proof.used() for proof in proofs))
     shown = [x for x in dict.fromkeys(proofs[0].established) if len(proofs) == 1]
     needed = [existence(node).words for node in found_in(sides, Inverse) if node not in shown]
     stated = [x.words for x in search.builder.assumptions if x.words in used]

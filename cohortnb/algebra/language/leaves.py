@@ -35,6 +35,9 @@ class Leaves:
         self.tied = self.table and "K" not in self.scope.sizes and not self.scope.meaning("K")
         self.used: list[str] = []  # the keys of the declared and defined names, at each use
         self.unsized: dict[Node, Expression] = {}
+        self._widths: list[
+            sympy.Symbol
+        ] = []  # of each 0_n, which is a column unless it must be more
         self.indices: list[str] = []  # of the enclosing sums
 
     def name(self, node: Node, counting: bool) -> Any:
@@ -94,7 +97,8 @@ class Leaves:
         if stem == "e" and len(sizes) == 1:
             return self._open(node, e(*sizes, self.shapes.fresh()))
         if stem == "0" and len(sizes) == 1:
-            return O(*sizes, self.shapes.fresh())
+            self._widths.append(self.shapes.fresh())
+            return O(*sizes, self._widths[-1])
         return SIZED[STEMS[stem]](*sizes)
 
     def ones(self, node: Node) -> Expression:
@@ -105,15 +109,17 @@ class Leaves:
         self.unsized[node] = value
         return value
 
-    def close(self) -> None:
-        """Refuse an I whose size nothing gave. A zero of no given size is one element thick."""
+    def close(self, defining: bool = False) -> None:
+        """Refuse an I whose size nothing gave. Such a zero is one element thick, unless it is in a
+        definition, where a later line would have to say what was meant."""
         for node, value in self.unsized.items():
             if not isinstance(value, O) and self.shapes.open_in(*value.shape):
                 mend = f"e_{{{node.text[2:]},n}}" if isinstance(value, e) else f"{node.text[0]}_n"
                 raise fault(f"Nothing gives this {node.text} a size. Write it as in {mend}.", node)
-        for size in sorted(self.shapes.unknown, key=str):
-            for left in self.shapes.open_in(size):
-                self.shapes.equate(left, sympy.S.One)
+        for size in self.shapes.open_in(*(self._widths if defining else self.shapes.unknown)):
+            self.shapes.equate(size, sympy.S.One)
+        if self.shapes.open_in(*self.shapes.unknown):
+            raise InputError("Nothing gives a 0 here its size. Write it as in 0_n or 0_{n,p}.")
 
 
 def number(text: str) -> sympy.Expr:

@@ -1,6 +1,7 @@
 """What the names of a derivation mean, and what has been assumed so far."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
@@ -8,7 +9,7 @@ from typing import Any, NamedTuple
 from cohortnb.algebra.notation import bands, derived, functions, structures
 from cohortnb.algebra.notation.assumptions import Assumption
 from cohortnb.algebra.notation.expression import Expression
-from cohortnb.algebra.notation.letters import GREEK
+from cohortnb.algebra.notation.letters import ACCENTS, greek
 
 OF_TABLE = {name: getattr(derived, name) for name in ("X", "X_A", "X_P", "X_C", "R", "G", "Z")}
 SIZED: dict[str, Callable[..., Expression]] = {  # their arguments are sizes and indices
@@ -43,9 +44,9 @@ STEMS = {  # what may carry its sizes as a subscript
 
 
 def key(name: str) -> str:
-    """One form for the spellings of a name: beta_1, β_{1} and β1."""
-    spelt = re.sub("[A-Za-z]+", lambda found: GREEK.get(found[0], found[0]), name)
-    return re.sub(r"_(?=\d+$)", "", spelt)
+    """One form for the spellings of a name: beta_hat_1, \\hat{\\beta}_{1} and β̂1."""
+    accented = re.sub(r"(?<=\w)_?(hat|bar|tilde)(?![A-Za-z])", lambda x: ACCENTS[x[1]], name)
+    return re.sub(r"_(?=\d+$)", "", unicodedata.normalize("NFC", greek(accented)))
 
 
 class Meaning(NamedTuple):

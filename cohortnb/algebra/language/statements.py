@@ -69,9 +69,9 @@ class Interpreter:
     def _read(self, tokens: list[Token], read: Any, plain: bool = False) -> list[Row]:
         return first_reading([tokens], self.scope, read, plain=plain)
 
-    def _close(self, reader: Reader) -> tuple[frozenset[str], int]:
+    def _close(self, reader: Reader, defining: bool = False) -> tuple[frozenset[str], int]:
         """End the reading. Gives the names that the line rests on, and its weight."""
-        reader.leaves.close()
+        reader.leaves.close(defining)
         weight = self._weight(reader)
         used = [self.scope.names[name] for name in reader.leaves.used]
         self.scope.counted |= reader.survey.counted
@@ -116,7 +116,7 @@ class Interpreter:
         values = chain(values, reader, nodes) if nodes[1:] else values
         if name.text in reader.survey.names:
             raise fault(f"{name.text} cannot be defined by itself.", name)
-        uses, weight = self._close(reader)
+        uses, weight = self._close(reader, defining=True)
         sides = self._sides(nodes, values, reader, uses)
         value = sides[0].value
         named = Abbreviation(name.text, value) if is_matrix(value) else value

@@ -17,6 +17,11 @@ _SPELT = {letter: name for name, letter in GREEK.items()}
 _ACCENT_NAMES = {mark: name for name, mark in ACCENTS.items()}
 
 
+def greek(text: str) -> str:
+    """Text with a Greek letter for each name of one."""
+    return re.sub("[A-Za-z]+", lambda found: GREEK.get(found[0], found[0]), text)
+
+
 def commands(latex: str) -> str:
     """LaTeX with a command for each Greek letter."""
     return re.sub("[Α-ω]", lambda x: rf"\{_SPELT[x[0]]} " if x[0] in _SPELT else x[0], latex)

@@ -19,7 +19,7 @@ from cohortnb.algebra.notation.expression import (
     Transposed,
 )
 from cohortnb.algebra.notation.functions import Diagonal, Measure, Multiple, is_number
-from cohortnb.algebra.notation.letters import lettered
+from cohortnb.algebra.notation.letters import greek, lettered
 from cohortnb.algebra.notation.structures import (
     Abbreviation,
     Alias,
@@ -280,7 +280,7 @@ def text(node: Expression) -> str:
 
 def spoken(node: Expression) -> str:
     """The formula as it is written on a board, for a sentence: X'X and not X.T*X."""
-    shown = text(node).replace("**(-1)", "⁻¹").replace("**", "^")
+    shown = greek(text(node)).replace("**(-1)", "⁻¹").replace("**", "^")
     shown = re.sub(
         r"\b(ones|[ENFUD])\((\w)\)", lambda x: f"{_SPOKEN.get(x[1], x[1])}_{x[2]}", shown
     )

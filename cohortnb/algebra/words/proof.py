@@ -44,6 +44,12 @@ class Proof:
     certificates: list[Certificate] = field(default_factory=list)
     established: list[Expression] = field(default_factory=list)  # inverses shown to exist
 
+    def used(self) -> set[str]:
+        """The assumptions and inverses that the certificates start from, in words."""
+        return {
+            words for x in self.certificates for premise in x.premises for words in premise.words
+        }
+
 
 class Prover:
     """Proves claims under one set of assumptions, on one range of sizes.
@@ -105,10 +111,26 @@ class Prover:
         return 2 * (I + J) - 4 if large and rank.is_proved() else None
 
     def _prove(self, left: Expression, right: Expression, by_entries: bool) -> Proof | None:
+        """Symmetry creeps into proofs that do not need it, so a second try does without."""
+        before = self.budget.left
+        proof = self._prove_from(self.assumptions, left, right, by_entries)
+        others = [x for x in self.assumptions if not _is_symmetry(x)]
+        if proof and proof.used() & {x.words for x in self.assumptions if _is_symmetry(x)}:
+            after, self.budget.left = (
+                self.budget.left,
+                min(self.budget.left, 2 * (before - self.budget.left)),
+            )
+            proof = self._prove_from(others, left, right, by_entries=False) or proof
+            self.budget.left = after
+        return proof
+
+    def _prove_from(
+        self, assumptions: list[Assumption], left: Expression, right: Expression, by_entries: bool
+    ) -> Proof | None:
         proof, determinants = Proof(), holds_any([left, right], Determinant)
         given = [
-            *self.assumptions,
-            *(y for x in self.assumptions for y in consequences(x, determinants)),
+            *assumptions,
+            *(y for x in assumptions for y in consequences(x, determinants)),
         ]
         given += inverses_in([left, right, *(side for x in given for side in x.sides)])
 
@@ -180,11 +202,7 @@ class Prover:
         if self._by_entries(formula, zero):
             return Premise(rest, "pattern", (), (formula, zero))
         present = set(found_in([formula], Generic))
-        symmetric = [
-            x
-            for x in given
-            if x.relation == "=" and x.sides[1] in present and x.sides[0] == x.sides[1].T
-        ]
+        symmetric = [x for x in given if _is_symmetry(x) and x.sides[1] in present]
         doubled = formula.xreplace({x.sides[1]: x.sides[1] + x.sides[0] for x in symmetric})
         if symmetric and self._by_entries(doubled, zero):
             return Premise(rest, "pattern", tuple(x.words for x in symmetric), (formula, zero))
@@ -199,6 +217,10 @@ class Prover:
             return False
         self.hints += [witness.values] if witness else []
         return witness is None
+
+
+def _is_symmetry(assumption: Assumption) -> bool:
+    return assumption.relation == "=" and assumption.sides[0] == assumption.sides[1].T
 
 
 def _premises(given: list[Assumption], translator: Translator) -> Iterator[Premise]:

@@ -40,6 +40,7 @@ _STYLE = """<style>
 }
 .cohortnb-typeset > .widget-vbox { flex: none; margin: 0 0 auto; }
 .cohortnb-typeset .widget-htmlmath { flex: none; margin: 0; font-size: 14px; }
+.cohortnb-typeset .widget-htmlmath-content { width: 100%; }
 .cohortnb-large > .cohortnb-control { flex: 1 1 200px; }
 .cohortnb-large > .cohortnb-control > textarea { font-size: 17px; }
 .cohortnb-large > .cohortnb-typeset { flex: 4 1 480px; max-height: 66vh; }
