@@ -37,6 +37,12 @@ def test_chapter_1(lab):
 
 def test_chapter_2(lab):
     page = lab.run("02_matrix_toolkit.ipynb")
+    expect(lab.explorer().headline).to_have_text("4 steps: 3 proved, 1 false (line 3).")
+    assert_typeset(page, 15)
+
+
+def test_the_proof_pad(lab):
+    lab.run_code("from cohortnb import widgets\nwidgets.ProofPad()")
     pad = lab.explorer()
     expect(pad.headline).to_have_text("Proved for all sizes with a ≥ 2.")
     with pad.redrawing():
@@ -47,8 +53,11 @@ def test_chapter_2(lab):
     expect(pad.headline).to_contain_text("False at a = 8.")
     pad.type(TYPED, "F(a) == E(a)")
     expect(pad.error).to_contain_text("F(a) is (a - 1) × a, but E(a) is a × a")
-    expect(pad.headline).to_contain_text("False at a = 8.")
-    assert_typeset(page, 15)
+    expect(pad.root).not_to_contain_text("False")
+    expect(pad.picture).to_be_hidden()
+    with pad.redrawing():
+        pad.type(TYPED, "N(a)^2 = 0")
+    expect(pad.picture).to_be_visible()
 
 
 def test_chapter_3(lab):
@@ -69,3 +78,27 @@ def test_chapter_4(lab):
 
 def test_the_ledger_is_typeset(lab):
     assert_typeset(lab.run("12_ledger.ipynb"), 200)
+
+
+def test_chapter_14(lab):
+    page = lab.run("14_verifying_a_derivation.ipynb")
+    board = lab.explorer()
+    marks = board.root.locator(".cohortnb-mark")
+    expect(marks).to_have_text(["✓ proved"] * 3)
+    editor = board.control("Derivation").locator("textarea")
+    editor.fill("let A, B: n x n\n")
+    editor.press_sequentially(
+        "A*B == B*A\nA Q = <b>$x$</b>\n(A B)' = B'A'"
+    )  # with no Enter to check
+    expect(marks).to_have_text(["✗ false", "! not read", "✓ proved"])
+    expect(editor).to_be_focused()
+    assert board.root.locator("b").count() == 0
+    step = board.root.locator(".cohortnb-step").nth(1)
+    expect(step.locator("mjx-container").first).to_be_visible()
+    left, small = editor.bounding_box(), step.locator("mjx-container").first.bounding_box()
+    assert left["x"] + left["width"] < small["x"]
+    board.tick("Large type")
+    expect(step).to_have_css("font-size", "22px")
+    board.press("Download")
+    assert board.download("derivation.txt").decode() == editor.input_value()
+    assert_typeset(page, 60)

@@ -1,4 +1,4 @@
-"""What holds for every explorer."""
+"""What holds for every explorer that draws."""
 
 import gc
 import io
@@ -24,6 +24,9 @@ CHANGES = {
     "ProofPad": ("Identity (press Enter)", "N(a) * N(a) == N(a)"),
     "SeesawExplorer": ("Tilt s", 0.1),
 }
+DRAWING = sorted(
+    set(widgets.__all__) - {"DerivationBoard"}
+)  # which typesets, and has its own tests
 
 
 def change(explorer):
@@ -34,7 +37,7 @@ def change(explorer):
     return lambda: setattr(changed, "value", before)
 
 
-@pytest.mark.parametrize("name", widgets.__all__)
+@pytest.mark.parametrize("name", DRAWING)
 def test_it_opens_with_a_result_that_its_code_gives_again(name):
     explorer = getattr(widgets, name)()
     assert explorer.error == "" and explorer.result is not None
@@ -44,7 +47,7 @@ def test_it_opens_with_a_result_that_its_code_gives_again(name):
     assert "image/png" in bundle
 
 
-@pytest.mark.parametrize("name", widgets.__all__)
+@pytest.mark.parametrize("name", DRAWING)
 def test_two_explorers_share_no_state(name):
     moved, still = getattr(widgets, name)(), getattr(widgets, name)()
     before = (still.result, still._picture.png, shown(still))
@@ -53,7 +56,7 @@ def test_two_explorers_share_no_state(name):
     assert still.result is before[0] and (still._picture.png, shown(still)) == before[1:]
 
 
-@pytest.mark.parametrize("name", widgets.__all__)
+@pytest.mark.parametrize("name", DRAWING)
 def test_redraws_leave_no_figure_artist_or_widget_behind(name):
     def alive():
         gc.collect()
@@ -68,7 +71,7 @@ def test_redraws_leave_no_figure_artist_or_widget_behind(name):
     assert alive() <= before and not pyplot.get_fignums()
 
 
-@pytest.mark.parametrize("name", widgets.__all__)
+@pytest.mark.parametrize("name", DRAWING)
 def test_the_workbook_has_a_sheet_for_each_table_that_is_offered(name):
     files = downloads(getattr(widgets, name)())
     sheets = pd.read_excel(io.BytesIO(files["results.xlsx"]), None, engine="openpyxl")

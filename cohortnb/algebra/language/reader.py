@@ -103,7 +103,8 @@ class Reader:
             return self.leaves.name(node, counting)
         if not node.text.replace("_", "").isdigit() and node.kind == "name":
             raise InputError(f"{node.text} is not a number.")
-        return self.leaves.ones(node) if node.bold and self._is_one(node) else number(node.text)
+        column = node.bold and not counting and self._is_one(node)
+        return self.leaves.ones(node) if column else number(node.text)
 
     def _is_one(self, node: Node) -> bool:
         return not self.plain and node.kind == "number" and node.text == "1"

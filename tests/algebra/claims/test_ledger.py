@@ -81,7 +81,8 @@ def assert_true_in_sympy(statement):
 
 @pytest.mark.parametrize("paper", NUMBERS)
 def test_every_verdict_agrees_with_matrices_built_in_sympy(ledger, paper):
-    for row in ledger[(ledger.paper == paper) & (ledger.status != "definition")].itertuples():
+    claims = ledger[(ledger.status != "definition") & ~ledger.statement.str.startswith("let ")]
+    for row in claims[claims.paper == paper].itertuples():  # for the others, see test_inverses.py
         assert_true_in_sympy(row.correction or row.statement)
         if not row.holds:
             sides, _, names = parts(row.statement)

@@ -30,7 +30,17 @@ def test_a_typed_identity_is_typeset_and_its_code_gives_the_same_verdict():
     assert b"False at a = 1" in downloads(pad)["verdict.csv"]
 
 
-def test_a_mistake_is_shown_as_text_and_the_last_verdict_stays():
+def test_after_a_refusal_no_verdict_is_in_view():
+    pad = ProofPad()
+    control(pad, "Show code").value = True
+    control(pad, TYPED).value = "A*B == B*A"
+    assert "not declared" in pad.error and pad._verdict.value == ""
+    assert "Proved" not in shown(pad) + repr(pad) and "N(a - 1)" not in shown(pad)
+    control(pad, "Details").value = True
+    assert "kron(A, B)" in shown(pad)
+
+
+def test_a_mistake_is_shown_as_text_and_the_last_result_is_kept():
     pad = ProofPad()
     before = pad.result
     control(pad, TYPED).value = "<b>E(a)</b> == 1"

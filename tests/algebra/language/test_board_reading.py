@@ -1,0 +1,172 @@
+"""The board's language: its spellings, its questions, and where its messages point."""
+
+import pytest
+
+from cohortnb import algebra
+
+DECLARED = "let X: n x p\nlet y: n\nlet beta: p\nlet A, B: n x n\n"
+
+
+def steps(text):
+    return algebra.derive(DECLARED + text).steps
+
+
+def statuses(text):
+    return [(step.line, step.status) for step in algebra.derive(text).steps]
+
+
+@pytest.mark.parametrize(
+    "spelling",
+    [
+        "(X'X)^-1 X'y",
+        "inv(X.T @ X) * X.T * y",
+        "(XᵀX)⁻¹Xᵀy",
+        "(X^TX)^{-1}X^Ty",
+        "(X^t X)^(-1) X^t y",
+        "(X’X)^−1 · X’ · y",
+        "(𝐗′𝐗)⁻¹𝐗′𝐲",
+        "（Ｘ＇Ｘ）＾－１\u00a0Ｘ＇ｙ",
+        r"\left(\mathbf{X}^\top\mathbf{X}\right)^{-1}\mathbf{X}^{\mathrm T}\mathbf{y}",
+        r"\big[{\bf X}^{\prime} {\bf X}\big]^{-1}\,\bm X^\intercal y",
+        r"\mathbf{(X'X)^{-1}X'y}",
+        r"\underbrace{(X'X)^{-1}X'}_{\text{the weights}} y \label{eq:ols}",
+    ],
+)
+def test_ways_to_write_least_squares(spelling):
+    (step,) = steps(f"{spelling} = (X'X)^-1 X'y")
+    assert step.verdict.sides[0] == step.verdict.sides[1]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "AB' = A (B')",
+        "2AB^2 = 2 A (B B)",
+        "Xβ = X beta",
+        "\\hat{\\boldsymbol\\beta}_{1} := beta\nbeta_hat_1 + β̂₁ = 2 β",
+        "A B ⊗ B A + A ⊗ B = ((A B) ⊗ (B A)) + (A ⊗ B)",
+        "A y'y B = (y'y) (A B)",
+        "y y'/(y'y) y = y",
+        "r/(1 + nr) y = (r / (1 + n*r)) y",
+        "n (n - 1) y = n^2 y - n y",
+        "‖y‖² = ||y||^2 = y'y",
+        "|A| |B| = \\det A \\det B",
+        "A^{-T} = (A^-1)'",
+        "[X, y]'[X, y] = [X'X, X'y; y'X, y'y] = [[X'X, X'y], [y'X, y'y]]",
+        "\\begin{pmatrix} A & 0 \\\\\n0 & I \\end{pmatrix} [y; beta] = [A y; beta]",
+        "vec(A X) = (I ⊗ A) vec(X)",
+        "(I ⊗ A)(B ⊗ I) = B ⊗ A",
+        "1'y = y'1_n = \\sum_{j=1}^{n} e_{j}'y",
+        "diag(y) 1 = y",
+        "let y^{(1)}, y^*, y^A: n\n(y^{(1)} + y^*)'y^A = y^A'y^* + y^A'y^{(1)}",
+        "let Z_1: 2n × np\ntr(Z_1'Z1) = tr(Z₁ Z_{1}')",
+        "D_n^- = U_n F_n' = \\mathbf{D}^{-}_{n}",
+        "(A + B)^2\n  = A A + A B\n    + B A + B B",
+        "$$(A + B)' &= A' + B' \\\\ &= B' + A' & \\text{(sums commute)} .$$",
+    ],
+)
+def test_it_is_read_as_a_lecturer_means_it(text):
+    assert {step.status for step in steps(text)} == {"proved"}
+
+
+@pytest.mark.parametrize(
+    ("line", "place", "message"),
+    [
+        ("A Q = A", "Q", "not declared"),
+        ("y_1 = y", "y_1", "not declared"),
+        ("z'y = y'z", "z", "not declared"),
+        ("I - J/n = A", "J", "1_n 1_n'"),
+        ("X X = A", "X X", "n × p"),
+        ("A = X", "X", "shapes differ"),
+        ("A + = B", "=", "missing"),
+        ("A = (A + B", "(", "not closed"),
+        ("A = B)", ")", "out of place"),
+        ("A \\oops B = A", "\\oops", "not part of the notation"),
+        ("tr(I) = n", "I", "Write it as in I_n"),
+        ("y/2n = y", "n", "two ways"),
+        ("[A B] = A", "[A B]", "side by side"),
+        ("tr(A)^-1 = 1", "tr(A)^-1", "inside the tr"),
+        ("tr A B = 1", "tr", "brackets"),
+        ("A^t = A", "A^t", "transpose or a power"),
+        ("A^{1/2} = A", "A^{1/2}", "root"),
+        ("A^+ = A", "+", "generalised inverse"),
+        ("tr(A) <= n", "tr(A) <= n", "Only equalities"),
+        ("A = B, B = A", "B = A", "line of its own"),
+        ("\\sum_{j=1}^n w_j y = y", "w_j", "same in every term"),
+        ("u := [y; 0]", "u := [y; 0]", "size"),
+        ("let A: m x m", "A", "line 4"),
+        ("let n: p", "n", "something else"),
+        ("let S: n x n positive definite", "positive", "not a property"),
+        ("let S: n x p symmetric", "symmetric", "square"),
+        ("__import__('os').system('true') = 1", "__import__", ""),
+    ],
+)
+def test_a_message_points_at_the_place_and_the_next_line_is_checked(line, place, message):
+    fault, after = steps(f"{line}\nA B = B A")
+    first, last = fault.columns
+    assert (fault.line, fault.status, after.status) == (5, "unread", "false")
+    assert message in fault.message and (line[first - 1 : last] == place or not message)
+
+
+def test_a_name_whose_line_was_not_read_does_not_become_a_number():
+    assert statuses("let x, y n\nx y = y x") == [(1, "unread"), (2, "unread")]
+    assert statuses("r := (\nr s = s r") == [(1, "unread"), (2, "unread")]
+
+
+def test_nothing_is_called_false_below_an_assumption_that_was_not_read():
+    found = steps("assume A B = B A)\nA B = B A\nA = A")
+    assert [step.status for step in found] == ["unread", "unread", "proved"]
+
+
+def test_a_chain_goes_on_past_a_link_that_was_not_read():
+    found = steps("A + B\n= B + A\n= (\n= A + B")
+    assert [step.status for step in found] == ["proved", "unread", "proved"]
+    assert [step.status for step in steps("A + B\nQ\n= A + B")] == ["unread", "unread"]
+
+
+def test_each_equality_of_a_line_is_a_step():
+    assert statuses("let y: n\ny = 2 y = y + y") == [(2, "false"), (2, "proved")]
+
+
+def test_i_is_the_identity_unless_it_is_used_as_a_size():
+    assert statuses("N_a I = N_a") == [(1, "proved")]
+    assert statuses("N_a I = N_a\n1_I'1_I = I") == [(1, "false"), (2, "proved")]
+    assert statuses("X_P'X_P = I I_J") == [(1, "proved")]
+    assert statuses("X_A'X_A = J I_I\n\nlet P: n x n\nI - P = -(P - I)") == [
+        (1, "proved"),
+        (4, "proved"),
+    ]
+
+
+def test_a_declared_name_hides_a_built_in_one():
+    assert statuses("let N, E: K x K\nN E = E N") == [(2, "false")]
+    assert statuses("let X: N x K\ntr(X (X'X)^-1 X') = K\ntr(I_N) = N") == [
+        (2, "proved"),
+        (3, "proved"),
+    ]
+    assert statuses("let c: K\nX_C c = X_C (c + 0 n_K)") == [(2, "proved")]
+
+
+def test_a_blank_line_ends_a_derivation_only_before_a_name_is_declared_again():
+    assert statuses("let y: n\n\nlet z: n\n\ny z' = z y'") == [(5, "false")]
+    assert statuses("let y: n\nassume y = 0\n\nlet y: n\ny = 0") == [(5, "false")]
+    assert statuses("let y: n\nz := y\n\nz := 2 y\nz = y") == [(4, "unread"), (5, "proved")]
+    assert statuses("let y: n\n---\ny z = z y") == [(3, "proved")]
+
+
+@pytest.mark.parametrize("ending", ["\r\n", "\r", "  \t\n"])
+def test_line_endings_and_a_byte_order_mark_change_nothing(ending):
+    text = DECLARED + "\nA B = B A\n"
+    assert statuses("\ufeff" + text.replace("\n", ending)) == [(6, "false")]
+
+
+def test_a_line_is_typeset_in_the_order_typed_with_the_sizes_found():
+    (step,) = steps("tr(I - A) = 2(n + 1) - (n + 2) - tr(A)")
+    shown = step.verdict.latex.replace(" ", "").replace("{}", "")
+    assert shown.startswith(r"\operatorname{tr}(\mathbf{I}_{n}-\mathbf{A})=2({n}+1)-({n}+2)-")
+
+
+def test_derive_reads_what_check_reads_and_what_the_ledger_typesets():
+    for entry in algebra.equations("(A.14)", "(A.21)", "(A.24)", "(4.5)"):
+        for text in (entry.verdict.statement, entry.verdict.latex):
+            assert {step.status for step in algebra.derive(text).steps} == {entry.status}, text
