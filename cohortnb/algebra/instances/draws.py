@@ -46,7 +46,7 @@ class Dice:
         kinds: list[Callable[[int, int], Dense]] = [self._any, self._orthonormal, self._thin]
         if rows == columns:
             kinds += [self._projection, self._oblique, self._reflection, self._diagonal] * 2
-            kinds += [self._nilpotent, self._triangle]
+            kinds += [self._nilpotent, self._triangle, self._permutation]
         if turn >= 8:
             kinds += [_identity, lambda rows, columns: [[0] * columns] * rows] * 2
         kind = self.rng.choice(kinds) if special else self._any
@@ -65,6 +65,9 @@ class Dice:
     def _nilpotent(self, rows: int, columns: int) -> Dense:
         cut = self.rng.randrange(rows)
         return [[self.number() * (r <= cut < c) for c in range(columns)] for r in range(rows)]
+
+    def _permutation(self, rows: int, columns: int) -> Dense:
+        return self.rng.sample(_identity(rows, columns), rows)
 
     def _triangle(self, rows: int, columns: int) -> Dense:
         return [[(self.number() or 1) * (r < c) for c in range(columns)] for r in range(rows)]

@@ -22,7 +22,7 @@ from cohortnb.algebra.notation.assumptions import (
 from cohortnb.algebra.notation.expression import Expression, Inverse, Scalar, Scaled
 from cohortnb.algebra.notation.functions import Rank
 from cohortnb.algebra.notation.limits import MAX_SEARCH_STEPS, OutOfReachError, UndefinedError
-from cohortnb.algebra.notation.scalars import whole
+from cohortnb.algebra.notation.scalars import is_whole
 from cohortnb.algebra.prover.grid import differing
 from cohortnb.algebra.prover.ranges import Range
 from cohortnb.algebra.verdict import Verdict
@@ -149,14 +149,9 @@ def _proved(proofs: list[Proof], search: Search, prover: Prover) -> Verdict:
 
 def _denominators(sides: Sides) -> list[str]:
     """That those denominators are not zero which the range does not mention."""
-    found = []
-    for node in found_in(sides, Scalar, Scaled):
-        for power in sorted(node.args[0].atoms(sympy.Pow), key=str):
-            try:
-                whole(power.base, "A denominator")
-            except InputError:
-                found += [f"{power.base} ≠ 0"] if power.exp.is_negative else []
-    return found
+    scalars = (node.args[0] for node in found_in(sides, Scalar, Scaled))
+    powers = (power for scalar in scalars for power in sorted(scalar.atoms(sympy.Pow), key=str))
+    return [f"{x.base} ≠ 0" for x in powers if x.exp.is_negative and not is_whole(x.base)]
 
 
 def _example(search: Search) -> tuple[object, ...]:

@@ -12,7 +12,7 @@ from cohortnb.algebra.notation.bands import Declared, E
 from cohortnb.algebra.notation.expression import Expression, Inverse, Scalar
 from cohortnb.algebra.notation.functions import Determinant, Rank
 from cohortnb.algebra.notation.limits import OutOfReachError
-from cohortnb.algebra.notation.scalars import whole
+from cohortnb.algebra.notation.scalars import is_whole
 from cohortnb.algebra.prover.interrupts import interruptible
 from cohortnb.algebra.prover.ranges import Range, range_of
 from cohortnb.algebra.prover.solver import one_context
@@ -34,8 +34,21 @@ def judge(claim: Equality) -> Verdict:
     except OutOfReachError as error:
         raise InputError(f"The identity is too large to check: {error}.") from None
     return replace(
-        verdict, notes=(*claim.notes, *verdict.notes), _written=(claim.statement, claim.latex)
+        verdict,
+        notes=(*claim.notes, *verdict.notes),
+        conditions=(*verdict.conditions, *(_cancelled(claim) if verdict.for_all_sizes else ())),
+        _written=(claim.statement, claim.latex),
     )
+
+
+def _cancelled(claim: Equality) -> list[str]:
+    """That those denominators are not zero which SymPy cancelled as it read them, as in a/a."""
+
+    def below(formulas: Any) -> set[sympy.Expr]:
+        return {x.base for side in formulas for x in side.atoms(sympy.Pow) if x.exp.is_negative}
+
+    typed = below(1 / x for x in claim.divisors)
+    return sorted(f"{x} ≠ 0" for x in typed - below(claim.sides)) if typed else []
 
 
 @interruptible()
@@ -132,12 +145,11 @@ def _sorted(claim: Equality, given: tuple[Assumption, ...]) -> tuple[list[Assump
 
 
 def _is_bound(assumption: Assumption) -> bool:
-    if assumption.relation in ("exists", "!=") or not all(
-        isinstance(x, Scalar) for x in assumption.sides
-    ):
+    if assumption.relation in ("exists", "!="):
         return False
-    try:
-        whole(assumption.sides[0].args[0] - assumption.sides[1].args[0], "A bound")
-    except InputError:
-        return False
-    return True
+    left, right = assumption.sides
+    return (
+        isinstance(left, Scalar)
+        and isinstance(right, Scalar)
+        and is_whole(left.args[0] - right.args[0])
+    )

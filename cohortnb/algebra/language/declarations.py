@@ -83,6 +83,8 @@ def declaration(tokens: list[Token], scope: Scope) -> Declaration:
     if len(dimensions) > 2 or not all(dimensions):
         raise fault(f"Give one size or two, {_EXAMPLE}.", rest[end - 1] if end else tokens[colon])
     trees = [parse(size_parted(x, scope, always=False), scope, calls=False) for x in dimensions]
+    if len(trees) == 1 and trees[0].signs == ("*",) and names[0].text[0].isupper():
+        raise fault("For a matrix write n x p, and for a column of that length (n p).", trees[0])
     survey = Survey(trees, scope, plain=False, counting=True)
     reader = Reader(survey)
     reader.leaves.tied = scope.table and reader.leaves.tied

@@ -33,7 +33,9 @@ def rows_of(text: str) -> list[Row]:
     page = _Page()
     for paragraph in paragraphs(text):
         if paragraph[0].kind == "rule" or _starts_anew(paragraph, page.scope):
-            page = _Page()
+            names, page = page.scope.names, _Page()
+            if paragraph[0].kind != "rule":  # nobody asked for them to be forgotten
+                page.scope.former = {name: meaning.line for name, meaning in names.items()}
             rows.append(Row("rule", paragraph[0].line))
         rows += page.paragraph([statement for statement in paragraph if statement.kind != "rule"])
     return rows

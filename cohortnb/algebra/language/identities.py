@@ -91,5 +91,6 @@ def _equality(sides: list[Any], assumed: list[Any], attempt: Attempt) -> Equalit
         tuple(conditions),
         plain=reader.plain,
         notes=notes_on(reader),
+        divisors=tuple(reader.cancelled),
         latex=" = ".join(typeset(side, reader) for side in sides) if shown else "",
     )

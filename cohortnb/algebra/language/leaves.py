@@ -11,15 +11,12 @@ from cohortnb.algebra.language.arithmetic import Shapes
 from cohortnb.algebra.language.scope import MEASURES, OF_TABLE, SIZED, STEMS, Scope, key
 from cohortnb.algebra.language.survey import Survey
 from cohortnb.algebra.language.syntax import Node, fault
-from cohortnb.algebra.notation.bands import E, O, e, ones
+from cohortnb.algebra.notation.bands import E, O, Unit, ones
 from cohortnb.algebra.notation.expression import Expression
+from cohortnb.algebra.notation.letters import ACCENTS
 from cohortnb.errors import InputError
 
 I, J = sympy.symbols("I J")
-NOT_A_MATRIX = (
-    "{0} is not declared, and would be read as a number. For a matrix, write let {0}: n x n on a "
-    "line above, or matrix({0}, a, b) each time. For a number, use a small letter of its own."
-)
 _MAX_TYPED_BITS, _MAX_TYPED_LENGTH = 64, 400
 
 
@@ -35,26 +32,24 @@ class Leaves:
         self.tied = self.table and "K" not in self.scope.sizes and not self.scope.meaning("K")
         self.used: list[str] = []  # the keys of the declared and defined names, at each use
         self.unsized: dict[Node, Expression] = {}
-        self._widths: list[
-            sympy.Symbol
-        ] = []  # of each 0_n, which is a column unless it must be more
+        self._widths: list[sympy.Symbol] = []  # of each 0_n, which by default is a column
         self.indices: list[str] = []  # of the enclosing sums
 
     def name(self, node: Node, counting: bool) -> Any:
         """The matrix or scalar that a name stands for. In a size, ``counting`` is true."""
         word = node.text
-        stem, _, below = word.partition("_")
-        if not self.plain and node not in self.survey.subscripts and self._varies(below):
-            raise fault(
-                f"{word} would be the same in every term of the sum. For a family, write "
-                f"matrix({stem}, a, b, {self.indices[-1]}).",
-                node,
-            )
+        if self.indices and not self.plain:
+            self._refuse_a_family(node)
         if meaning := self.scope.meaning(word):
             if meaning.value is None:
                 raise fault(f"{word} is unknown, because line {meaning.line} was not read.", node)
             self.used.append(key(word))
             return meaning.value
+        if (line := self.scope.former.get(key(word))) and word not in self.survey.counted:
+            raise fault(
+                f"The {word} of line {line} belongs to the derivation above. Declare it again.",
+                node,
+            )
         if word == "K" and self.tied:
             return I + J - 1
         if not self.plain and (counting or word in self.survey.counted):
@@ -66,9 +61,23 @@ class Leaves:
             return self._open(node, O(size, self.shapes.fresh()) if word == "O" else E(size))
         return self._letter(node)
 
-    def _varies(self, subscript: str) -> bool:
-        letters = re.findall(r"[^\W\d_]", subscript)
-        return len(letters) <= 2 and any(index in letters for index in self.indices)
+    def _refuse_a_family(self, node: Node) -> None:
+        """In a sum over i, x_i is one name that does not change, also inside a definition."""
+        words = [node.text]
+        if meaning := self.scope.meaning(node.text):
+            words += [self.scope.names[name].name for name in meaning.uses]
+            words += [symbol.name for symbol in getattr(meaning.value, "free_symbols", ())]
+        for word in words:
+            stem, *marks = re.split(r"[_^]", word)
+            letters = "".join(
+                x for x in marks if len(re.findall("[a-z]", x)) <= 4 and x not in ACCENTS
+            )
+            if index := next((x for x in self.indices if x in letters), ""):
+                raise fault(
+                    f"{word} would be the same in every term of the sum. For a family, write "
+                    f"matrix({stem}, a, b, {index}).",
+                    node,
+                )
 
     def _letter(self, node: Node) -> sympy.Symbol:
         word = node.text
@@ -82,8 +91,9 @@ class Leaves:
         )
         member = "_" in word and self.scope.meaning(word.partition("_")[0])
         if (like_a_matrix or member) and not papers and word not in self.survey.counted:
-            hint = " For a matrix of ones, write 1_n 1_n'." if word[0] == "J" else ""
-            raise fault(NOT_A_MATRIX.format(word) + hint, node)
+            raise fault(undeclared(word), node)
+        if not self.plain and word.startswith("_"):
+            raise fault("This subscript has no name to belong to.", node)
         return sympy.Symbol(word)
 
     def subscripted(self, node: Node, stem: str, sizes: list[Any]) -> Expression:
@@ -95,7 +105,7 @@ class Leaves:
                 node,
             )
         if stem == "e" and len(sizes) == 1:
-            return self._open(node, e(*sizes, self.shapes.fresh()))
+            return self._open(node, Unit(*sizes, self.shapes.fresh()))
         if stem == "0" and len(sizes) == 1:
             self._widths.append(self.shapes.fresh())
             return O(*sizes, self._widths[-1])
@@ -114,12 +124,24 @@ class Leaves:
         definition, where a later line would have to say what was meant."""
         for node, value in self.unsized.items():
             if not isinstance(value, O) and self.shapes.open_in(*value.shape):
-                mend = f"e_{{{node.text[2:]},n}}" if isinstance(value, e) else f"{node.text[0]}_n"
+                mend = (
+                    f"e_{{{node.text[2:]},n}}" if isinstance(value, Unit) else f"{node.text[0]}_n"
+                )
                 raise fault(f"Nothing gives this {node.text} a size. Write it as in {mend}.", node)
         for size in self.shapes.open_in(*(self._widths if defining else self.shapes.unknown)):
             self.shapes.equate(size, sympy.S.One)
         if self.shapes.open_in(*self.shapes.unknown):
             raise InputError("Nothing gives a 0 here its size. Write it as in 0_n or 0_{n,p}.")
+
+
+def undeclared(word: str) -> str:
+    """The message for a name that is used as a matrix."""
+    shape = "n x n" if word[0].isupper() else "n"
+    ones = " For a matrix of ones, write 1_n 1_n'." * (word[0] == "J")
+    return (
+        f"{word} is not declared, and would be read as a number. For a matrix, write let {word}: "
+        f"{shape} on a line above, or matrix({word}, a, b) each time.{ones}"
+    )
 
 
 def number(text: str) -> sympy.Expr:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 from cohortnb.algebra.language.names import labelled
@@ -10,11 +11,13 @@ from cohortnb.algebra.language.tokens import Token
 from cohortnb.common.syntax import MAX_CHARACTERS
 
 _ENVIRONMENT = re.compile(rf"\\(begin|end)\s*{{(?:{'|'.join(MATRICES)})}}")
+_TEXT = r"[\s&]{0,20}(?:\\(?:tiny|small|scriptsize|footnotesize)\s*)?\\(?:text|textrm|mbox)\s*{\s*"
+_REASON = r"(?:[(\[]|(?:as|because|by|from|since|using)\b)"
+_NO_CONDITION = r"(?!(?:and|det|diag|for|if|provided|rank|tr|trace|vec|when|where|with)\b)[a-z]{2}"
 _REMARK = (  # a reason beside a step, as in & \text{(by symmetry)}
-    r"(?:&|\\q?quad)[\s&]*(?:\\(?:tiny|small|scriptsize|footnotesize)\s*)?\\(?:text|textrm|mbox)\s*"
-    r"{\s*(?:[(\[]|(?:as|because|by|from|since|using)\b)(?:(?!\\\\)[^#%])*"
+    rf"(?:(?:&|\\q?quad){_TEXT}{_REASON}|(?:&&|\\q?quad){_TEXT}{_NO_CONDITION})(?:(?!\\\\)[^#%])*"
 )
-_COMMENT = re.compile(rf"[#%].*|{_REMARK}")
+_COMMENT = re.compile(rf"#.*|(?<!%[*x])%(?![*x]%).*|{_REMARK}")
 _MARKUP = re.compile(r"\\[A-Za-z]+|[{}&]")
 _RULE = re.compile(r"-{3,}")
 _MAX_ROWS = 40  # of a matrix that is pasted on several lines
@@ -29,6 +32,7 @@ class Statement(NamedTuple):
     tokens: list[Token]
     comment: str = ""
     kind: str = ""  # "rule", or "long" if it is past the limit
+    indent: int = 0  # LaTeX's & counts as deep
 
     @property
     def keyword(self) -> str:
@@ -40,18 +44,22 @@ class Statement(NamedTuple):
 def paragraphs(text: str) -> list[list[Statement]]:
     """The statements of a text, in the groups that its blank lines make."""
     found: list[list[Statement]] = [[]]
-    for statement in _lines(text):
-        if statement is None:
-            found.append([])
-        elif statement.kind == "rule":
-            found.append([statement])
-        elif found[-1] and _goes_on(found[-1][-1], statement):
-            before = found[-1].pop()
-            tokens = before.tokens + statement.tokens
+    lines = list(_lines(text))
+    formulas = [statement for statement in lines if statement and statement.tokens]
+    following = {id(x): y for x, y in pairwise(formulas)}
+    home, place = found[0], -1  # where the last statement with tokens is
+    for statement in lines:
+        if statement is None or statement.kind == "rule":
+            found.append([] if statement is None else [statement])
+            place = place if statement is None else -1
+        elif place >= 0 and _goes_on(home[place], statement, following.get(id(statement))):
+            before = home[place]
             comment = " ".join(filter(None, [before.comment, statement.comment]))
-            found[-1].append(before._replace(end=statement.end, tokens=tokens, comment=comment))
+            tokens = before.tokens + statement.tokens
+            home[place] = before._replace(end=statement.end, tokens=tokens, comment=comment)
         else:
             found[-1].append(statement)
+            home, place = (found[-1], len(found[-1]) - 1) if statement.tokens else (home, place)
     return [list(map(_limited, paragraph)) for paragraph in found if paragraph]
 
 
@@ -60,11 +68,15 @@ def _limited(statement: Statement) -> Statement:
     return statement._replace(tokens=statement.tokens[:40], kind="long") if long else statement
 
 
-def _goes_on(before: Statement, statement: Statement) -> bool:
-    """A long sum may be broken before a + or a -."""
-    texts = [token.text for token in statement.tokens]
-    signed = texts[:1] == ["+"] or (texts[:1] == ["-"] and "=" not in texts)
-    return signed and bool(before.tokens)
+def _goes_on(before: Statement, statement: Statement, after: Statement | None) -> bool:
+    """A long sum may be broken at a sign. But a - may also start a new claim, or a new chain."""
+    texts, indented = [token.text for token in statement.tokens], statement.indent > before.indent
+    if not texts or before.keyword == "let":
+        return False
+    if before.tokens[-1].text in ("+", "-", "=", ":=") and texts[0] != "=":
+        return indented
+    alone = "=" not in texts and not (after and after.tokens[0].text == "=")
+    return texts[0] in ("+", "*", "×", "⊗") or (texts[0] == "-" and (indented or alone))
 
 
 def _lines(text: str) -> Iterator[Statement | None]:
@@ -74,12 +86,16 @@ def _lines(text: str) -> Iterator[Statement | None]:
         joined = lines[k : k + _height(lines, k)]
         comment = " ".join(_words(x[0]) for line in joined for x in _COMMENT.finditer(line))
         code = "\n".join(_COMMENT.sub(lambda x: " " * len(x[0]), line) for line in joined).rstrip()
-        whole = Statement(k + 1, start, start + len(code), [], comment)
+        whole = Statement(k + 1, start, start + len(code), [], comment, indent=_indent(code))
         if _RULE.fullmatch(code.strip()):
             yield whole._replace(kind="rule")
         elif pieces := _pieces(tokens_of(code[: MAX_CHARACTERS + 1], start)):
             for tokens in pieces if len(code) <= MAX_CHARACTERS else pieces[:1]:
-                yield whole._replace(tokens=tokens, comment=comment * (tokens is pieces[-1]))
+                broken = tokens is not pieces[0] and all(x.text != "=" for x in tokens)
+                indent = MAX_CHARACTERS if broken else whole.indent
+                yield whole._replace(
+                    tokens=tokens, comment=comment * (tokens is pieces[-1]), indent=indent
+                )
         elif len(code) > MAX_CHARACTERS:
             yield whole._replace(kind="long")
         elif comment:
@@ -87,6 +103,11 @@ def _lines(text: str) -> Iterator[Statement | None]:
         elif not joined[0].strip():
             yield None
         k, start = k + len(joined), start + sum(map(len, joined)) + len(joined)
+
+
+def _indent(code: str) -> int:
+    aligned = re.match(r"\s*&(?!\s*=)", code)
+    return MAX_CHARACTERS if aligned else len(code) - len(code.lstrip())
 
 
 def _words(comment: str) -> str:

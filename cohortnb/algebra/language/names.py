@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from cohortnb.algebra.language.scope import OF_TABLE, STEMS, Scope, key
-from cohortnb.algebra.language.tokens import MARKS, Token, closing
+from cohortnb.algebra.language.scope import NOT_ALGEBRA, OF_TABLE, STEMS, Scope, key
+from cohortnb.algebra.language.tokens import MARKS, Token, closing, scan
 from cohortnb.algebra.notation.letters import GREEK
 
 _LETTER = re.compile(rf"[^\W\d_][{MARKS}]*(?:_\{{.*\}}|_\d+|_[^\W_]|\d+)?")
@@ -17,7 +17,7 @@ _SIZES = ("I", "J", "K")
 
 def subscripted(word: str) -> tuple[str, str] | None:
     """The stem and the subscript of a word such as N_{a-1}."""
-    found = _SUBSCRIPTED.fullmatch(word)
+    found = None if re.fullmatch(r"n_\d+", word) else _SUBSCRIPTED.fullmatch(word)  # a sample size
     return (found[1], found[2].strip("{}")) if found else None
 
 
@@ -27,6 +27,13 @@ def parted(tokens: list[Token], scope: Scope) -> list[Token]:
     done: list[Token] = []
     for k, token in enumerate(tokens):
         pieces = [token.text]
+        if (
+            k and tokens[k - 1].text == "frac" and token.text.isalnum() and token.text[1:]
+        ):  # \frac12
+            done += [
+                x._replace(start=token.start, end=token.end) for x in scan(" ".join(token.text))
+            ]
+            continue
         if token.kind == "word" and not (k > 1 and tokens[k - 2].text in ("matrix", "vector")):
             if k and tokens[k - 1].text == "^" and token.text[0] in "Tt":  # X^TX
                 pieces = [token.text[0], *_split(token.text[1:], scope, alone)]
@@ -93,7 +100,7 @@ def _split(word: str, scope: Scope, alone: set[str]) -> list[str]:
 
 
 def _is_known(word: str, scope: Scope) -> bool:
-    if scope.meaning(word) or scope.function(word) or word in scope.counted:
+    if scope.meaning(word) or scope.function(word) or word in scope.counted or word in NOT_ALGEBRA:
         return True
     if found := subscripted(word):  # in 1_ny the subscript ends before the matrix y
         return "{" in word or not any(scope.meaning(x) or x in OF_TABLE for x in found[1][1:])

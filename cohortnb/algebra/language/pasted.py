@@ -2,6 +2,7 @@
 
 import unicodedata
 
+from cohortnb.algebra.language.scope import NOT_ALGEBRA
 from cohortnb.algebra.language.tokens import Token, closing, scan
 from cohortnb.algebra.notation.letters import ACCENTS, GREEK
 
@@ -44,7 +45,7 @@ _SIGNS = {
 _WORDS = {
     **GREEK,
     **{f"var{name}": GREEK[name] for name in ("epsilon", "theta", "phi", "rho", "Sigma")},
-    **{name: name for name in ("det", "tr", "Tr", "trace", "rank", "diag")},
+    **{name: name for name in ("det", "tr", "Tr", "trace", "rank", "diag", *NOT_ALGEBRA)},
 }
 
 
@@ -70,7 +71,12 @@ def _unstyled(tokens: list[Token]) -> list[Token]:
     unseen, bold_until, k = set(), -1, 0
     while k < len(tokens):
         name = _command(tokens[k])
-        if k in unseen:
+        if tokens[k].text == "{" and closing(tokens[k : k + 2], 0) and k not in unseen:  # spacing
+            k += 1
+        elif name == "mathbb" and [x.text for x in _argument(tokens, k + 1)[0]] == ["E"]:
+            kept.append(tokens[k]._replace(kind="word", text="𝔼"))
+            k = _argument(tokens, k + 1)[1] - 1
+        elif k in unseen:
             pass
         elif name in _WITH_ARGUMENT:
             k = _argument(tokens, k + 1)[1] - 1
@@ -177,7 +183,7 @@ def _owner(done: list[Token]) -> int | None:
         back = 2
     elif texts[-2:-1] == ["^"]:
         back = 3
-    elif texts[-1:] == ["}"]:
-        back = next((k + 1 for k in (4, 5) if texts[-k : 2 - k] == ["^", "{"]), 0)
+    elif texts[-1:] in (["}"], [")"]):
+        back = next((k + 1 for k in (4, 5) if texts[-k : 2 - k] in (["^", "{"], ["^", "("])), 0)
     named = 0 < back <= len(done) and (done[-back].kind == "word" or done[-back].text in ("0", "1"))
     return len(done) - back if named else None

@@ -1,4 +1,4 @@
-"""A tree as a formula. Where it could mean two things, the reader is asked to say which."""
+"""A tree as a formula."""
 
 import difflib
 import re
@@ -8,16 +8,24 @@ from typing import Any
 import sympy
 
 from cohortnb.algebra.language import arithmetic
-from cohortnb.algebra.language.leaves import NOT_A_MATRIX, Leaves, number
-from cohortnb.algebra.language.scope import FUNCTIONS, MEASURES, SIZED, STRUCTURES, Scope
+from cohortnb.algebra.language.ambiguities import Ambiguities
+from cohortnb.algebra.language.leaves import Leaves, number, undeclared
+from cohortnb.algebra.language.scope import (
+    FUNCTIONS,
+    MEASURES,
+    NOT_ALGEBRA,
+    SIZED,
+    STRUCTURES,
+    Scope,
+)
 from cohortnb.algebra.language.survey import Survey, limits
 from cohortnb.algebra.language.syntax import BESIDE, Node, fault
 from cohortnb.algebra.language.tokens import UnreadError
 from cohortnb.algebra.notation import bands
-from cohortnb.algebra.notation.expression import Expression, Scalar, is_square, matrix_of
+from cohortnb.algebra.notation.expression import Expression, Scalar, described, is_square, matrix_of
 from cohortnb.algebra.notation.functions import Determinant, Diagonal, is_number
 from cohortnb.algebra.notation.limits import ShapeError
-from cohortnb.algebra.notation.scalars import expand, is_matrix
+from cohortnb.algebra.notation.scalars import is_matrix
 from cohortnb.algebra.notation.structures import diag, kron
 from cohortnb.errors import InputError
 
@@ -32,11 +40,18 @@ class Reader:
         self.leaves = Leaves(survey, self.shapes)
         self.shown: dict[Node, Any] = {}
         self.turned: dict[Node, bool] = {}  # whether each ^t is a transpose
+        self.divisors: dict[Node, int] = {}  # how many factors were taken together from here
+        self.cancelled: list[Any] = []  # denominators that SymPy may have cancelled
+        self._values: dict[Node, Any] = {}
 
     def value(self, node: Node, counting: bool = False) -> Any:
         """The matrix or scalar that a tree stands for. In a size, ``counting`` is true."""
         try:
-            return self.shapes.settled(self._value(node, counting))
+            if node not in self._values:
+                if not self.plain:
+                    Ambiguities(self.survey, self.value).check(node, counting)
+                self._values[node] = self._value(node, counting)
+            return self.shapes.settled(self._values[node])
         except InputError as error:
             raise self.placed(error, node) from None
 
@@ -55,7 +70,6 @@ class Reader:
             case "name" | "number":
                 return self.shown.setdefault(node, self._leaf(node, counting))
             case "group":
-                self._refuse_a_row(node)
                 return self.value(parts[0], counting)
             case "minus":
                 return -self.value(parts[0], counting)
@@ -68,7 +82,7 @@ class Reader:
                 return self._product(node, counting)
             case "fraction":
                 top, bottom = (self.value(part, counting) for part in parts)
-                return self.shapes.divide(top, bottom, keep=not counting)
+                return self._divided(top, bottom, counting)
             case "tensor":
                 return self._tensor(node)
             case "transposed":
@@ -78,8 +92,7 @@ class Reader:
             case "inverse" | "power":
                 return self._power(node, counting)
             case "blocks":
-                rows = [[self.value(cell) for cell in row.parts] for row in parts]
-                return self.shapes.blocks(rows, stretch=not self.plain)
+                return self._blocks(node)
             case "bars":
                 if is_number(inner := self.shapes.squared(self._matrix(parts[0]))):
                     raise InputError("Bars are a determinant. An absolute value cannot be checked.")
@@ -116,7 +129,7 @@ class Reader:
         value = self.value(node)
         letters = set() if is_matrix(value) else {x.name for x in value.free_symbols}
         if doubtful := letters - self.survey.counted:
-            raise fault(NOT_A_MATRIX.format(min(doubtful)), node)
+            raise fault(undeclared(min(doubtful)), node)
         return matrix_of(value)
 
     def _transposed(self, node: Node) -> Expression:
@@ -142,45 +155,66 @@ class Reader:
             if (column := self._matrix(below.parts[0])).cols != 1:
                 raise InputError("Only a column has a length. For a matrix, write tr(A'A).")
             return column.T * column
-        if exponent == -1:
-            self._refuse_after_a_trace(below)
         base = self.value(below, counting)
         if is_matrix(base):
             if getattr(exponent, "q", 1) != 1:
                 raise InputError("For a root of V, declare a matrix S and assume S S = V.")
             return self.shapes.squared(base) ** exponent
         found = arithmetic.power(base, exponent)
-        kept = exponent.is_negative and found.free_symbols and not (self.plain or counting)
+        kept = exponent.could_extract_minus_sign() and not (self.plain or counting)
+        kept = kept and base.free_symbols  # so that a^-1 a does not forget that a ≠ 0
         return Scalar(found) if kept else found
 
     def _product(self, node: Node, counting: bool) -> Any:
-        """From the left. In A x'y the shapes fit only if x'y is taken first, as a number."""
-        signs, total, inner, misfit = ("*", *node.signs, "*"), None, None, None
+        """From the left, except that the x'y of A x'y or of A / x'y is taken first, as a number."""
+        signs, multiply = ("*", *node.signs, "*"), self.shapes.multiply
+        factors = []
         for k, part in enumerate(node.parts):
-            if part.kind == "transposed" and signs[k + 1] == BESIDE:  # tr(A - B)'(A - B)
-                self._refuse_after_a_trace(part.parts[0])
             column = BESIDE in signs[k : k + 2] and signs[k] != "/" and self._is_one(part)
             value = self._matrix(part) if column and not counting else self.value(part, counting)
-            if signs[k] == "/":
-                self._refuse_a_long_divisor(node, k, value, counting)
-                total = self.shapes.divide(total, value, keep=not (self.plain or counting))
-            elif inner is not None:
-                try:
-                    inner = self.shapes.multiply(inner, value)
-                except ShapeError:
-                    break
-                if is_number(inner):
-                    total, inner, misfit = self.shapes.multiply(inner, total), None, None
-            else:
-                try:
-                    total = value if total is None else self.shapes.multiply(total, value)
-                except ShapeError as error:
-                    if value.rows != 1:
+            factors.append((part, signs[k], value))
+        rest = iter(factors)
+        _, _, total = next(rest)
+        for part, sign, value in rest:
+            try:
+                total = (
+                    self._divided(total, value, counting) if sign == "/" else multiply(total, value)
+                )
+            except InputError:
+                taken = [part]
+                while is_matrix(value) and value.rows == 1 and value.cols != 1:
+                    after, joint, more = next(rest, (part, "/", None))
+                    if joint == "/":
                         raise
-                    inner, misfit = value, error
-        if misfit:
-            raise misfit
+                    value, taken = multiply(value, more), [*taken, after]
+                if len(taken) == 1:
+                    raise
+                total = (
+                    self._divided(total, value, counting) if sign == "/" else multiply(value, total)
+                )
+                self.divisors[part] = len(taken)
         return total
+
+    def _divided(self, top: Any, bottom: Any, counting: bool) -> Any:
+        if is_matrix(bottom) and not is_number(bottom) and not self.plain:
+            raise InputError(f"Expected a number to divide by, but {described(bottom)}. Use ^-1.")
+        if self.plain and not is_matrix(top) and not is_matrix(bottom):
+            self.cancelled += (
+                [bottom] if {x.name for x in bottom.free_symbols} - self.survey.counted else []
+            )
+        return self.shapes.divide(top, bottom, keep=not (self.plain or counting))
+
+    def _blocks(self, node: Node) -> Expression:
+        """Beside a taller block, as in [1, x], a 1 is a column of ones."""
+        rows = []
+        for row in node.parts:
+            values = [None if self._is_one(cell) else self.value(cell) for cell in row.parts]
+            tall = any(isinstance(x, Expression) and x.rows != 1 for x in values)
+            ones = self._matrix if tall else self.value
+            rows.append(
+                [ones(cell) if x is None else x for cell, x in zip(row.parts, values, strict=True)]
+            )
+        return self.shapes.blocks(rows, stretch=not self.plain)
 
     def _tensor(self, node: Node) -> Expression:
         if len(set(node.signs)) > 1:
@@ -191,9 +225,13 @@ class Reader:
     def _call(self, node: Node) -> Expression:
         name, parts = node.text, node.parts
         if name not in FUNCTIONS or (self.plain and name in (*MEASURES, "inv")):
+            if name in NOT_ALGEBRA:
+                raise InputError(NOT_ALGEBRA[name])
             near = difflib.get_close_matches(name, FUNCTIONS, n=1)
             hint = f"Did you mean {near[0]}?" if near else "For a product, write *."
             raise InputError(f"There is no {name}(...). {hint} Known: {', '.join(FUNCTIONS)}.")
+        if name == "E" and any(is_matrix(self.value(part, counting=True)) for part in parts):
+            raise InputError(NOT_ALGEBRA["𝔼"])
         if name in SIZED:
             return self.shown.setdefault(node, SIZED[name](*self._sizes(parts)))
         if name in ("matrix", "vector"):
@@ -206,7 +244,8 @@ class Reader:
         if name not in STRUCTURES:
             if len(parts) != 1:
                 raise InputError(f"Write {name}(A), with one matrix.")
-            argument = matrix_of(self.value(parts[0])) if name == "inv" else self._matrix(parts[0])
+            inner = parts[0].parts[0] if parts[0].kind == "group" else parts[0]  # tr[A B]
+            argument = matrix_of(self.value(inner)) if name == "inv" else self._matrix(inner)
             argument = argument if name == "rank" else self.shapes.squared(argument)
             return argument**-1 if name == "inv" else MEASURES[name](argument)
         return self._structure(name, parts)
@@ -229,29 +268,3 @@ class Reader:
                 raise InputError("diag takes one column, or several blocks.")
             return Diagonal(args[0])
         return STRUCTURES[name](*args)
-
-    def _refuse_after_a_trace(self, node: Node) -> None:
-        if node.kind == "call" and node.text in ("tr", "rank"):
-            name = node.text
-            raise InputError(
-                f"What follows could be inside the {name} or outside it. Add brackets, as in "
-                f"{name}((A B)^-1) or ({name}(A B))^-1."
-            )
-
-    def _refuse_a_long_divisor(self, node: Node, k: int, divisor: Any, counting: bool) -> None:
-        after = node.parts[k + 1 : k + 2]
-        joined = after and node.signs[k] == BESIDE and after[0].start <= node.parts[k].end
-        if joined and not is_matrix(divisor) and not is_matrix(self.value(after[0], counting)):
-            raise fault("a/2b can be read in two ways. Write a/(2b) or (a/2)b.", after[0])
-
-    def _refuse_a_row(self, node: Node) -> None:
-        """[X Z] is two blocks to many lecturers, and a product to others."""
-        inner = node.parts[0]
-        if node.text == "[" and inner.kind == "product" and set(inner.signs) == {BESIDE}:
-            apart = all(x.end < y.start for x, y in zip(inner.parts, inner.parts[1:], strict=False))
-            if apart and all(part.kind == "name" for part in inner.parts):
-                values = [self.value(part) for part in inner.parts]
-                if all(map(is_matrix, values)) and len({expand(x.rows) for x in values}) == 1:
-                    raise InputError(
-                        "For blocks side by side write [X, Z], and for a product (X Z)."
-                    )

@@ -35,6 +35,16 @@ SPELLINGS = {
     "dsum": "direct_sum",
     "inverse": "inv",
 }
+NOT_ALGEBRA = {
+    **dict.fromkeys(
+        ("𝔼", "Var", "var", "Cov", "cov"),
+        "Expectations and variances cannot be checked. Write the formula that one is equal to.",
+    ),
+    **dict.fromkeys(
+        ("log", "ln", "exp", "sqrt", "abs", "min", "max", "sin", "cos"),
+        "Only sums, products, inverses, traces, ranks and determinants can be checked.",
+    ),
+}
 STEMS = {  # what may carry its sizes as a subscript
     **{name: name for name in SIZED if name not in OF_TABLE},
     "I": "E",
@@ -76,6 +86,7 @@ class Scope:
     sizes: set[str] = field(default_factory=set)  # those in declarations
     counted: set[str] = field(default_factory=set)  # all that have stood as a size or an index
     spellings: dict[str, str] = field(default_factory=dict)  # the first of each name
+    former: dict[str, int] = field(default_factory=dict)  # the lines of names that have lapsed
     givens: list[Given] = field(default_factory=list)
     lost: list[int] = field(default_factory=list)  # the lines of assumptions that were not read
     turns: bool = False  # whether ^t has been seen to be a transpose

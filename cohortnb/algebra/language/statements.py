@@ -201,6 +201,7 @@ class Interpreter:
                 equality,
                 plain=left.plain and right.plain,
                 notes=notes_on(reader),
+                divisors=tuple(reader.cancelled),
                 latex=" ".join([*left.latex, "=", *right.latex]),
             )
             shown = () if goes_on or k else left.latex

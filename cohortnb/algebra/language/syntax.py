@@ -1,7 +1,7 @@
 """Tokens as a tree. From loose to tight: comma, =, sum, ⊗, product, sign, prime and power."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from cohortnb.algebra.language.pasted import CLOSE, OPEN
 from cohortnb.algebra.language.scope import MEASURES, OF_TABLE, Scope
@@ -140,7 +140,8 @@ class _Parser:
         node = self.atom()
         for _ in range(MAX_DEPTH):
             if self.take("'") or self.take(".T") or self.turned():
-                node = self.node("transposed", node.start, node)
+                literal = self.ahead(-1) == "T" or self.ahead(-2) + self.ahead(-1) == "T}"
+                node = self.node("transposed", node.start, node, text="T" * literal)
             elif self.turned("-") or self.turned("-", "1"):
                 node = self.node("transposed", node.start, self.node("inverse", node.start, node))
             elif not self.plain and self.above("t"):
@@ -196,7 +197,8 @@ class _Parser:
         self.in_bars = outer
         if not self.take(*last):
             if self.ahead() in ("", ")", "]", "}", CLOSE):
-                raise fault("This bracket is not closed. Check the brackets.", opening)
+                hint = "Blocks are parted by commas." if bars == "|" else "Check the brackets."
+                raise fault(f"This bracket is not closed. {hint}", opening)
             raise self.unexpected()
         return found
 
@@ -224,6 +226,8 @@ class _Parser:
         for bars in (("‖",), ("|", "|"), ("|",)):
             if self.take(*bars):
                 inner = self.inside(self.sum, *bars, bars=bars[0])
+                if bars != ("|",) and not self.take("_2"):  # the Euclidean length is the only one
+                    self.take("_", "{", "2", "}")
                 return self.node("bars" if bars == ("|",) else "norm", start, inner)
         raise self.unexpected()
 
@@ -276,7 +280,8 @@ class _Parser:
             return self.node("blocks", opening.start, *map(_row, cells))
         if listed and len(cells) == 1:
             return self.node("group", opening.start, *cells, text="[")
-        return self.node("blocks", opening.start, *rows, text="[" if listed else "")
+        blocks = self.node("blocks", opening.start, *rows, text="[" if listed else "")
+        return replace(blocks, signs=("typed",)) if last == "]" else blocks
 
     def indexed(self, sign: Token) -> Node:
         """\\sum_{j=1}^{J} and what follows it, as far as the next + or -."""

@@ -20,6 +20,8 @@ _SIGNS = {
     "≔": ":=",
     "⊺": "⊤",
     "Ě": "E_check",
+    "%*%": "*",
+    "%x%": "⊗",
 }
 _DIGITS = r"\d+(?:_\d+)*"
 _TOKEN = re.compile(
@@ -27,7 +29,7 @@ _TOKEN = re.compile(
     |(?P<number>(?![01]_)(?:0[xX][\da-fA-F]+|0[oO][0-7]+|0[bB][01]+
         |(?:{_DIGITS}(?:\.(?!T|\s*(?:$|[\\$]))(?:{_DIGITS})?)?|\.{_DIGITS})(?:[eE][-+]?\d+)?))
     |(?P<word>(?:[^\W\d]|[01](?=_))[\w{MARKS}]*)
-    |(?P<sign>\*\*|[=:<>!]=|\.\s*T\b|\S)""",
+    |(?P<sign>%[*x]%|\*\*|[=:<>!]=|\.\s*T\b|\S)""",
     re.VERBOSE,
 )
 _INVISIBLE = "\ufeff\u200b\u200c\u200d\u2060\u2061\u2062"
@@ -59,7 +61,8 @@ def _height(character: str) -> str:
 def _flattened(text: str) -> Iterator[tuple[str, int]]:
     """Ordinary characters with their places: x² is x^(2), and xᵢ is x_{i}."""
     for height, run in groupby(enumerate(text), lambda pair: _height(pair[1])):
-        folded = [(unicodedata.normalize("NFKC", x), k) for k, x in run if x not in _INVISIBLE]
+        seen = ((x, k) for k, x in run if x not in _INVISIBLE)
+        folded = [(x if x == "𝔼" else unicodedata.normalize("NFKC", x), k) for x, k in seen]
         if not height:
             yield from folded
             continue

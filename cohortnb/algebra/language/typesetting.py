@@ -103,11 +103,18 @@ def _call(node: Node, reader: Reader) -> str:
 
 def _product(node: Node, parts: list[str], reader: Reader) -> str:
     """What a / divides by stands under the bar, and all that comes before it stands above."""
-    shown = parts[0]
+    shown, below = parts[0], 0
     for k, (sign, part) in enumerate(zip(node.signs, parts[1:], strict=True), 1):
         if sign == "/":
+            below = k + reader.divisors.get(node.parts[k], 1)
             top = typeset(_bare(node.parts[0]), reader) if k == 1 else shown
-            shown = _fraction(top, typeset(_bare(node.parts[k]), reader))
+            bottom = (
+                typeset(_bare(node.parts[k]), reader)
+                if below == k + 1
+                else " ".join(parts[k:below])
+            )
+            shown = _fraction(top, bottom)
+        if k < below:
             continue
         part = _bracketed(part) if part[0] == "-" else part
         numeral = part[0].isdigit() or (part.startswith(r"\frac") and sign != BESIDE)

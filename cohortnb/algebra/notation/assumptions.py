@@ -87,5 +87,6 @@ class Equality:
     sizes: frozenset[str] = frozenset()  # symbols that are known to be sizes
     plain: bool = True  # written as Python would have it, with no declarations
     notes: tuple[str, ...] = ()
+    divisors: tuple[Any, ...] = ()  # that were typed, though the sides may have lost them
     statement: str = ""  # as text and in LaTeX, if not as the formulas print
     latex: str = ""

@@ -222,6 +222,13 @@ class e(_Column):
         return [Band(1, zero=r - args[0])]
 
 
+class Unit(e):
+    """A unit vector whose index is taken to be in range, as in a lecturer's e_j."""
+
+    def _needs(self) -> list[sympy.Expr]:
+        return [self.args[0] - 1, self.args[1] - self.args[0]]
+
+
 class n(Banded):
     """``n(a)`` is 1, ..., a. ``n(a, b)`` counts up from a to b, and ``n(a, -1, b)`` down.
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 import sympy
 
-from cohortnb.algebra.notation.bands import Declared, Generic, Named, O, n, ones
+from cohortnb.algebra.notation.bands import Declared, Generic, Named, O, Unit, e, n, ones
 from cohortnb.algebra.notation.derived import OfTable
 from cohortnb.algebra.notation.expression import (
     Add,
@@ -70,7 +70,7 @@ def _by(rows: sympy.Expr, columns: sympy.Expr) -> str:
 
 
 def _named(node: Named) -> str:
-    name, args = type(node).__name__, node.args
+    name, args = "e" if isinstance(node, Unit) else type(node).__name__, node.args
     if isinstance(node, OfTable):
         letter, _, factor = name.partition("_")
         sizes = "" if tuple(map(_plain, args)) == (I, J) else f"({', '.join(map(_size, args))})"
@@ -239,6 +239,8 @@ def text(node: Expression) -> str:
             return type(node).__name__
         case O() if node.rows == node.cols:
             return f"O({_plain(node.rows)})"
+        case Unit():
+            return text(e(*node.args))
         case Named():
             return f"{type(node).__name__}({', '.join(str(_plain(x)) for x in node.args)})"
         case Generic(args=(name, rows, columns, *subscripts)):

@@ -67,6 +67,15 @@ def whole(value: Any, what: str) -> sympy.Expr:
     return exact
 
 
+def is_whole(value: Any) -> bool:
+    """Whether a scalar could stand as a size."""
+    try:
+        whole(value, "It")
+    except InputError:
+        return False
+    return True
+
+
 @lru_cache(maxsize=4096)
 def expand(size: sympy.Expr) -> Poly:
     """A size in expanded form, in which equal sizes look the same."""

@@ -22,7 +22,7 @@ from cohortnb.algebra.notation.expression import (
 )
 from cohortnb.algebra.notation.limits import OutOfReachError, ShapeError, UndefinedError
 from cohortnb.algebra.notation.polynomial import Poly, name_of, polynomial
-from cohortnb.algebra.notation.scalars import expand, whole
+from cohortnb.algebra.notation.scalars import expand, is_whole, whole
 from cohortnb.algebra.notation.structures import Blocks, Defined, sum_over
 from cohortnb.algebra.prover.axes import factors
 from cohortnb.algebra.prover.solver import Solver, eliminations
@@ -131,9 +131,7 @@ class Range:
                 self._denominator(power, scope)
 
     def _denominator(self, power: sympy.Pow, scope: Scope) -> None:
-        try:
-            whole(power.base, "A denominator")
-        except InputError:
+        if not is_whole(power.base):
             self.complete = False
             return
         values = [polynomial(factor, scope) for factor in factors(power.base)]

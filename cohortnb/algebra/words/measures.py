@@ -74,7 +74,8 @@ def _partner(node: Expression) -> Any:
 class Measures:
     """``holds`` proves an equality, and ``design_rank`` gives the rank of the papers' X if it can.
 
-    ``theorems`` gathers, in words, what was relied on, and ``established`` the inverses found.
+    ``theorems`` gathers, in words, the theorems applied, and ``relied`` the inverses that they
+    needed. ``established`` has the inverses that were found.
     """
 
     def __init__(
@@ -86,9 +87,10 @@ class Measures:
     ) -> None:
         self.holds, self.design_rank, self.sizes = holds, design_rank, sizes
         formulas = [side for assumption in assumptions for side in assumption.sides]
-        self.inverses = [x.sides[0] for x in assumptions if x.relation == "exists"]
+        self.inverses = {x.sides[0]: x.words for x in assumptions[::-1] if x.relation == "exists"}
         self.named = list(found_in(formulas, Generic))
         self.theorems: list[str] = []
+        self.relied: set[str] = set()
         self.established: list[Expression] = []
 
     def rewritten(self, node: Any, search: bool = True) -> Any:
@@ -120,6 +122,9 @@ class Measures:
             return self._by(
                 "rank(A ⊗ B) = rank(A) rank(B)", Product(*(self._rank(x, search) for x in M.args))
             )
+        if isinstance(M, Blocks) and (pair := self._parted(M)):
+            ranks = (self._rank(x, search) for x in pair)
+            return self._by("a block and its Schur complement add their ranks", Add(*ranks))
         if isinstance(M, Scaled) and M.args[0].is_Rational and M.args[0]:
             return self._rank(M.args[1], search)
         if isinstance(M, derived.X) and search and (value := self.design_rank(M)) is not None:
@@ -183,6 +188,8 @@ class Measures:
         if isinstance(M, Add) and not any(is_identity(term) for term in M.args):
             turned = {x.args[0]: x for x in self.inverses} | {x: x.args[0] for x in self.inverses}
             if len(invertible := [term for term in M.args if term in turned]) == 1:
+                both = invertible[0], turned[invertible[0]]
+                self.relied.update(self.inverses[x] for x in both if x in self.inverses)
                 rest = (turned[invertible[0]] * x for x in M.args if x is not invertible[0])
                 return self._by(theorem, inner(invertible[0]) * Determinant(Add(E(M.rows), *rest)))
         if isinstance(M, kron) and is_square(M.args[0]):
@@ -193,7 +200,22 @@ class Measures:
             return self._by(
                 "the determinant of a block triangle is that of its diagonal", _product(diagonal)
             )
+        if isinstance(M, Blocks) and (pair := self._parted(M)) and is_square(pair[0]):
+            return self._by("det(M) = det(A) det(D - C A⁻¹ B)", Product(*map(inner, pair)))
         return Determinant(M)
+
+    def _parted(self, M: Blocks) -> tuple[Expression, Expression] | None:
+        """Two matrices whose direct sum is 2 × 2 blocks, after row and column operations."""
+        if len(M.args) != 2 or len(M.args[0]) != 2:
+            return None
+        (A, B), (C, D) = M.args
+        if isinstance(B, O) and isinstance(C, O):
+            return A, D
+        for first, right, below, last in ((A, B, C, D), (D, C, B, A)):
+            if is_square(first) and Inverse(first) in self.inverses:
+                self.relied.add(self.inverses[Inverse(first)])
+                return first, last - below * Inverse(first) * right
+        return None
 
 
 def _product(parts: Sequence[Expression]) -> Expression:

@@ -43,12 +43,12 @@ class Proof:
 
     certificates: list[Certificate] = field(default_factory=list)
     established: list[Expression] = field(default_factory=list)  # inverses shown to exist
+    relied: set[str] = field(default_factory=set)  # inverses that a theorem needed, in words
 
     def used(self) -> set[str]:
-        """The assumptions and inverses that the certificates start from, in words."""
-        return {
-            words for x in self.certificates for premise in x.premises for words in premise.words
-        }
+        """The assumptions and inverses that it starts from, in words."""
+        premises = (premise for found in self.certificates for premise in found.premises)
+        return self.relied.union(*(premise.words for premise in premises))
 
 
 class Prover:
@@ -143,7 +143,7 @@ class Prover:
 
         measures = Measures(given, holds, self._design_rank, self.sizes.sizes)
         sides = measures.rewritten(left), measures.rewritten(right)
-        proof.established = measures.established
+        proof.established, proof.relied = measures.established, measures.relied
         self.theorems += measures.theorems
         given = [
             replace(x, sides=tuple(measures.rewritten(side, search=False) for side in x.sides))

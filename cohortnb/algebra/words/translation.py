@@ -24,7 +24,7 @@ from cohortnb.algebra.notation.expression import (
 )
 from cohortnb.algebra.notation.functions import Determinant, Diagonal, Measure, Trace, is_number
 from cohortnb.algebra.notation.limits import Budget
-from cohortnb.algebra.notation.scalars import expand
+from cohortnb.algebra.notation.scalars import expand, is_whole
 from cohortnb.algebra.notation.structures import Blocks, Defined, Indexed, kron, vec, vstack
 from cohortnb.algebra.prover.axes import is_identity
 from cohortnb.algebra.words.alphabet import (
@@ -134,9 +134,10 @@ class Translator:
         if value.is_Pow and value.exp.is_Integer:
             base = self._scalar(value.base)
             if value.exp < 0:
-                base = self._reciprocal(
-                    base, Letter("number", formula=1 / value.base, weight=2), ()
-                )
+                in_range = is_whole(value.base)
+                words = () if in_range else (f"{value.base} ≠ 0",)
+                letter = Letter("number", formula=1 / value.base, weight=2)
+                base = self._reciprocal(base, letter, words)
             return reduce(self.times, [base] * abs(int(value.exp)))
         return {("", self.alphabet.symbol(value)): 1}
 

@@ -32,6 +32,12 @@ def test_a_proof_names_its_inverses_and_only_the_assumptions_that_it_used():
     )
 
 
+def test_an_inverse_that_only_a_theorem_needs_is_a_condition_too():
+    text = "let A: p x p invertible\nlet B: p x q\nlet D: q x q\n"
+    step = last(text + "rank([A, B; 0, D]) = rank(A) + rank(D)")
+    assert step.status == "proved" and step.verdict.conditions == ("A is invertible",)
+
+
 def test_an_inverse_alone_on_one_side_is_shown_to_exist():
     verdict = last("let P: n x n idempotent\n(I + P)^-1 = I - P/2").verdict
     assert (
@@ -41,6 +47,8 @@ def test_an_inverse_alone_on_one_side_is_shown_to_exist():
 
 def test_a_denominator_is_a_condition_even_where_it_cancels():
     assert "r ≠ 0" in last("let y: n\n(r/r) y = y").message
+    assert algebra.check("a/a == 1").summary == "Proved, if a ≠ 0."
+    assert last("let y: n\na^n a^-n y = y").status == "grid"
     assert "x'x ≠ 0" in last("let x: n\nP := x x'/(x'x)\nP x = x").message
 
 

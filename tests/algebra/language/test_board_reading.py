@@ -61,6 +61,21 @@ def test_ways_to_write_least_squares(spelling):
         "let y^{(1)}, y^*, y^A: n\n(y^{(1)} + y^*)'y^A = y^A'y^* + y^A'y^{(1)}",
         "let Z_1: 2n × np\ntr(Z_1'Z1) = tr(Z₁ Z_{1}')",
         "D_n^- = U_n F_n' = \\mathbf{D}^{-}_{n}",
+        "A %*% B = A B % as in R",
+        "\\frac12 \\lambda y = \\lambda y/2",
+        "σ²_u A = σ_u² A",
+        "y'A y / y'y = (y'A y)/(y'y)",
+        "1/2 σ^2 y = (σ^2/2) y",
+        "[1, y]'[1, y] = [n, 1'y; y'1, y'y]",
+        "[X'A y; X'y] = [X'A; X'] y",
+        "e_i'(I - A)e_i = 1 - e_i'A e_i",
+        "||y||_2^2 = tr[y y']",
+        "(n_1 + n_2) y = n_1 y + n_2 y",
+        "A'' = A \\quad \\text{transposing twice}",
+        "(A + B)^2 = A^2 + A B\n# and the rest\n+ B A + B^2",
+        "A - B - B = A - B\n    - B = A - 2B",
+        "A + B = B +\n    A",
+        "A = A\n-A - B\n= -(A + B)",
         "(A + B)^2\n  = A A + A B\n    + B A + B B",
         "$$(A + B)' &= A' + B' \\\\ &= B' + A' & \\text{(sums commute)} .$$",
     ],
@@ -86,6 +101,22 @@ def test_it_is_read_as_a_lecturer_means_it(text):
         ("y/2n = y", "n", "two ways"),
         ("[A B] = A", "[A B]", "side by side"),
         ("tr(A)^-1 = 1", "tr(A)^-1", "inside the tr"),
+        ("E[y y'] = E[y] E[y]'", "E", "Expectations"),
+        ("E(y) = y", "E(y)", "Expectations"),
+        ("\\mathbb{E} y = y", "\\mathbb", "Expectations"),
+        ("log|A B| = log|A| + log|B|", "log", "Only sums"),
+        ("ln(a + b) y = y", "ln", "Only sums"),
+        ("t(A) = A'", "t", "transpose or a product"),
+        ("[A 0; 0 A] = 0", "[A 0; 0 A]", "side by side"),
+        ("[A -B][A -B]' = A A' + B B'", "[A -B]", "side by side"),
+        ("A = A (idempotent)", "idempotent", "before words"),
+        ("so A = A", "so", "before words"),
+        ("A = A   (3.1)", "(3.1)", "label"),
+        ("(a) A = A", "(a)", "label"),
+        ("A^-1/2 = A", "A^-1", "root or a half"),
+        ("y'y / 2 σ^2 = 1", "σ^2", "two ways"),
+        ("\\sum_{k=1}^n w_{ijk} y = y", "w_{ijk}", "same in every term"),
+        ("let Z: n*p", "n*p", "n x p"),
         ("tr A B = 1", "tr", "brackets"),
         ("A^t = A", "A^t", "transpose or a power"),
         ("A^{1/2} = A", "A^{1/2}", "root"),
@@ -170,3 +201,19 @@ def test_derive_reads_what_check_reads_and_what_the_ledger_typesets():
     for entry in algebra.equations("(A.14)", "(A.21)", "(A.24)", "(4.5)"):
         for text in (entry.verdict.statement, entry.verdict.latex):
             assert {step.status for step in algebra.derive(text).steps} == {entry.status}, text
+
+
+def test_a_definition_does_not_hide_a_family_from_its_sum():
+    assert statuses("let x_i: p\nS := x_i x_i'\n\\sum_{i=1}^n S = n S") == [(3, "unread")]
+
+
+def test_a_name_that_has_lapsed_does_not_change_its_meaning():
+    assert statuses("let X: n x p\nlet y: n\n\nlet y: m\n\nrank(X) = p") == [(6, "unread")]
+
+
+def test_what_a_declaration_makes_ambiguous_is_asked_about():
+    assert statuses("let e: n\n3e-2e = e") == [(2, "unread")]
+    assert statuses("let B: N x N\nlet y: T\n|B ⊗ I_T| = |B|^T\n|B|**T = |B| ** T") == [
+        (3, "unread"),
+        (4, "proved"),
+    ]
