@@ -1,19 +1,25 @@
-"""The ledger, the prover, the three algebra explorers, and their scaling."""
+"""The ledger, the provers, derivations, the algebra explorers, and their scaling."""
 
 import time
 
 import numpy as np
+from sympy.core.cache import clear_cache
 
 from cohortnb import algebra, widgets
+from cohortnb.algebra.board.gallery import GALLERY
+from cohortnb.algebra.judging import judge
 from cohortnb.algebra.plots import DESIGN_WIDTHS
+from cohortnb.algebra.words import rank
 from cohortnb.widgets.algebra.proof_pad import EXAMPLES
-from tests.benchmarks.harness import Comparison, Measurement, measured, new_figure, timed
+from tests.algebra.board.lectures import derivations
+from tests.benchmarks.harness import Comparison, Measurement, measured, moved, new_figure, timed
 from tests.widgets.uploading import control
 
 ROUNDS = 9
 
 
 def comparisons():
+    yield from lectures()
     explorer = widgets.SeesawExplorer()
     yield beside_a_new_figure(explorer, "Tilt s", [-0.4, -0.2, 0.1], draw_seesaw, target=8)
     yield button(explorer)
@@ -32,6 +38,34 @@ def comparisons():
         yield beside_a_new_figure(explorer, label, values, draw_design)
     for label, values in {"Example": EXAMPLES, "Identity (press Enter)": EXAMPLES.values()}.items():
         yield beside_a_new_figure(widgets.ProofPad(), label, list(values), draw_verdict)
+
+
+def afresh(text):
+    """Seconds for a derivation, with nothing remembered from the call before."""
+
+    def work():
+        for forget in (clear_cache, rank.is_proved.cache_clear, judge._can_hold.cache_clear):
+            forget()
+        return algebra.derive(text)
+
+    return timed(work, seconds=0, least=3)[0]
+
+
+def regressions(count):
+    """Ten lines for each of some regressions. They share their sizes, and each has a false step."""
+    lines = [
+        *("let X_#: n x p", "let C_#: p x n", "assume C_# X_# = I", "L_# := (X_#'X_#)^-1 X_#'"),
+        *("H_# := X_# L_#", "H_# H_# = H_#", "tr(H_#) = p", "C_# H_# = L_#", "C_# = L_#"),
+        "C_# H_# X_# = I",
+    ]
+    return "\n".join(line.replace("#", str(k)) for k in range(count) for line in lines)
+
+
+def lectures():
+    slowest = max(map(afresh, derivations("lectures.txt")))
+    yield Comparison("The slowest of a lecturer's derivations", "one second", slowest, 1.0, 1)
+    short, long = afresh(regressions(2)), afresh(regressions(20))
+    yield Comparison("A derivation of 200 lines", "ten of 20 lines", long, 10 * short, 0.75)
 
 
 def beside_a_new_figure(explorer, label, values, anew, target=1):
@@ -81,6 +115,9 @@ def measurements():
     yield Measurement(f"The whole ledger, {len(ledger)} rows (aim: under 10 s)", seconds)
     for name in ("(A.24)", "RG = E", "The index identity"):
         yield Measurement(f"Proof: {name}", timed(lambda x=EXAMPLES[name]: algebra.check(x))[0])
+    editor = control(widgets.DerivationBoard("Mixed-model equations"), "Derivation")
+    texts = [GALLERY["Mixed-model equations"] + f"V' = V + {k} R" for k in range(2)]
+    yield Measurement("The board: one changed line of 15", moved(editor, texts))
     for power in (40, 400):
         text = f"N(a)**{power} == O(a)"
         yield measured(f"Refutation of {text}", lambda x=text: algebra.check(x))

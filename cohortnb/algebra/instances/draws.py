@@ -7,7 +7,7 @@ from random import Random
 from cohortnb.algebra.notation import elimination
 from cohortnb.algebra.notation.polynomial import Number
 
-_LARGE = 100  # entries
+_LARGE = 10  # rows or columns
 Dense = list[list[Number]]
 SPREADS = ((0, 0, 1, 1, 1, -1), (0, 1, 1, 2, -1), (1, 2, 3, 4, -1, -2, -3), (0, 0, 0, 1, 2, -1))
 
@@ -35,9 +35,9 @@ class Dice:
     ) -> list[Number]:
         """A matrix, row after row. The plainest special kinds come up only on later turns.
 
-        One that is large and ``bound`` by assumptions is diagonal, which is quick to work with.
+        One that is large and ``bound`` by assumptions is mostly diagonal, which is quick.
         """
-        if bound and rows * columns > _LARGE:
+        if bound and max(rows, columns) > _LARGE and 0 in self.spread:
             return [
                 (self.number() or 1) ** (turn % 2) * x
                 for line in _identity(rows, columns)

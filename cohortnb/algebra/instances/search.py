@@ -99,7 +99,7 @@ class Search:
 
     def at(self, sizes: Point) -> Trial | None:
         """A counterexample at sizes that are known to be worth trying, with work of its own."""
-        self.budget.left = max(self.budget.left, MAX_SEARCH_STEPS)
+        self.budget.left, self.attempts = max(self.budget.left, MAX_SEARCH_STEPS), 2
         point = {name: sizes.get(name, least) for name, least in self.start.items()}
         found = next(self._failures(point, 12 if self.builder.names else 1), None)
         return found and self._simplest(found)

@@ -246,7 +246,7 @@ class Interpreter:
         (tree,), reader = attempt
         nodes, found = list(comparisons(tree)), []
         for node in nodes:
-            if properties:
+            if properties and (node.kind != "relation" or node is nodes[-1]):
                 matrix = matrix_of(reader.value(node))
                 found += [declarations.assumed(matrix, word) for word in properties]
             else:

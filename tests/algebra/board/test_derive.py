@@ -239,3 +239,8 @@ def test_the_latex_compiles_and_keeps_text_as_text(typeset):
     body = "\n\n".join(board.to_latex() for board in boards)
     text, _ = typeset(body, r"\usepackage{amsmath}")
     assert r"\input{a} 100%" in text and "false (3)" in text and "proved (5)" in text
+
+
+def test_sizes_as_large_as_a_data_sets():
+    hat = "let X: 30 x 3\nH := X (X'X)^-1 X'\n"
+    assert statuses(hat + "H H = H\nH = I") == [(3, "grid"), (4, "false")]
