@@ -60,7 +60,11 @@ def require_new(name: Token, scope: Scope) -> None:
             "another name, or start a new derivation with a line of ---.",
             name,
         )
-    if name.text in scope.sizes or name.text[0].isdigit() or name.text.lower() in ("let", "assume"):
+    taken = (
+        name.text in scope.sizes | scope.numbers
+        or scope.spellings.get(key(name.text)) in scope.numbers
+    )
+    if taken or name.text[0].isdigit() or name.text.lower() in ("let", "assume"):
         raise fault(f"{name.text} already stands for something else. Choose another name.", name)
 
 

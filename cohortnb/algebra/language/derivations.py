@@ -68,7 +68,7 @@ def _starts_anew(paragraph: list[Statement], scope: Scope) -> bool:
             fresh |= sizes
         elif others & scope.names.keys():
             return False
-        clash |= bool(introduced & {*scope.names, *scope.sizes})
+        clash |= bool(introduced & {*scope.names, *scope.sizes, *scope.numbers})
         fresh |= introduced
         own.names |= {key(name.text): Meaning(name.text, None, 0, "") for name in names}
     return clash

@@ -86,6 +86,7 @@ class Scope:
     sizes: set[str] = field(default_factory=set)  # those in declarations
     counted: set[str] = field(default_factory=set)  # all that have stood as a size or an index
     spellings: dict[str, str] = field(default_factory=dict)  # the first of each name
+    numbers: set[str] = field(default_factory=set)  # in definitions and assumptions
     former: dict[str, int] = field(default_factory=dict)  # the lines of names that have lapsed
     givens: list[Given] = field(default_factory=list)
     lost: list[int] = field(default_factory=list)  # the lines of assumptions that were not read

@@ -119,6 +119,7 @@ class Interpreter:
         uses, weight = self._close(reader, defining=True)
         sides = self._sides(nodes, values, reader, uses)
         value = sides[0].value
+        self.scope.numbers |= symbols_in([value]) - self.scope.sizes
         named = Abbreviation(name.text, value) if is_matrix(value) else value
         self.scope.names[key(name.text)] = Meaning(
             name.text, named, self.line, f"{name.text} := {sides[0].source}", weight, uses
@@ -254,6 +255,7 @@ class Interpreter:
         uses, _ = self._close(reader)
         found = [replace(x, sides=tuple(map(reader.shapes.settled, x.sides))) for x in found]
         equality = self._equality((), found, uses, "")
+        self.scope.numbers.update(*(x.symbols - self.scope.sizes for x in found))
         self.scope.givens += [Given(assumption, self.source, uses) for assumption in found]
         shown = tuple(typeset(node, reader) + r",\;" * (node is not nodes[-1]) for node in nodes)
         words = ", ".join(word.text for word in properties)

@@ -144,12 +144,18 @@ class Prover:
         measures = Measures(given, holds, self._design_rank, self.sizes.sizes)
         sides = measures.rewritten(left), measures.rewritten(right)
         proof.established, proof.relied = measures.established, measures.relied
-        self.theorems += measures.theorems
-        given = [
-            replace(x, sides=tuple(measures.rewritten(side, search=False) for side in x.sides))
-            for x in given
-        ]
-        return proof if holds(*sides, by_entries or sides != (left, right)) else None
+        plain, given = (
+            given,
+            [
+                replace(x, sides=tuple(measures.rewritten(side, search=False) for side in x.sides))
+                for x in given
+            ],
+        )
+        if holds(*sides, by_entries or sides != (left, right)):
+            self.theorems += measures.theorems
+            return proof
+        proof, given = Proof(), plain  # det(2 A) = det(A + A) is plainer as it stands
+        return proof if sides != (left, right) and holds(left, right, by_entries=False) else None
 
     def _certified(
         self, left: Expression, right: Expression, given: list[Assumption], by_entries: bool

@@ -18,8 +18,11 @@ def audit(seed):
     """The truth and the status of each step. A wrong verdict fails."""
     case = derivation(seed)
     steps = algebra.derive(case.text).steps
-    assert [step.line for step in steps] == list(case.truth), case.text
+    assert {step.line for step in steps} >= set(case.truth), case.text
     for step in steps:
+        if step.line not in case.truth:  # the start of the chain was refused
+            assert step.status == "unread"
+            continue
         told = f"seed {seed}\n{case.text}{step}"
         if step.status == "proved":
             assert case.truth[step.line] and not case.refutes(step.line, random.Random(seed)), told

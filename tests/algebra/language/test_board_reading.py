@@ -217,3 +217,7 @@ def test_what_a_declaration_makes_ambiguous_is_asked_about():
         (3, "unread"),
         (4, "proved"),
     ]
+
+
+def test_a_number_in_an_assumption_cannot_become_a_matrix():
+    assert statuses("assume rho > 0\nlet ρ: n\n") == [(2, "unread")]
