@@ -171,6 +171,8 @@ class Reader:
         factors = []
         for k, part in enumerate(node.parts):
             column = BESIDE in signs[k : k + 2] and signs[k] != "/" and self._is_one(part)
+            if column and k == 0 and not counting:  # no column can stand before A, as in 1 A + 2 B
+                column = getattr(self.value(node.parts[1]), "rows", 1) == 1
             value = self._matrix(part) if column and not counting else self.value(part, counting)
             factors.append((part, signs[k], value))
         rest = iter(factors)

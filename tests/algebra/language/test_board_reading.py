@@ -58,6 +58,8 @@ def test_ways_to_write_least_squares(spelling):
         "(I ⊗ A)(B ⊗ I) = B ⊗ A",
         "1'y = y'1_n = \\sum_{j=1}^{n} e_{j}'y",
         "diag(y) 1 = y",
+        "1 A + 2 B = A + 2B",
+        "1 1'y = 1_n (y'1)",
         "let y^{(1)}, y^*, y^A: n\n(y^{(1)} + y^*)'y^A = y^A'y^* + y^A'y^{(1)}",
         "let Z_1: 2n × np\ntr(Z_1'Z1) = tr(Z₁ Z_{1}')",
         "D_n^- = U_n F_n' = \\mathbf{D}^{-}_{n}",
