@@ -27,7 +27,7 @@ _WEIGHTED = (
     "let X: n x p; let y: n; let b: p; let V: n x n symmetric; β := (X'V^-1 X)^-1 X'V^-1 y; "
     "d := β - b; (y - X b)'V^-1 (y - X b) = (y - X β)'V^-1 (y - X β) + ({})"
 )
-_SHRUNKEN = "let y: n; (n/s + 1/t) ({}) 1_n'y / n = 1_n'y / s"
+_SHRUNKEN = "let y: n; (n/s + 1/t) * ({}) * 1_n'y / n = 1_n'y / s"
 
 EXERCISES: dict[str, Exercise] = {
     "mend-the-ridge": Exercise(
