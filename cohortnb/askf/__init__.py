@@ -7,6 +7,7 @@ Counts or paired observations enter as a ``SquareTable``, and immutable fits and
 7.271
 """
 
+from cohortnb.askf.baselines import Classical, classical
 from cohortnb.askf.bootstrap import Bootstrap
 from cohortnb.askf.comparison import Comparison, ConditionalTest, compare, conditional_test
 from cohortnb.askf.constraints import PaperRoute
@@ -21,6 +22,7 @@ from cohortnb.askf.tables import SquareTable
 __all__ = [
     "ASkfFit",
     "Bootstrap",
+    "Classical",
     "Comparison",
     "ConditionalTest",
     "Divergence",
@@ -28,6 +30,7 @@ __all__ = [
     "PaperRoute",
     "Separation",
     "SquareTable",
+    "classical",
     "compare",
     "conditional_test",
     "cressie_read",

@@ -22,11 +22,24 @@ def upper_tail(statistic: float, df: int) -> float:
     return float(chdtrc(df, max(statistic, 0))) if df > 0 else math.nan
 
 
+def written_p(p: float) -> str:
+    """Write "p = 0.2013" or "p < 0.0001"."""
+    return f"p = {p_value(p)}".replace("= <", "<")
+
+
 def written_test(g2: float, df: int) -> str:
     """Write a likelihood-ratio test."""
-    p = p_value(upper_tail(g2, df))
-    verdict = "no test" if df == 0 else f"p {p}" if p.startswith("<") else f"p = {p}"
-    return f"G² = {number(g2)} on {df} df, {verdict}"
+    return f"G² = {number(g2)} on {df} df, {written_p(upper_tail(g2, df)) if df else 'no test'}"
+
+
+def changes(counts: np.ndarray, fitted: np.ndarray) -> np.ndarray:
+    """The fitted counts off the diagonal, in the pairs that hold an observation."""
+    return fitted[(counts + counts.T > 0) & ~np.eye(len(counts), dtype=bool)]
+
+
+def are_small(fitted: np.ndarray) -> bool:
+    """Cochran's rule: a fitted count is under 1, or more than a fifth of them are under 5."""
+    return bool(5 * (fitted < 5 - 1e-9).sum() > fitted.size or fitted.min(initial=1) < 1 - 1e-9)
 
 
 class TableFit(Result):
@@ -85,6 +98,10 @@ class TableFit(Result):
 
         n, m = self.table.counts, self._fitted
         return self.table._labelled(np.sign(n - m) * np.sqrt(2 * np.maximum(kl_div(n, m), 0)))
+
+    @property
+    def _changes(self) -> np.ndarray:
+        return changes(self.table.counts, self._fitted)
 
     @property
     def _pearson(self) -> np.ndarray:

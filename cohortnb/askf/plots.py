@@ -20,6 +20,7 @@ from cohortnb.common.plotting import (
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from cohortnb.askf.baselines import Classical
     from cohortnb.askf.bootstrap import Bootstrap
     from cohortnb.askf.comparison import Comparison
     from cohortnb.askf.moments import MomentFit, Separation
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
     from cohortnb.askf.tables import SquareTable
 
 MAX_NUMBERED = 10  # larger tables are shaded without their counts
-BLUE, ORANGE = PALETTE[:2]
+BLUE, ORANGE, GREEN = PALETTE[:3]
 
 
 def plot_fit(fit: "ASkfFit", ax: Panels = None) -> np.ndarray:
@@ -85,14 +86,44 @@ def plot_conditional(fit: "ASkfFit", ax: Panels = None) -> "Axes":
     ax.scatter(distance, observed, area, BLUE, alpha=0.6, linewidths=0, label="observed")
     style = "D" if fit.k > 1 else "D-"
     ax.plot(distance[order], fitted[order], style, color=ORANGE, markersize=3, label="fitted")
-    ax.set(xlabel="distance from the diagonal", ylabel="share above the diagonal")
+    if len(pairs):
+        _constant(ax, pairs.above.sum() / pairs.total.sum())
     ax.locator_params(nbins=4)
+    return _by_distance(ax, "distance from the diagonal")
+
+
+def plot_distances(models: "Classical", fit: "ASkfFit | None", ax: Panels = None) -> "Axes":
+    """The share at each distance with its interval, beside those that CS and ASk[f] give it."""
+    (ax,), shares = panels(ax), models.shares.dropna()
+    steps = shares.index.to_numpy()
+    ax.axhline(0.5, color=GREY, linewidth=0.8, linestyle=":")
+    ax.vlines(steps, shares["lower"], shares["upper"], color=BLUE, linewidth=1)
+    label = f"observed and DPS, {100 * models.level:g}% interval"
+    size = 6 if len(steps) <= MAX_NUMBERED else 3
+    ax.plot(steps, shares["estimate"], "o", color=BLUE, markersize=size, label=label)
+    if len(steps):
+        _constant(ax, models.share["estimate"])
+    if fit is not None:
+        fitted = [fit._fitted.trace(d) for d in steps] / (shares["above"] + shares["below"])
+        ax.plot(steps, fitted, "D-", color=ORANGE, markersize=3, label=fit.model)
+    ax.set_xlim(0.5, models.square.r - 0.5)
+    ax.locator_params(axis="x", integer=True, min_n_ticks=1)
+    ax.locator_params(axis="y", nbins=4)
+    return _by_distance(ax, "steps from the diagonal")
+
+
+def _constant(ax: "Axes", share: float) -> None:
+    ax.axhline(share, color=GREEN, linewidth=1.2, linestyle="--", label="CS")
+
+
+def _by_distance(ax: "Axes", xlabel: str) -> "Axes":
+    ax.set(xlabel=xlabel, ylabel="share above the diagonal")
     place: dict[str, Any] = {
         "loc": "lower center",
         "bbox_to_anchor": (0.5, 0.98),
         "borderaxespad": 0,
     }
-    ax.legend(ncols=2, fontsize=9, handletextpad=0.3, columnspacing=0.8, handlelength=1.4, **place)
+    ax.legend(ncols=3, fontsize=9, handletextpad=0.3, columnspacing=0.8, handlelength=1.4, **place)
     return finish(ax)
 
 

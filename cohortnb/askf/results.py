@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Literal, get_args
 import numpy as np
 import pandas as pd
 
-from cohortnb.askf import plots, summaries
+from cohortnb.askf import plots, summaries, verdicts
 from cohortnb.askf.bootstrap import Bootstrap, resample
 from cohortnb.askf.constraints import PaperRoute, paper_route
 from cohortnb.askf.divergences.functions import Divergence
@@ -131,8 +131,8 @@ class ASkfFit(TableFit):
 
     @cached_property
     def lean(self) -> str:
-        """A sentence on which way the table leans."""
-        return summaries.lean(self)
+        """Which way the table leans, by McNemar's exact test, and what the fit's own tests show."""
+        return verdicts.lean(self)
 
     @cached_property
     def notes(self) -> tuple[str, ...]:

@@ -1,4 +1,4 @@
-"""A fit in words: its name, which way the table leans, and what to beware of."""
+"""A fit in words: its name, its summary, and what to beware of."""
 
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from cohortnb.askf.divergences.functions import written
-from cohortnb.askf.goodness import TableFit, upper_tail, written_test
-from cohortnb.askf.inputs.categories import are_numbers, key, quoted
+from cohortnb.askf.engine.pairs import Pairs
+from cohortnb.askf.goodness import TableFit, are_small
+from cohortnb.askf.inputs.categories import are_numbers, key
 from cohortnb.common.report import Report, Table
 from cohortnb.common.words import counted, listing, number
 
@@ -70,53 +71,30 @@ def estimates(fit: "ASkfFit", intervals: pd.DataFrame, decimals: int = 5) -> Tab
     return Table(frame, f"Estimates with {100 * fit.level:g}% intervals (* excludes 0)")
 
 
-def lean(fit: "ASkfFit") -> str:
-    """Say which side of the diagonal the model favours, and whether chance could explain it."""
-    pairs, x = fit._estimate.pairs, fit._estimate.logit
-    if not len(pairs):
-        return "Nothing lies off the diagonal, so the table leans neither way."
-    up, down = pairs.above.sum(), pairs.below.sum()
-    tally = f"{up:,.10g} observations lie above the diagonal and {down:,.10g} below"
-    rising, falling = pairs.total[x > 1e-7].sum(), pairs.total[x < -1e-7].sum()
-    if not rising and not falling:
-        return f"The fitted table leans neither way; {tally}."
-    if 3 * min(rising, falling) > max(rising, falling):
-        sentence = f"The table leans both ways, depending on the pair of categories; {tally}."
-    else:
-        names, above = fit.table.names, rising > falling
-        row, column = names
-        if row == "row" or column == "column":
-            row, column = "the row", "the column"
-        side = f"{'mostly ' if rising and falling else ''}{'above' if above else 'below'}"
-        sentence = (
-            f"The table leans {side} the diagonal: where they differ, {column} tends to be nearer "
-            f"{quoted([fit.table.categories[-1 if above else 0]])} than {row} is."
-        )
-    gain, rank = pairs.symmetry_g2 - fit.g2, fit._estimate.rank
-    doubt = "" if upper_tail(gain, rank) < 1 - fit.level else " Chance could explain that."
-    return f"{sentence}{doubt} Against symmetry, {written_test(max(gain, 0), rank)}."
-
-
 def cautions(fit: "ASkfFit") -> Iterator[str]:
     """The notes that belong to a fit, the gravest first."""
     if not fit.converged:
         yield NOT_CONVERGED
     yield from _degenerate(fit)
-    pairs, r = fit._estimate.pairs, fit.table.r
-    if empty := r * (r - 1) // 2 - len(pairs):
-        yield (
-            f"There is no observation in {counted(empty, 'pair')} of opposite cells. Such a pair "
-            "carries no information, and is left out of the degrees of freedom."
-        )
+    yield from empty_pairs(fit._estimate.pairs)
     if fit.df == 0:
         yield "The model is saturated: no degrees of freedom are left to test it."
     yield from doubtful_approximation(fit)
     if fit.k and fit.divergence._link.concave_until == 0:
         yield "f''(1) is 0, so near symmetry the standard errors and the χ² test do not hold."
     if fit.k > 0 and are_numbers(fit.table.categories):
-        gaps = np.diff(np.array([key(label) for label in fit.table.categories]))
+        r, gaps = fit.table.r, np.diff(np.array([key(label) for label in fit.table.categories]))
         if not np.allclose(gaps, gaps[0]) and (fit.scores == np.arange(1, r + 1)).all():
             yield f"The scores are 1 to {r}, not the labels. To use other scores, set scores=."
+
+
+def empty_pairs(pairs: Pairs) -> Iterator[str]:
+    """The note on pairs that hold no observation, if there are any."""
+    if empty := pairs.r * (pairs.r - 1) // 2 - len(pairs):
+        yield (
+            f"There is no observation in {counted(empty, 'pair')} of opposite cells. Such a pair "
+            "carries no information, and is left out of the degrees of freedom."
+        )
 
 
 def _degenerate(fit: "ASkfFit") -> Iterator[str]:
@@ -142,11 +120,10 @@ def _degenerate(fit: "ASkfFit") -> Iterator[str]:
 
 
 def doubtful_approximation(fit: TableFit) -> Iterator[str]:
-    """Cochran's rule: no fitted count under 1, and at most a fifth of them under 5."""
-    n = fit.table.counts
-    fitted = fit._fitted[(n + n.T > 0) & ~np.eye(len(n), dtype=bool)]
-    small = int((fitted < 5 - 1e-9).sum())
-    if fit.df > 0 and (5 * small > len(fitted) or fitted.min(initial=1) < 1 - 1e-9):
+    """The note on a χ² test whose fitted counts are small."""
+    fitted = fit._changes
+    if fit.df > 0 and are_small(fitted):
+        small = int((fitted < 5 - 1e-9).sum())
         yield (
             f"The χ² approximation is doubtful: {small} of the {len(fitted)} fitted counts off "
             f"the diagonal are under 5, and the least is {number(fitted.min(), 2)}. bootstrap() "
