@@ -8,8 +8,10 @@ import pandas as pd
 
 from cohortnb.askf.divergences.functions import written
 from cohortnb.askf.engine.pairs import Pairs
+from cohortnb.askf.engine.profiles import wald_distortion
 from cohortnb.askf.goodness import TableFit, are_small
 from cohortnb.askf.inputs.categories import are_numbers, key
+from cohortnb.common.intervals import quantile
 from cohortnb.common.report import Report, Table
 from cohortnb.common.words import counted, listing, number
 
@@ -20,6 +22,15 @@ NOT_CONVERGED = (
     "The fit did not converge, so G² may be too large. The likely causes are a k that is large "
     "for so sparse a table, very uneven scores, and an f whose second derivative vanishes."
 )
+DOUBTFUL_WALD = (
+    "The likelihood is far from a normal curve, so Wald intervals can miss too often. Use profile "
+    "intervals."
+)
+DOUBTFUL_PROFILE = (
+    "With a fitted count of 0, profile intervals can be too short. The intervals of "
+    "askf.classical for the shares are exact."
+)
+MAX_DISTORTION = 0.2  # chosen by simulation: Wald intervals that cover under 90% exceed it
 SPELLED_OUT = {"S": "symmetry", "OQS[f]": "ordinal quasi-symmetry", "QS[f]": "quasi-symmetry"}
 
 
@@ -76,6 +87,8 @@ def cautions(fit: "ASkfFit") -> Iterator[str]:
     if not fit.converged:
         yield NOT_CONVERGED
     yield from _degenerate(fit)
+    yield from doubtful_intervals(fit, "wald")
+    yield from doubtful_intervals(fit, "profile")
     yield from empty_pairs(fit._estimate.pairs)
     if fit.df == 0:
         yield "The model is saturated: no degrees of freedom are left to test it."
@@ -86,6 +99,16 @@ def cautions(fit: "ASkfFit") -> Iterator[str]:
         r, gaps = fit.table.r, np.diff(np.array([key(label) for label in fit.table.categories]))
         if not np.allclose(gaps, gaps[0]) and (fit.scores == np.arange(1, r + 1)).all():
             yield f"The scores are 1 to {r}, not the labels. To use other scores, set scores=."
+
+
+def doubtful_intervals(fit: "ASkfFit", method: str) -> Iterator[str]:
+    """The note on a kind of interval, if it may cover less often than its level says."""
+    if method == "wald":
+        link, root = fit.divergence._link, fit._newton[1]
+        if wald_distortion(fit._estimate, link, root, quantile(fit.level)) > MAX_DISTORTION:
+            yield DOUBTFUL_WALD
+    elif fit.on_boundary or fit.is_infinite:
+        yield DOUBTFUL_PROFILE
 
 
 def empty_pairs(pairs: Pairs) -> Iterator[str]:

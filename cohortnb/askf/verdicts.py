@@ -58,7 +58,8 @@ def _about_the_model(fit: "ASkfFit") -> Iterator[str]:
     if fit.k > 1 and rising and falling:
         yield "The fit leans both ways, depending on the pair; that was not tested."
     gaps = fit.scores[pairs.j] - fit.scores[pairs.i]
-    if fit.k == 1 and (rising or falling) and not np.allclose(gaps, gaps[0], atol=0):
+    grows = (rising or falling) and not fit.is_infinite and not np.allclose(gaps, gaps[0], atol=0)
+    if fit.k == 1 and grows:
         yield "That the fitted lean grows with distance is assumed, not found."
 
 

@@ -13,7 +13,7 @@ def cases(kind):
     return [
         pytest.param(name, group["scores"], case, id=f"{name}-{case.get('f', 'ME')}-{case['k']}")
         for name, group in reference("askf").items()
-        for case in group[kind]
+        for case in group.get(kind, [])
     ]
 
 

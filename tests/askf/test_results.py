@@ -98,23 +98,9 @@ def test_names_of_the_models():
     assert [askf.fit(VISION, k=k).model for k in range(4)] == ["S", "OQS[f]", "AS2[f]", "QS[f]"]
 
 
-@pytest.mark.parametrize(
-    ("table", "k", "words"),
-    [
-        (VISION, 1, "above the diagonal: where they differ, left_eye tends to be nearer 'lowest'"),
-        (VISION.T, 1, "below the diagonal: where they differ, right_eye tends to be nearer 'high"),
-        (VISION, 0, "neither way; 1,171 observations lie above the diagonal and 1,010 below"),
-        ([[5, 30, 9], [10, 5, 10], [9, 30, 5]], 2, "leans both ways"),
-        ([[5, 4], [3, 5]], 1, "the column tends to be nearer 2 than the row is. Chance could"),
-    ],
-)
-def test_a_sentence_says_which_way_the_table_leans(table, k, words):
-    assert words in askf.fit(table, k=k).lean
-
-
 def test_a_note_says_when_chi_squared_is_doubtful():
     assert not askf.fit(VISION).notes
-    assert "χ² approximation is doubtful" in askf.fit(SCLEROSIS).notes[0]
+    assert "χ² approximation is doubtful" in askf.fit(SCLEROSIS).notes[-1]
 
 
 @pytest.mark.parametrize("f", DERIVATIVES)
@@ -165,6 +151,7 @@ def test_a_fit_that_did_not_converge_says_so(monkeypatch):
         lambda: askf.compare(VISION, ["kl", "cressie-read"]),
         lambda: askf.separate(SCLEROSIS, k=2),
         lambda: askf.moment_equality(VISION),
+        lambda: askf.classical(SCLEROSIS),
         lambda: askf.fit(VISION).paper_route(),
     ],
 )

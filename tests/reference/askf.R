@@ -86,8 +86,66 @@ moment_equality <- function(counts, u, k) {
   c(list(k = k), test(c(counts), on_a_plane(c(counts), uniform, directions)$m, k))
 }
 
+# S, CS, DPS and QS are Poisson log-linear models of the cells in the pairs that hold an observation.
+classical <- function(counts) {
+  counts <- unname(counts)
+  used <- row(counts) != col(counts) & counts + t(counts) > 0
+  i <- row(counts)[used]
+  j <- col(counts)[used]
+  dummies <- function(x) outer(x, unique(x), "==") + 0
+  pair <- dummies(paste(pmin(i, j), pmax(i, j)))
+  terms <- list(S = NULL, CS = i < j, DPS = dummies(j - i) * (i < j), QS = dummies(i))
+  fits <- lapply(terms, function(term) {
+    design <- cbind(pair, term)
+    basis <- qr(design)
+    design <- design[, basis$pivot[seq_len(basis$rank)]]
+    control <- glm.control(epsilon = 1e-12, maxit = 100)
+    model <- suppressWarnings(glm(counts[used] ~ 0 + design, poisson, control = control))
+    expected <- replace(counts, used, fitted(model))
+    list(g2 = deviance(model), df = df.residual(model), expected = round(expected, 4))
+  })
+  d <- rowSums(counts) - colSums(counts)
+  V <- diag(rowSums(counts) + colSums(counts)) - counts - t(counts)
+  r <- nrow(counts)
+  fits$MH <- list(g2 = moment_equality(counts, 1:r, r - 1)$g2, df = qr(V)$rank)
+
+  a <- counts[used]
+  b <- t(counts)[used]
+  share <- function(chosen) {
+    found <- binom.test(sum(a[chosen]), sum(a[chosen] + b[chosen]))
+    list(share = c(found$estimate[[1]], found$conf.int), exact_p = found$p.value)
+  }
+  sides <- matrix(c(0, sum(b[i < j]), sum(a[i < j]), 0), 2)
+  bowker <- if (all(used | diag(r))) mcnemar.test(counts, correct = FALSE)$statistic[[1]] else
+    sum((a - b)^2 / (a + b)) / 2 # mcnemar.test gives NaN for an empty pair
+  distances <- sort(unique(abs(j - i)))
+  list(
+    counts = counts, models = fits, all = share(i < j),
+    distances = setNames(lapply(distances, function(x) share(j - i == x)$share), distances),
+    x2 = c(bowker, mcnemar.test(sides, correct = FALSE)$statistic[[1]], d %*% MASS::ginv(V) %*% d)
+  )
+}
+
+bundled <- function(name) {
+  as.matrix(read.csv(file.path(arguments[1], paste0(name, ".csv")), row.names = 1))
+}
+
+by_rows <- function(...) matrix(c(...), sqrt(length(c(...))), byrow = TRUE)
+
+tables <- list(
+  vision = bundled("vision"),
+  occupational_status = bundled("occupational_status"),
+  multiple_sclerosis = bundled("multiple_sclerosis"),
+  two_by_two = by_rows(794, 150, 86, 570),
+  empty_band = by_rows(9, 7, 0, 4, 3, 9, 8, 0, 0, 2, 9, 5, 1, 0, 6, 9),
+  unused_category = by_rows(9, 0, 7, 4, 0, 0, 0, 0, 3, 0, 9, 5, 1, 0, 6, 9),
+  perfect_agreement_in_one = by_rows(9, 7, 4, 0, 3, 9, 8, 0, 1, 2, 9, 0, 0, 0, 0, 9),
+  disconnected = by_rows(9, 7, 0, 0, 3, 9, 0, 0, 0, 0, 9, 2, 0, 0, 6, 9),
+  one_way = by_rows(10, 4, 2, 0, 10, 3, 0, 0, 10)
+)
+
 models <- function(name, scores = NULL) {
-  counts <- as.matrix(read.csv(file.path(arguments[1], paste0(name, ".csv")), row.names = 1))
+  counts <- bundled(name)
   u <- if (is.null(scores)) seq_len(nrow(counts)) else scores
   cases <- expand.grid(k = 0:3, f = names(derivatives), stringsAsFactors = FALSE)
   list(
@@ -101,6 +159,7 @@ values <- list(
   vision = models("vision"),
   vision_uneven_scores = models("vision", c(0, 1, 3, 7)),
   occupational_status = models("occupational_status"),
-  multiple_sclerosis = models("multiple_sclerosis")
+  multiple_sclerosis = models("multiple_sclerosis"),
+  classical = lapply(tables, classical)
 )
 write_json(values, arguments[2], auto_unbox = TRUE, digits = NA)

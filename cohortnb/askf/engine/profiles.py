@@ -9,7 +9,7 @@ import numpy as np
 from cohortnb.askf.divergences.links import Link
 from cohortnb.askf.engine.estimation import Estimate, design_of
 from cohortnb.askf.engine.identification import pinned, separated
-from cohortnb.askf.engine.likelihood import Likelihood
+from cohortnb.askf.engine.likelihood import Likelihood, inverse_root
 from cohortnb.askf.engine.polynomials import coefficients
 from cohortnb.askf.engine.search import maximise
 from cohortnb.common.progress import progress
@@ -35,6 +35,24 @@ def profile_limits(found: Estimate, link: Link, level: float) -> np.ndarray:
         profile = _Profile(found, link, design.matrix, to_alpha[h] / length, h, ceiling)
         ends[h] = [length * profile.end(values[h] / length, sign) for sign in (-1, 1)]
     return ends
+
+
+def wald_distortion(found: Estimate, link: Link, root: np.ndarray, z: float) -> float:
+    """How far G² is from the parabola that Wald intervals assume, at the worst of their ends.
+
+    ``root`` has a row for each coefficient, as from ``Estimate.coefficients``. At z standard errors
+    from the estimate, the root of the rise in G² should be z: this is its largest relative error.
+    """
+    rows = root[np.isfinite(root).all(axis=1) & root.any(axis=1)]
+    if not len(rows):
+        return 0.0
+    matrix, best = found.design.matrix, found.summit.point
+    likelihood = Likelihood(found.pairs.where(~found.apart), matrix, link)
+    steps = z * rows / np.hypot.reduce(rows, axis=1)[:, None] @ inverse_root(matrix, best.fisher).T
+    with np.errstate(all="ignore"):
+        ends = np.array([likelihood.at(best.beta + step).deviance for step in [*steps, *-steps]])
+    rise = np.nan_to_num(ends - best.deviance, nan=math.inf)
+    return float(abs(np.sqrt(np.maximum(rise, 0)) / z - 1).max())
 
 
 @dataclass(eq=False)

@@ -43,6 +43,8 @@ MAKERS = {
     "asymmetry": lambda: askf.fit(square(), k=2),
     "symmetry": lambda: askf.fit(square(), k=0),
     "infinite": lambda: askf.fit(np.triu(np.full((3, 3), 4)), "kl"),
+    "classical square": lambda: askf.classical(square()),
+    "nothing changes": lambda: askf.classical(np.eye(3) * 4),
     "moments": lambda: askf.moment_equality(square()),
     "separation": lambda: askf.separate(square()),
     "comparison": lambda: askf.compare(square(), ["kl", "pearson", "cressie-read"]),

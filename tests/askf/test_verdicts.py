@@ -1,0 +1,111 @@
+"""A result's sentences claim what was tested, and its notes doubt what should be doubted."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from cohortnb import askf, datasets
+from cohortnb.askf.summaries import DOUBTFUL_PROFILE, DOUBTFUL_WALD
+from tests.askf.independent import sparse_table
+
+VISION, MOBILITY = datasets.load("vision"), datasets.load("occupational_status")
+BOTH_WAYS = [[5, 30, 9], [10, 5, 10], [9, 30, 5]]
+CONSTANT = [[50, 60, 60], [40, 50, 60], [40, 40, 50]]
+
+
+@pytest.mark.parametrize(
+    ("table", "k", "said", "unsaid"),
+    [
+        (
+            VISION,
+            1,
+            "above the diagonal: where they differ, left_eye tends to be nearer 'low",
+            "χ²",
+        ),
+        (
+            VISION.T,
+            1,
+            "below the diagonal: where they differ, right_eye tends to be nearer 'h",
+            "χ²",
+        ),
+        (VISION, 1, "grows with distance is assumed", "is rejected"),
+        (VISION, 0, "1,010 below; McNemar's exact p = 0.0006). Symmetry is rejected", "neither"),
+        (VISION, 2, "Against symmetry, G² = 11.982 on 2 df", "distance"),
+        (MOBILITY, 1, "The model is rejected at the 5% level", "not rejected"),
+        (
+            BOTH_WAYS,
+            2,
+            "The fit leans both ways, depending on the pair; that was not",
+            "table leans",
+        ),
+        ([[5, 4], [3, 5]], 1, "Chance could explain", "lean"),
+        ([[5, 4], [3, 5]], 0, "Symmetry is not rejected at the 5% level, by a doubtful χ²", "lean"),
+        ([[5, 5], [0, 5]], 1, "exact p = 0.0625", "lean"),  # 2 / 2⁵, though G² has p = 0.008
+        (np.eye(3) * 4, 1, "no lean to test", "rejected"),
+    ],
+)
+def test_the_sentence_of_a_fit(table, k, said, unsaid):
+    sentence = askf.fit(table, k=k).lean
+    assert said in sentence and unsaid not in sentence
+
+
+@pytest.mark.parametrize("level", [0.5, 0.95])
+@pytest.mark.parametrize("seed", range(10))
+def test_a_direction_is_claimed_exactly_when_the_binomial_test_finds_one(seed, level):
+    n = sparse_table(seed)[0]
+    up, down = int(np.triu(n, 1).sum()), int(np.tril(n, -1).sum())
+    found = stats.binomtest(up, up + down).pvalue < 1 - level
+    fits = [askf.fit(n, "kl", k, level=level).lean for k in range(len(n))]
+    for sentence in [*fits, askf.classical(n, level=level).verdict]:
+        assert ("table leans above" in sentence) == (found and up > down)
+        assert ("table leans below" in sentence) == (found and up < down)
+
+
+@pytest.mark.parametrize(
+    ("table", "level", "words"),
+    [
+        (
+            VISION,
+            0.95,
+            "S and MH are rejected; CS, DPS and QS are not rejected, which does not show",
+        ),
+        (VISION, 0.95, "not the same at every distance (CS given DPS: G² = 6.856 on 2 df"),
+        (VISION, 0.99, "Chance could explain how the share varies"),
+        (VISION, 0.9, "At the 10% level, S, QS and MH are rejected"),
+        (CONSTANT, 0.95, "Chance could explain how the share varies"),
+        (MOBILITY, 0.95, "by a doubtful χ² approximation, S, CS, DPS and MH are rejected"),
+    ],
+)
+def test_the_verdict_on_the_classical_models(table, level, words):
+    assert words in askf.classical(table, level=level).verdict
+
+
+@pytest.mark.parametrize("f", ["kl", "pearson", "reverse kl", "hellinger"])
+@pytest.mark.parametrize("k", [1, 2, 3])
+def test_the_intervals_of_large_tables_are_not_doubted(f, k):
+    for table in (VISION, MOBILITY):
+        assert not {DOUBTFUL_WALD, DOUBTFUL_PROFILE} & set(askf.fit(table, f, k).notes)
+
+
+@pytest.mark.parametrize(
+    ("f", "method", "note", "total", "share"),
+    [
+        ("reverse kl", "wald", DOUBTFUL_WALD, 20, 0.95),
+        ("hellinger", "wald", DOUBTFUL_WALD, 20, 0.97),
+        ("pearson", "wald", DOUBTFUL_WALD, 100, 0.935),
+        ("kl", "profile", DOUBTFUL_PROFILE, 20, 0.9),
+    ],
+    ids=["reverse kl", "hellinger", "pearson", "kl"],
+)
+def test_intervals_that_cover_too_seldom_come_with_a_note(f, method, note, total, share):
+    """Every outcome of a 2 × 2 table, weighted by its binomial probability."""
+    truth, rows = -askf.divergence(f).link([share])[0], []
+    for up in range(total - 19, total + 1):
+        fit = askf.fit([[5, up], [total - up, 5]], f)
+        lower, upper = fit.intervals(method).loc[1, ["lower", "upper"]]
+        if not np.isnan(lower):
+            missed = not lower <= truth <= upper
+            rows.append([stats.binom.pmf(up, total, share), missed, note not in fit.notes])
+    weights, missed, silent = np.array(rows).T
+    assert np.average(missed, weights=weights) > 0.1
+    assert np.average(missed * silent, weights=weights) < 0.05
