@@ -1,5 +1,7 @@
 """ASk[f] beside R's glm, its explorer, and its scaling."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
@@ -20,7 +22,7 @@ MOVES = {
     "Scores": ["0, 1, 3, 7", "1, 2, 3, 4"],
     "Confidence level": [0.9, 0.99, 0.95],
     "Intervals": ["profile", "wald"],
-    "Plot": ["shaded table", "links", "AIC for every k", "the fit"],
+    "Plot": ["classical models", "shaded table", "links", "AIC for every k", "the fit"],
     "Row 1, column 2": [300, 250, 266],
 }
 
@@ -74,6 +76,7 @@ def draw_as_shown(fit, view):
     if view == "the fit":
         return drawn_anew(both, 2, SIZE, width_ratios=(3, 2))
     draw = {
+        "classical models": partial(askf.classical(fit.table).plot, beside=fit),
         "shaded table": fit.plot_table,
         "links": lambda ax: askf.plot_links(ax=ax),
         "AIC for every k": askf.compare(fit.table).plot,
@@ -98,6 +101,7 @@ def measurements():
 
 def of_size(r):
     counts = banded_table(r, 40)
+    yield measured(f"Classical models, {r} × {r}", lambda: askf.classical(counts).table)
     for f in ("kl", "hellinger"):
         name = f"ASk[f], {r} × {r}, f = {f}"
         yield measured(f"{name}, k = 1", lambda f=f: askf.fit(counts, f).alpha)

@@ -25,6 +25,7 @@ def test_chapter_8_with_an_upload_and_a_download(lab):
     lab.run("08_asymmetry_models.ipynb")
     explorer = lab.explorer()
     expect(explorer.headline).to_contain_text("G² = 7.271 on 5 df, p = 0.2013")
+    expect(explorer.root.get_by_role("cell", name="7.353 (5)")).to_be_visible()
     with explorer.redrawing():
         explorer.slide("k", -1)
     expect(explorer.headline).to_contain_text("S: G² = 19.249 on 6 df")

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Hashable, Sequence
+from dataclasses import replace
 
 import ipywidgets as w
 import numpy as np
@@ -17,6 +18,7 @@ from cohortnb.askf.tables import Square, as_table
 from cohortnb.common.report import Report, Table
 from cohortnb.common.words import counted, escape, p_value
 from cohortnb.errors import InputWarning
+from cohortnb.widgets.askf.beside import Beside
 from cohortnb.widgets.askf.counts import WIDTH, CountsEditor
 from cohortnb.widgets.base import controls
 from cohortnb.widgets.base.explorer import Explorer
@@ -31,6 +33,7 @@ METHODS = (("Wald", "wald"), ("profile", "profile"))
 # Each view, and the Python that draws it.
 VIEWS = {
     "the fit": "result.plot()",
+    "classical models": "classical.plot(beside=result)",
     "shaded table": "result.plot_table()",
     "links": "askf.plot_links({links})",
     "AIC for every k": "askf.compare(table, result.divergence, result.scores).plot()",
@@ -41,7 +44,8 @@ VIEWS = {
 class ASkfExplorer(Explorer):
     """Edit the counts, f, k, the scores and the level, and watch the test and the estimates.
 
-    ``result`` is the `~cohortnb.askf.ASkfFit` shown.
+    ``result`` is the `~cohortnb.askf.ASkfFit` shown. The tests of `cohortnb.askf.classical` stand
+    beside its own.
 
     Parameters
     ----------
@@ -87,13 +91,15 @@ class ASkfExplorer(Explorer):
         self._counts = CountsEditor(lambda: self._run(self._refresh))
         self._estimates = w.HTML(layout={"max_height": "150px", "overflow": "auto"})
         self._estimates.add_class("cohortnb-estimates")
-        self._words = w.HTML()
+        self._words, self._classical = w.HTML(), Beside()
+        self._models = w.HTML().add_class("cohortnb-models")
         self._form = upload_panel(["Choose a file"], understand, "askf.read", self._on_upload)
         beside = w.VBox([self._counts, self._estimates], layout={"width": f"{WIDTH + 14}px"})
         self._canvas = Picture(5.3, 2.7)
         super().__init__(rows, self._canvas, beside=beside, upload=self._form)
         parts = list(self.children)
-        parts.insert(parts.index(self._status) + 2, self._words)  # under the picture
+        under_the_picture = parts.index(self._status) + 2
+        parts[under_the_picture:under_the_picture] = [self._models, self._words]
         self.children = tuple(parts)
         self._watch(self._data, then=self._on_table)
         self._watch(self._front, then=self._on_front)
@@ -179,11 +185,13 @@ class ASkfExplorer(Explorer):
         return askf.fit(table, self._chosen_f(), self._k.value, scores, level=self._level.value)
 
     def _draw(self, result: askf.ASkfFit) -> None:
-        intervals, view = result.intervals(self._method.value), self._view.value
+        intervals, view = result.intervals(self._method.value), self._view_of(result)
         if view == "the fit":
             left, right = self._canvas.panels(2, view, width_ratios=(3, 2))
             result.plot_conditional(left)
             plots.plot_alpha(intervals, result.level, right)
+        elif view == "classical models" and (classical := self._classical.models(result)):
+            classical.plot(*self._canvas.panels(1, view), beside=result)
         elif view == "links":
             askf.plot_links(self._links(), *self._canvas.panels(1, view))
         elif view == "bootstrap":
@@ -203,8 +211,13 @@ class ASkfExplorer(Explorer):
         shown = summaries.estimates(result, intervals, decimals=3).frame
         self._estimates.value = Table(shown).html() if result.k else ""
         count = len(result.notes)
-        more = f" <em>Details has {counted(count, 'note')}.</em>" * bool(count)
+        more = f" <em>Details has {counted(count, 'note')} on the fit.</em>" * bool(count)
+        self._models.value = self._classical.html(result)
         self._words.value = f"<p>{escape(result.lean)}{more}</p>"
+
+    def _view_of(self, result: askf.ASkfFit) -> str:
+        is_missing = self._view.value == "classical models" and not self._classical.models(result)
+        return "the fit" if is_missing else self._view.value
 
     def _links(self) -> list[str]:
         return list(dict.fromkeys([*NAMED, self._chosen_f()]))
@@ -215,9 +228,10 @@ class ASkfExplorer(Explorer):
         return f"{model}: {written_test(result.g2, result.df)}" + f" ({remark})" * bool(remark)
 
     def _understood(self) -> tuple[str, Sequence[str]]:
+        doubts = list(summaries.doubtful_intervals(self.result, self._method.value))
         if self._data.value in BUNDLED:
-            return "", ()
-        return self.result.table.description, self._sources[self._data.value].doubts
+            return "", doubts
+        return self.result.table.description, [*self._sources[self._data.value].doubts, *doubts]
 
     def _code(self, result: askf.ASkfFit) -> str:
         source = self._sources[self._data.value]
@@ -225,21 +239,31 @@ class ASkfExplorer(Explorer):
         made = _spelled_out(result.table) if is_edited else source.code
         imports = ["askf", *(() if is_edited else source.imports)]
         options = f"f={self._chosen_f()!r}, k={result.k}, scores=[{_listed(result.scores)}]"
+        classical = f"classical = askf.classical(table, level={result.level})\n"
         return (
             f"from cohortnb import {', '.join(imports)}\n\n"
             f"table = {made}\n"
             f"result = askf.fit(table, {options}, level={result.level})\n"
             f"intervals = result.intervals({self._method.value!r})\n"
-            f"axes = {VIEWS[self._view.value].format(links=self._links())}\n"
+            f"{classical if self._classical.models(result) else ''}"
+            f"axes = {VIEWS[self._view_of(result)].format(links=self._links())}\n"
         )
 
     def _details(self, result: askf.ASkfFit) -> str:
         tables = result._cell_tables()
         fitted = [tables["expected"], tables["residuals"]]
-        return result._repr_html_() + Report("", fitted).html()
+        return result._repr_html_() + Report("", fitted).html() + self._classical.details(result)
 
     def _tables(self, result: askf.ASkfFit) -> dict[str, Table]:
-        return result._tables() | {"alpha": result._alpha_table(*self._intervals)}
+        alpha = result._alpha_table(*self._intervals)
+        return result._tables() | {"alpha": alpha} | self._classical.tables(result)
+
+    def _about(self, result: askf.ASkfFit) -> Report:
+        report, models = result._report(), self._classical.models(result)
+        if models is None:
+            return report
+        notes = dict.fromkeys([*report.notes, *models.notes])
+        return replace(report, parts=[*report.parts, models.verdict], notes=list(notes))
 
 
 def _bundled(name: datasets.Name) -> Reading:

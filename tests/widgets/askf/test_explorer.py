@@ -239,3 +239,54 @@ def test_text_stays_text():
     assert run_code(explorer).table.categories == tuple(labels)
     counts = downloads(explorer)["counts.csv"].decode()
     assert counts.count("'=1+1") == counts.count("=1+1") == 2
+
+
+def test_the_classical_models_stand_beside_the_fit_and_follow_the_table():
+    explorer = ASkfExplorer()
+    assert "CS given DPS" not in shown(explorer)
+    for name in BUNDLED:
+        control(explorer, "Table").value = name
+        for case in reference("askf")["classical"][name]["models"].values():
+            assert f"{case['g2']:.3f} ({case['df']})" in shown(explorer)
+    control(explorer, "Table").value = "vision"
+    control(explorer, "Details").value = True
+    assert "19.107" in shown(explorer._drawer) and "11.957" in shown(explorer._drawer)
+    models = pd.read_csv(io.BytesIO(downloads(explorer)["classical_models.csv"]), index_col=0)
+    assert models.loc["CS", "g2"] == pytest.approx(7.353, abs=5e-4)
+    exec(explorer.code, namespace := {})
+    assert_allclose(namespace["classical"].table, models)
+    control(explorer, "Row 1, column 4").value = 36
+    assert "7.353 (5)" not in shown(explorer)
+
+
+def test_the_classical_models_are_fitted_once_for_a_table(monkeypatch):
+    calls, classical = [], askf.classical
+    monkeypatch.setattr(askf, "classical", lambda *a, **k: calls.append(a) or classical(*a, **k))
+    explorer = ASkfExplorer()
+    for label, value in [("Row 1, column 2", 300), ("k", 2), ("f", "Hellinger"), ("Details", True)]:
+        control(explorer, label).value = value
+    assert len(calls) == 2
+
+
+def test_the_fit_stays_when_the_classical_models_fail(monkeypatch):
+    def fail(*_, **__):
+        raise np.linalg.LinAlgError("<singular>")
+
+    explorer = ASkfExplorer()
+    control(explorer, "Plot").value = "classical models"
+    monkeypatch.setattr(askf, "classical", fail)
+    control(explorer, "Table").value = "multiple_sclerosis"
+    control(explorer, "Details").value = True
+    assert explorer.result.table.n == 149 and "7.353" not in shown(explorer)
+    assert "classical models are missing" in shown(explorer) and "<singular>" not in shown(explorer)
+    assert "alpha.csv" in downloads(explorer)
+    assert_code_reproduces(explorer)
+
+
+def test_a_doubt_about_the_intervals_shown_is_in_sight():
+    explorer = ASkfExplorer([[20, 16], [2, 20]], "reverse kl")
+    assert "Use profile intervals" in shown(explorer._status)
+    control(explorer, "Intervals").value = "profile"
+    assert "intervals" not in shown(explorer._status)
+    control(explorer, "Row 2, column 1").value = 0
+    assert "profile intervals can be too short" in shown(explorer._status)
