@@ -34,6 +34,18 @@ def _is_on_the_boundary(answer: Any) -> bool:
     return bool(pattern) and fit.on_boundary
 
 
+def _has_a_fading_lean(answer: Any) -> bool:
+    fit, shares = askf.fit(answer, "pearson", k=1), askf.classical(answer).shares["estimate"]
+    fades = len(shares) == 2 and shares[1] > shares[2] > 0.5
+    return bool(fades and fit.p_value > 0.05 and fit.alpha.loc[1, "upper"] < 0)
+
+
+def _has_equal_margins_without_symmetry(answer: Any) -> bool:
+    models = askf.classical(answer)
+    n, p = models.square.counts, models.tests.loc["Bowker", "p_value"]
+    return len(n) == 3 and np.allclose(n.sum(axis=0), n.sum(axis=1)) and p < 0.05
+
+
 EXERCISES: dict[str, Exercise] = {
     "reverse-kl-link": Exercise(
         _is_reverse_kl_link,
@@ -54,5 +66,15 @@ EXERCISES: dict[str, Exercise] = {
         _is_on_the_boundary,
         "Which pair has the largest |G|? The zero belongs there, and the others must lean too.",
         [[10, 9, 5], [0, 10, 9], [1, 1, 10]],
+    ),
+    "a-lean-that-fades": Exercise(
+        _has_a_fading_lean,
+        "Put many observations at distance 1, and so few at distance 2 that they cannot object.",
+        [[50, 600, 550], [400, 50, 600], [450, 400, 50]],
+    ),
+    "equal-margins-without-symmetry": Exercise(
+        _has_equal_margins_without_symmetry,
+        "Each category must lose as many as it gains, but not to the same neighbour.",
+        [[20, 15, 5], [5, 20, 5], [5, 15, 20]],
     ),
 }
