@@ -16,7 +16,7 @@ from cohortnb.apc.fitting import pose
 from cohortnb.apc.plots import forecast_plots
 from cohortnb.apc.plots.table_plots import unit
 from cohortnb.apc.results.forecasts import predict
-from cohortnb.apc.results.result import Fit, solve
+from cohortnb.apc.results.result import Fit, Intervals, solve
 from cohortnb.apc.table import CohortTable, observations
 from cohortnb.common import arguments
 from cohortnb.common.exports.result import Result
@@ -125,6 +125,7 @@ def backtest(
     covariates: bool | str = True,
     variances: dict[str, float] | None = None,
     level: float = 0.95,
+    intervals: Intervals = "marginal",
 ) -> Backtest:
     """Fit without the last periods, forecast them, and compare.
 
@@ -155,6 +156,9 @@ def backtest(
         Variances to hold fixed, by name, such as ``{"cohort": 0.01}``. The others are estimated.
     level
         The coverage of the intervals.
+    intervals
+        "marginal" allows for the variances being estimated. "conditional" takes them as known, as
+        the paper does.
 
     Returns
     -------
@@ -180,7 +184,7 @@ def backtest(
             )
         problem = Problem(past, whole.terms, fixed)
         held = problem.held({} if variances is None else variances)
-        fit = solve(CohortTable(past, table.notes), problem, held, level)
+        fit = solve(CohortTable(past, table.notes), problem, held, level, intervals)
     eta, se = predict(fit._posterior, future.rows, whole.fixed.matrix[~early], drift)
 
     cells = future.cell_family

@@ -9,7 +9,7 @@ from cohortnb.apc.cells.classes import FACTORS
 from cohortnb.apc.engine.fixed import fixed_effects
 from cohortnb.apc.engine.problem import MODELS, PRIORS, ModelName, Prior, Problem, Terms, factors_in
 from cohortnb.apc.results.ranking import Ranking
-from cohortnb.apc.results.result import Fit, solve
+from cohortnb.apc.results.result import Fit, Intervals, solve
 from cohortnb.apc.table import CohortTable, observations
 from cohortnb.common import arguments
 from cohortnb.common.progress import progress
@@ -28,6 +28,7 @@ def fit(
     covariates: bool | str = True,
     variances: Mapping[str, float] | None = None,
     level: float = 0.95,
+    intervals: Intervals = "marginal",
 ) -> Fit:
     """Fit a cohort model, choosing its variances by marginal likelihood.
 
@@ -52,6 +53,9 @@ def fit(
         Variances to hold fixed, by name, such as ``{"cohort": 0.01}``. The others are estimated.
     level
         The coverage of the intervals.
+    intervals
+        "marginal" allows for the variances being estimated. "conditional" takes them as known, as
+        the paper does.
 
     Returns
     -------
@@ -70,7 +74,7 @@ def fit(
     with one_thread():
         problem = pose(table, model, prior, interaction, overdispersion, by_group, covariates)
         held = problem.held({} if variances is None else variances)
-        return solve(table, problem, held, arguments.level(level))
+        return solve(table, problem, held, arguments.level(level), intervals)
 
 
 def compare(
@@ -83,6 +87,7 @@ def compare(
     by_group: bool | str = False,
     covariates: bool | str = True,
     level: float = 0.95,
+    intervals: Intervals = "marginal",
 ) -> Ranking:
     """Fit the eight models, or some of them, and rank them by ABIC.
 
@@ -107,6 +112,9 @@ def compare(
         True for the table's formula, False for none, or another formula in the same columns.
     level
         The coverage of the intervals.
+    intervals
+        "marginal" allows for the variances being estimated. "conditional" takes them as known, as
+        the paper does.
 
     Returns
     -------
@@ -129,7 +137,7 @@ def compare(
     with one_thread():
         problems = [pose(table, model, *options) for model in models]  # refuses before any fit
         fits = {
-            problem.terms.letters: solve(table, problem, {}, level)
+            problem.terms.letters: solve(table, problem, {}, level, intervals)
             for problem in progress(problems, "Models")
         }
     return Ranking(fits)

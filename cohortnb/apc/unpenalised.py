@@ -1,15 +1,16 @@
 """The classical analysis, with no prior: what the data say by themselves."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from scipy import linalg, special
+from scipy import linalg
 
 from cohortnb.apc.cells.classes import FACTORS, Array
 from cohortnb.apc.cells.families import Gaussian
+from cohortnb.apc.engine.dispersion import Dispersion, dispersion_of
 from cohortnb.apc.engine.estimates import Effect, Estimate, slope_weights
 from cohortnb.apc.engine.fixed import Fixed
 from cohortnb.apc.engine.glm import Glm, fit_glm
@@ -17,12 +18,13 @@ from cohortnb.apc.fitting import pose
 from cohortnb.apc.results.effects import ThreeEffects, coefficient_names
 from cohortnb.apc.table import CohortTable, observations
 from cohortnb.common import arguments
-from cohortnb.common.intervals import decimals_for, wald
+from cohortnb.common.exports.result import statistics
+from cohortnb.common.intervals import decimals_for
 from cohortnb.common.progress import progress
 from cohortnb.common.report import Report, Rounding, Table
 from cohortnb.common.threads import one_thread
 from cohortnb.common.words import listing, number, p_value, significant
-from cohortnb.errors import ConvergenceWarning
+from cohortnb.errors import ConvergenceWarning, InputError
 
 # Each model, and the smaller one that it is tested against. "Ad" is age with a linear drift.
 _AGAINST = {"A": None, "Ad": "A", "AP": "Ad", "AC": "Ad", "APC": "AC"}
@@ -51,27 +53,28 @@ class Classical(ThreeEffects):
     _full: Glm
     _fixed: Fixed
     _deviances: dict[str, tuple[float, float]]
+    _dispersion: Dispersion
 
-    @cached_property
-    def _dispersion(self) -> float:
-        deviance, df = self._deviances["APC"]
-        if self.table.family != "gaussian":
-            return 1.0
-        return deviance / df if df > 0 and deviance > 0 else np.nan
+    @property
+    def dispersion(self) -> float:
+        """What the variances were multiplied by; for a Gaussian outcome, the residual variance."""
+        return self._dispersion.value
 
     @cached_property
     def _estimate(self) -> Estimate:
         full = self._full.estimate
-        return Estimate(full.values, full.covariance * self._dispersion, full.known, full.null)
+        return replace(full, covariance=full.covariance * self.dispersion, df=self._dispersion.df)
 
     @cached_property
     def _effects(self) -> dict[str, Effect]:
         grid, e = observations(self.table).grid, self._estimate
+        parts = (
+            (e.values[at], e.covariance[at, at], e.known[at], e.null[at])
+            for at in self._full.blocks[1:]
+        )
         return {
-            f: Effect(
-                e.values[at], e.covariance[at, at], e.known[at], e.null[at], f, grid.classes(f)
-            )
-            for f, at in zip(FACTORS, self._full.blocks[1:], strict=True)
+            f: Effect(*part, f, grid.classes(f), df=e.df)
+            for f, part in zip(FACTORS, parts, strict=True)
         }
 
     @property
@@ -93,20 +96,16 @@ class Classical(ThreeEffects):
     def deviance_table(self) -> pd.DataFrame:
         """The deviance and df of A, Ad (age and drift), AP, AC and APC.
 
-        ``p_value`` tests each against the smaller model in ``against``: by chi-squared, or by F for
-        a Gaussian outcome, whose deviance is the residual sum of squares.
+        ``p_value`` tests each against the smaller model in ``against``: by F, with the APC model's
+        dispersion, or by chi-squared if that was given. A Gaussian outcome's deviance is the
+        residual sum of squares.
         """
         rows = []
         for name, smaller in _AGAINST.items():
             deviance, df = self._deviances[name]
             before, df_before = self._deviances[smaller] if smaller else (np.nan, np.nan)
             change, lost = max(before - deviance, 0.0), df_before - df
-            if not lost > 0:
-                p = np.nan
-            elif self.table.family == "gaussian":
-                p = special.fdtrc(lost, self._deviances["APC"][1], change / lost / self._dispersion)
-            else:
-                p = special.chdtrc(lost, change)
+            p = self._dispersion.p_value(change, lost) if lost > 0 else np.nan
             rows.append((deviance, round(df), smaller or "", change, p))
         columns = ["deviance", "df", "against", "change", "p_value"]
         return pd.DataFrame(rows, pd.Index(list(_AGAINST), name="model"), columns)
@@ -144,7 +143,7 @@ class Classical(ThreeEffects):
         return self._drifts(weights, self._effect("age").index)
 
     def _drifts(self, weights: Array, index: pd.Index) -> pd.DataFrame:
-        slopes = wald(*self._estimate.combine(weights, identified=True), index, self.level)
+        slopes = self._wald(*self._estimate.combine(weights, identified=True), index)
         if self.table.family == "gaussian":
             return slopes
         per_cent = 100 * slopes.apply(np.expm1)
@@ -156,6 +155,7 @@ class Classical(ThreeEffects):
         notes = list(self.table.notes)
         if not self.converged:
             notes.append("A fit did not converge: the table may be too sparse without a prior.")
+        notes.extend(self._dispersion.notes)
         for factor, effect in self._effects.items():
             if not effect.known.all():
                 notes.append(
@@ -176,7 +176,9 @@ class Classical(ThreeEffects):
 
     def _deviances_shown(self) -> Table:
         rounding: dict[str, Rounding] = {"deviance": 2, "change": 2, "p_value": p_value}
-        return Table(self.deviance_table, "Deviances", rounding)
+        return Table(
+            self.deviance_table, f"Deviances, with {self._dispersion.test} tests", rounding
+        )
 
     def _drift_table(self) -> Table:
         drifts = pd.concat([self.net_drift.to_frame("net drift").T, self.local_drift]).rename_axis(
@@ -193,6 +195,9 @@ class Classical(ThreeEffects):
         fixed = self.coefficients.iloc[: len(self._fixed.names)]
         return {
             "deviances": self._deviances_shown(),
+            "statistics": Table(
+                statistics(self, "dispersion", "converged"), "The fit", index=False
+            ),
             "drifts": self._drift_table(),
             "fixed": self._estimates(fixed, "Fixed effects"),
             **self._effect_tables(FACTORS),
@@ -205,12 +210,16 @@ class Classical(ThreeEffects):
         estimate, lower, upper = (number(drift[c], places) for c in ("estimate", "lower", "upper"))
         interval = f"{100 * self.level:g}% interval {lower} to {upper}"
         sentence = f"Net drift: {estimate}{unit} a year ({interval})."
-        parts: list[str | Table] = [self._deviances_shown(), sentence]
+        parts: list[str | Table] = [self._deviances_shown(), self._dispersion.sentence, sentence]
         return Report("Classical age-period-cohort analysis", parts, self.notes)
 
 
 def classical(
-    table: CohortTable, *, covariates: bool | str = True, level: float = 0.95
+    table: CohortTable,
+    *,
+    covariates: bool | str = True,
+    dispersion: float | None = None,
+    level: float = 0.95,
 ) -> Classical:
     """Analyse a table with no prior: deviances, drifts, second differences, intrinsic estimator.
 
@@ -220,6 +229,9 @@ def classical(
         The data.
     covariates
         True for the table's formula, False for none, or another formula in the same columns.
+    dispersion
+        How many times the Poisson or binomial variance the counts have. By default it is estimated,
+        and is at least 1. Give 1 for plain Poisson or binomial errors.
     level
         The coverage of the intervals.
 
@@ -237,6 +249,8 @@ def classical(
     2.15
     """
     level = arguments.level(level)
+    if dispersion is not None and not (arguments.is_number(dispersion) and dispersion > 0):
+        raise InputError(f"dispersion must be None or a number above zero, not {dispersion!r:.60}.")
     problem = pose(table, "APC", covariates=covariates)
     rows, family = problem.data.rows, problem.data.family
     x = {factor[0].upper(): rows.incidence(factor) for factor in FACTORS}
@@ -256,4 +270,5 @@ def classical(
     deviances = {name: (fit.deviance + scatter, count - fit.rank) for name, fit in fits.items()}
     if not (converged := all(fit.converged for fit in fits.values())):
         warnings.warn("An unpenalised fit did not converge.", ConvergenceWarning, stacklevel=2)
-    return Classical(table, level, converged, fits["APC"], fixed, deviances)
+    scale = dispersion_of(family, fits["APC"].scatter, dispersion)
+    return Classical(table, level, converged, fits["APC"], fixed, deviances, scale)

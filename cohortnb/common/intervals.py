@@ -1,6 +1,8 @@
 """Wald intervals: an estimate, plus and minus so many standard errors."""
 
+from math import inf
 from statistics import NormalDist
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,9 +10,13 @@ import pandas as pd
 _COLUMNS = pd.Index(["estimate", "se", "lower", "upper"])
 
 
-def quantile(level: float) -> float:
-    """The number of standard errors on each side of an interval."""
-    return -NormalDist().inv_cdf((1 - level) / 2)
+def quantile(level: float, df: float | np.ndarray = inf) -> Any:
+    """The number of standard errors on each side: Student's, if they rest on ``df``."""
+    if isinstance(df, float) and df == inf:
+        return -NormalDist().inv_cdf((1 - level) / 2)
+    from scipy.special import stdtrit
+
+    return -stdtrit(df, (1 - level) / 2)
 
 
 def standard_errors(variance: np.ndarray) -> np.ndarray:
@@ -24,8 +30,14 @@ def decimals_for(se: pd.Series) -> int:
     return int(np.clip(1 - np.floor(np.log10(least)), 3, 8)) if least > 0 else 3
 
 
-def wald(estimate: np.ndarray, se: np.ndarray, index: pd.Index, level: float) -> pd.DataFrame:
+def wald(
+    estimate: np.ndarray,
+    se: np.ndarray,
+    index: pd.Index,
+    level: float,
+    df: float | np.ndarray = inf,
+) -> pd.DataFrame:
     """A table of estimate, se, lower and upper."""
-    half = quantile(level) * se
+    half = quantile(level, df) * se
     cells = np.array([estimate, se, estimate - half, estimate + half]).T + 0.0  # no -0.0
     return pd.DataFrame(cells, index, _COLUMNS.view(), copy=False)

@@ -13,6 +13,7 @@ __all__ = ["catalogue", "credit", "load"]
 Name = Literal[
     "bladder_cancer",
     "testis_cancer",
+    "danish_mortality",
     "gss_vocabulary",
     "vision",
     "occupational_status",
@@ -39,6 +40,11 @@ _ENTRIES: dict[Name, _Entry] = {
         "cohort table",
         "Testis cancer cases and person-years in Denmark, 90 ages × 54 years",
         "The Danish Cancer Registry; as in R's Epi (testisDK)",
+    ),
+    "danish_mortality": _Entry(
+        "cohort table",
+        "Deaths from all causes and person-years in Denmark, by sex, 12 ages × 39 years",
+        "Statistics Denmark; as in R's Epi (M.dk), summed into five-year ages",
     ),
     "gss_vocabulary": _Entry(
         "survey records",

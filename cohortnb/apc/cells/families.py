@@ -34,6 +34,10 @@ class Family(ABC):
         """The events of each row; for a Gaussian outcome, the sum of the values."""
         return self.observed * self.size
 
+    def pearson(self, mean: Array) -> Array:
+        """Each row's distance from its fitted mean, in standard deviations at a dispersion of 1."""
+        return (self.observed - mean) * np.sqrt(self.size / self.variance(mean).clip(1e-300))
+
     @staticmethod
     @abstractmethod
     def link(mean: Array) -> Array:

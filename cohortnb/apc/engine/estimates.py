@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from math import inf
 from typing import Any
 
 import numpy as np
@@ -26,13 +27,15 @@ class Estimate:
     """Estimates with their covariance.
 
     An unpenalised fit also has ``null``, whose columns are changes that fit equally well, and may
-    have entries that are not ``known`` at all. Those hold zero here.
+    have entries that are not ``known`` at all. Those hold zero here. ``df`` is that of any
+    estimated dispersion in the covariance.
     """
 
     values: Array
     covariance: Array
     known: Array
     null: Array
+    df: float = field(default=inf, kw_only=True)
 
     def combine(self, weights: Array, *, identified: bool) -> tuple[Array, Array]:
         """Each row's weighted sum, and its standard error.
@@ -68,14 +71,14 @@ class Effect(Estimate):
     def band(self, level: float) -> tuple[Array, Array, Array]:
         """The effects, and the lower and upper ends of their intervals."""
         values = np.where(self.known, self.values, np.nan)
-        half = quantile(level) * standard_errors(self.covariance.diagonal())
+        half = quantile(level, self.df) * standard_errors(self.covariance.diagonal())
         return values, values - half, values + half
 
     def frame(self, level: float) -> pd.DataFrame:
         """The effects with their intervals."""
         blank = np.where(self.known, 0.0, np.nan)
         se = standard_errors(self.covariance.diagonal())
-        return wald(self.values + blank, se + blank, self.index, level)
+        return wald(self.values + blank, se + blank, self.index, level, self.df)
 
     @cached_property
     def slope(self) -> Array:

@@ -115,6 +115,10 @@ class Hessian:
         value = self._log_determinant()
         return float(value + np.log(self.pivots).sum() if self.model.overdispersed else value)
 
+    def fixed_log_determinant(self) -> float:
+        """What the fixed effects add to ``log_determinant``. They end the factor."""
+        return float(2 * np.log(self._factor.diagonal()[-self.model.fixed.shape[1] :]).sum())
+
     def solve(self, v: Array) -> Array:
         """H^-1 v, for a vector or for each column of a matrix."""
         model = self.model

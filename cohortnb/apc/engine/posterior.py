@@ -1,46 +1,88 @@
-"""The normal approximation to the posterior at the chosen variances."""
+"""The estimates at the chosen variances, and the normal approximation to their errors."""
 
 from __future__ import annotations
 
+import warnings
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import count
 from typing import Any
 
 import numpy as np
 
 from cohortnb.apc.cells.classes import Array
+from cohortnb.apc.engine.derivatives import differentiate
+from cohortnb.apc.engine.dispersion import Scatter
 from cohortnb.apc.engine.laplace import Mode, find_mode
 from cohortnb.apc.engine.model import RESIDUAL, Hessian
+from cohortnb.apc.engine.plausible import Mixture, Plausible
 from cohortnb.apc.engine.problem import Problem
 from cohortnb.apc.engine.terms import GROUP, class_count
+from cohortnb.common.progress import progress
 from cohortnb.common.threads import one_thread
+from cohortnb.errors import ConvergenceWarning, InputError
 
 _MAX_ENTRIES = 1_000_000  # of weights held at a time, to bound memory
+_FEW_POINTS = 15
 
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
-    """The mode, and when it is first needed its Hessian. Only the mode is pickled."""
+    """The mode, and when they are first needed its errors. The Hessian is not pickled.
+
+    The errors allow for the doubt about the variances that are named in ``uncertain``.
+    """
 
     problem: Problem
     variances: dict[str, float]
     theta: Array
     eta: Array
     criterion: float
+    uncertain: tuple[str, ...]
 
     @classmethod
-    def at(cls, problem: Problem, mode: Mode) -> Posterior:
+    def at(cls, problem: Problem, mode: Mode, uncertain: tuple[str, ...]) -> Posterior:
         """Keep what a result needs from a mode."""
         variances = dict(zip(mode.model.names, mode.variances.tolist(), strict=True))
-        return cls(problem, variances, mode.theta, mode.eta, float(mode.criterion))
+        return cls(problem, variances, mode.theta, mode.eta, float(mode.criterion), uncertain)
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_hessian"}
 
+    def _mode(self) -> Mode:
+        return find_mode(self.problem.model, np.array(list(self.variances.values())), self.theta)
+
+    @cached_property
+    def _mixture(self) -> Mixture:
+        variances = np.array(list(self.variances.values()))
+        if not self.uncertain:
+            return Mixture(variances, np.empty((0, self.problem.model.gamma.stop)), np.inf)
+        free = np.array([name in self.uncertain for name in self.variances])
+        steps = iter(progress(count(), "Intervals"))
+        try:
+            found = Plausible(self._mode(), free, steps.__next__).mixture(self.problem.seesaws())
+        except np.linalg.LinAlgError:
+            raise InputError(
+                "The model is numerically singular at the variances that the data leave "
+                'plausible. Fit a smaller model, or give intervals="conditional".'
+            ) from None
+        if found.points < _FEW_POINTS:
+            message = (
+                "The average over the plausible variances did not converge, so the standard "
+                "errors are rough. The model may have more variances than the data can tell apart."
+            )
+            warnings.warn(message, ConvergenceWarning, stacklevel=2)
+        return found
+
     @cached_property
     def _hessian(self) -> Hessian:
-        variances = np.array(list(self.variances.values()))
-        return find_mode(self.problem.model, variances, self.theta).hessian
+        return find_mode(self.problem.model, self._mixture.variances, self.theta).hessian
+
+    @cached_property
+    def error_variances(self) -> dict[str, float]:
+        """The variances at which the errors are worked out."""
+        with one_thread():
+            return dict(zip(self.variances, self._mixture.variances.tolist(), strict=True))
 
     def in_blocks(self, count: int) -> list[Array]:
         """The numbers of ``count`` rows of weights, in blocks that are small enough to hold."""
@@ -51,15 +93,17 @@ class Posterior:
     def joint(self, weights: Array) -> tuple[Array, Array]:
         """Weighted sums of (b, gamma), one for each row, and their covariance.
 
-        The covariance of (b, gamma) is the inverse of the joint penalised Hessian.
+        Given the variances, that of (b, gamma) is the inverse of the joint penalised Hessian.
         """
-        covariance = self._hessian.covariance_with(weights) @ weights.T
+        offsets = weights @ self._mixture.offsets.T
+        covariance = self._hessian.covariance_with(weights) @ weights.T + offsets @ offsets.T
         return weights @ self.theta[: weights.shape[1]], covariance
 
     @one_thread()
     def apart(self, weights: Array) -> tuple[Array, Array]:
         """The same sums, with only their variances."""
         variance = (self._hessian.covariance_with(weights) * weights).sum(axis=1)
+        variance += ((weights @ self._mixture.offsets.T) ** 2).sum(axis=1)
         return weights @ self.theta[: weights.shape[1]], variance
 
     def term(self, name: str) -> tuple[Array, Array]:
@@ -77,7 +121,7 @@ class Posterior:
         """Turn rows of weights on a term's classes into weights on (b, gamma)."""
         model = self.problem.model
         weights = np.zeros((len(by_class), model.gamma.stop))
-        if self.variances.get(name):
+        if self.variances.get(name) or name in self.uncertain:
             t = model.names.index(name)
             weights[:, model.blocks[t]] = model.terms[t].reduce(by_class.T).T
         return weights
@@ -110,11 +154,20 @@ class Posterior:
         data = self.problem.data
         return data.by_cell(data.family.mean(self.eta))
 
+    @cached_property
+    def scatter(self) -> Scatter:
+        """How far the cells stray from the fit, whose terms use up their effective parameters."""
+        data = self.problem.data
+        with one_thread():
+            used = differentiate(self._mode()).freedom[: len(self.problem.model.sizes)].sum()
+        df = len(data.grid) - used - max(len(data.grid.groups), 1)
+        residual = self.variances.get(RESIDUAL, 1.0)
+        return Scatter.about(data.cell_family, self.cell_means, float(df), residual)
+
     def residuals(self) -> dict[str, Array]:
         """The deviance and Pearson residuals of each cell."""
         cells, mean = self.problem.data.cell_family, self.cell_means
         dispersion = self.variances.get(RESIDUAL, 1.0)
-        gap = cells.observed - mean
         deviance = cells.deviances(cells.link(mean)).clip(0) / dispersion
-        pearson = gap * np.sqrt(cells.size / (dispersion * cells.variance(mean)))
-        return {"deviance": np.sign(gap) * np.sqrt(deviance), "pearson": pearson}
+        pearson = cells.pearson(mean) / np.sqrt(dispersion)
+        return {"deviance": np.sign(pearson) * np.sqrt(deviance), "pearson": pearson}

@@ -33,8 +33,16 @@ class ThreeEffects(Result):
         """The names of all the coefficients, their values and their covariance."""
         raise NotImplementedError
 
+    @property
+    def _conditional(self) -> "ThreeEffects":
+        """The same estimates, for what needs no errors and so should not wait for them."""
+        return self
+
     def _effect(self, factor: str) -> Effect:
         return self._effects[check_factor(factor)]
+
+    def _wald(self, estimate: Array, se: Array, index: pd.Index) -> pd.DataFrame:
+        return wald(estimate, se, index, self.level, self._effect("age").df)
 
     @property
     def age(self) -> pd.DataFrame:
@@ -60,7 +68,7 @@ class ThreeEffects(Result):
         """
         names, values, covariance = self._joint
         se = standard_errors(covariance.diagonal())
-        return wald(values, se, pd.Index(names, name="term"), self.level)
+        return self._wald(values, se, pd.Index(names, name="term"))
 
     @property
     def covariance(self) -> pd.DataFrame:
@@ -77,7 +85,7 @@ class ThreeEffects(Result):
         """
         pairs = [e.combine(e.slope[None], identified=False) for e in map(self._effect, FACTORS)]
         estimate, se = np.hstack(pairs)
-        return wald(estimate, se, pd.Index(FACTORS, name="factor"), self.level)
+        return self._wald(estimate, se, pd.Index(FACTORS, name="factor"))
 
     def parts(self, factor: Factor) -> pd.DataFrame:
         """Split an effect into its linear and curved parts. The data identify the curved one.
@@ -115,7 +123,7 @@ class ThreeEffects(Result):
         """
         effect = self._effect(factor)
         estimate, se = effect.combine(effect.second_differences(), identified=True)
-        return wald(estimate, se, effect.index[1:-1], self.level)
+        return self._wald(estimate, se, effect.index[1:-1])
 
     def ratios(self, factor: Factor, reference: str | float | None = None) -> pd.DataFrame:
         """Rate or odds ratios against a reference class.
@@ -139,7 +147,7 @@ class ThreeEffects(Result):
         at = len(weights) // 2 if reference is None else effect.position(reference)
         weights[:, at] -= 1
         estimate, se = effect.combine(weights, identified=False)
-        frame = wald(estimate, se, effect.index, self.level).drop(columns="se")
+        frame = self._wald(estimate, se, effect.index).drop(columns="se")
         return frame if self.table.family == "gaussian" else frame.apply(np.exp)
 
     def bounds(
@@ -161,7 +169,7 @@ class ThreeEffects(Result):
         if min(self.table.shape) < 2:
             raise InputError("Bounds need at least 2 age classes and 2 periods.")
         assumptions = {"age": age, "period": period, "cohort": cohort}
-        return bound(self._effects, assumptions, observations(self.table).family.scale)
+        return bound(self._conditional._effects, assumptions, observations(self.table).family.scale)
 
     def plot(
         self, ax: Panels = None, *, label: str | None = None, common_scale: bool = True

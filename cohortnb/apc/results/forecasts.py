@@ -168,11 +168,11 @@ def predict(
     for block in posterior.in_blocks(len(cells)):
         weights = np.zeros((len(block), model.gamma.stop))
         weights[:, model.gamma] = fixed[block]
-        to_come = np.full(len(block), posterior.variances.get(OVERDISPERSION, 0.0))
+        to_come = np.full(len(block), posterior.error_variances.get(OVERDISPERSION, 0.0))
         for name in posterior.problem.terms.random:
             by_class, unknown = _continued(posterior, name, cells.take(block), drift)
             weights += posterior.loadings(name, by_class)
-            to_come += posterior.variances[name] * unknown
+            to_come += posterior.error_variances[name] * unknown
         eta[block], variance[block] = posterior.apart(weights)
         variance[block] += to_come
     return eta, np.sqrt(variance)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from cohortnb.apc.plots import effect_plots
 from cohortnb.apc.results.result import Fit
-from cohortnb.apc.results.summary import FROM_THE_PRIOR
+from cohortnb.apc.results.summary import FROM_THE_PRIOR, overdispersion
 from cohortnb.common.exports.result import Result
 from cohortnb.common.report import Report, Table
 from cohortnb.common.words import listing, number
@@ -69,6 +69,7 @@ class Ranking(Result):
         notes = list(self.best.table.notes)
         if failed := [name for name, fit in self.fits.items() if not fit.converged]:
             notes.append(f"{listing(failed, 8)} did not converge, and so cannot be ranked.")
+        notes += [note.replace("The fit", "The best fit") for note in overdispersion(self.best)]
         if self.best.model == "APC":
             notes.append(FROM_THE_PRIOR)
         return tuple(notes)

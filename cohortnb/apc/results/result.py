@@ -1,10 +1,10 @@
 """The result of fitting one cohort model."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, Literal, cast, get_args
 
 import numpy as np
 import pandas as pd
@@ -22,6 +22,7 @@ from cohortnb.apc.results import summary
 from cohortnb.apc.results.effects import ThreeEffects, coefficient_names
 from cohortnb.apc.results.forecasts import Forecast, forecast
 from cohortnb.apc.table import CohortTable
+from cohortnb.common import arguments
 from cohortnb.common.exports.result import statistics
 from cohortnb.common.intervals import standard_errors, wald
 from cohortnb.common.plotting import Panels
@@ -34,12 +35,14 @@ from cohortnb.errors import ConvergenceWarning, InputError
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+Intervals = Literal["marginal", "conditional"]
+
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Fit(ThreeEffects):
     """A fitted cohort model. A factor that is not in the model has effects of zero.
 
-    Standard errors and intervals take the variances as given.
+    Standard errors and intervals are worked out when they are first asked for.
 
     Attributes
     ----------
@@ -66,6 +69,15 @@ class Fit(ThreeEffects):
     def prior(self) -> str:
         """The prior: "bapc" or "hapc"."""
         return self._posterior.problem.terms.prior
+
+    @property
+    def intervals(self) -> Intervals:
+        """Whether the errors allow for estimated variances ("marginal") or take them as known."""
+        return "marginal" if self._posterior.uncertain else "conditional"
+
+    @cached_property
+    def _conditional(self) -> "Fit":
+        return replace(self, _posterior=replace(self._posterior, uncertain=()))
 
     @property
     def name(self) -> str:
@@ -95,6 +107,11 @@ class Fit(ThreeEffects):
         return float(self._posterior.problem.data.family.deviances(self._posterior.eta).sum())
 
     @property
+    def dispersion(self) -> float:
+        """Pearson's X² of the cells over its degrees of freedom. It is near 1 if the model fits."""
+        return self._posterior.scatter.ratio
+
+    @property
     def variances(self) -> dict[str, float]:
         """The variance of each term by name, and the "residual" of a Gaussian outcome."""
         return dict(self._posterior.variances)
@@ -110,7 +127,7 @@ class Fit(ThreeEffects):
     @property
     def grand_mean(self) -> float:
         """The intercept, on the scale of the link."""
-        return float(self.fixed["estimate"].iloc[0])
+        return float(self._conditional.fixed["estimate"].iloc[0])
 
     @cached_property
     def _effects(self) -> dict[str, Effect]:
@@ -180,10 +197,12 @@ class Fit(ThreeEffects):
     @property
     def notes(self) -> tuple[str, ...]:
         """What the reader should know, about the table and about the fit."""
-        return (*self.table.notes, *summary.notes(self._posterior, self._held, self.converged))
+        return (*self.table.notes, *summary.notes(self))
 
     def with_variances(self, variances: dict[str, float]) -> "Fit":
         """Refit with some variances changed and the others as they are. It takes no search.
+
+        All the variances are then held, so the intervals are conditional on them.
 
         Parameters
         ----------
@@ -198,7 +217,9 @@ class Fit(ThreeEffects):
         posterior = self._posterior
         held = self.variances | posterior.problem.held(variances)
         with one_thread():
-            return solve(self.table, posterior.problem, held, self.level, posterior.theta)
+            return solve(
+                self.table, posterior.problem, held, self.level, "conditional", posterior.theta
+            )
 
     def forecast(self, horizon: int = 1, *, drift: bool = False) -> Forecast:
         """Forecast further periods, at the usual gap, by continuing the walks.
@@ -268,7 +289,17 @@ class Fit(ThreeEffects):
         return [*effects.values(), *self._departure_tables().values()]
 
     def _tables(self) -> dict[str, Table]:
-        row = statistics(self, "name", "abic", "log_likelihood", "h", "deviance", "converged")
+        row = statistics(
+            self,
+            "name",
+            "abic",
+            "log_likelihood",
+            "h",
+            "deviance",
+            "dispersion",
+            "intervals",
+            "converged",
+        )
         variances = pd.Series(self.variances, dtype=float).rename_axis("term").to_frame("variance")
         tables = {
             "statistics": Table(row, "The fit", index=False),
@@ -295,10 +326,11 @@ def solve(
     problem: Problem,
     held: dict[str, float],
     level: float,
+    intervals: Intervals,
     start: Array | None = None,
 ) -> Fit:
     """Search for the variances that are not held, or with a ``start`` only find the mode."""
-    model = problem.model
+    model, intervals = problem.model, arguments.choice(intervals, "intervals", get_args(Intervals))
     try:
         if start is None:
             steps = iter(progress(count(), f"Fitting {problem.terms.letters}"))
@@ -316,4 +348,5 @@ def solve(
     if not converged:
         message = f"The fit of {problem.terms.letters} {summary.NOT_CONVERGED}"
         warnings.warn(message, ConvergenceWarning, stacklevel=3)
-    return Fit(table, level, bool(converged), Posterior.at(problem, mode), tuple(held))
+    uncertain = tuple(n for n in model.names if n not in held and intervals == "marginal")
+    return Fit(table, level, bool(converged), Posterior.at(problem, mode, uncertain), tuple(held))

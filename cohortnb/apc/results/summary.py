@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from cohortnb.apc.cells.classes import FACTORS
+from cohortnb.apc.cells.families import Gaussian
 from cohortnb.apc.engine.model import RESIDUAL
-from cohortnb.apc.engine.posterior import Posterior
 from cohortnb.common.intervals import decimals_for
 from cohortnb.common.report import Report, Table
 from cohortnb.common.words import listing, number
@@ -20,6 +20,10 @@ if TYPE_CHECKING:
 NOT_CONVERGED = (
     "did not converge. The likely cause is a model with enough effects to fit every cell exactly: "
     "try a smaller model, fix a variance, or give a table of means its size= and sd=."
+)
+CONDITIONAL = (
+    "The intervals take the estimated variances as known, as the paper's do, and can be far too "
+    'narrow. Leave out intervals="conditional" to allow for them.'
 )
 FROM_THE_PRIOR = (
     "The split of the linear trend between age, period and cohort comes from the prior, not the "
@@ -33,11 +37,28 @@ def variance_text(value: float) -> str:
     return f"{value:.3g}" if value < 999.5 else f"{value:,.0f}"
 
 
-def notes(posterior: Posterior, held: tuple[str, ...], converged: bool) -> list[str]:
+def overdispersion(fit: Fit) -> list[str]:
+    """A note if the cells vary more than the model allows, and it has no term for that."""
+    problem = fit._posterior.problem
+    family = problem.data.family
+    means_alone = isinstance(family, Gaussian) and family.count == len(problem.data.grid)
+    if problem.terms.overdispersion or means_alone or not fit._posterior.scatter.is_excessive:
+        return []
+    lacking = "" if len(problem.terms.factors) == 3 else "the factor that is missing, or with "
+    return [
+        f"The fit is overdispersed by a factor of {fit.dispersion:,.1f} "
+        f"({fit._posterior.scatter}), so its intervals are too narrow and ABIC favours needless "
+        f"terms. Fit with {lacking}overdispersion=True."
+    ]
+
+
+def notes(fit: Fit) -> list[str]:
     """What the reader of a fit must be told."""
+    posterior, held = fit._conditional._posterior, fit._held
     problem, found = posterior.problem, []
-    if not converged:
+    if not fit.converged:
         found.append(f"The fit {NOT_CONVERGED}")
+    found += overdispersion(fit)
     if held:
         found.append(f"The variance of {listing(held, 9)} was fixed, and still counts in h.")
     if zero := [n for n, v in posterior.variances.items() if v == 0 and n not in held]:
@@ -45,6 +66,8 @@ def notes(posterior: Posterior, held: tuple[str, ...], converged: bool) -> list[
             f"The variance of {listing(zero, 9)} went to zero: the fit is that of a smaller "
             "model, and ABIC is 2 higher for each such variance."
         )
+    if fit.intervals == "conditional" and len(held) < len(fit.variances):
+        found.append(CONDITIONAL)
     family = problem.data.family
     if family.has_dispersion and RESIDUAL not in held:
         if posterior.variances[RESIDUAL] < 1e-5 * family.observed.var():
@@ -65,7 +88,7 @@ def notes(posterior: Posterior, held: tuple[str, ...], converged: bool) -> list[
 
 def report(fit: Fit) -> Report:
     """ABIC, the variances, the slopes and the fixed effects."""
-    family = fit._posterior.problem.data.family
+    family, point = fit._posterior.problem.data.family, fit._conditional
     parts: list[str | Table] = [
         f"ABIC {number(fit.abic)} = {number(-2 * fit.log_likelihood)} + 2 × {fit.h}, for a "
         f"{family.name} outcome in {fit.table.shape[0]} ages × {fit.table.shape[1]} periods."
@@ -73,12 +96,15 @@ def report(fit: Fit) -> Report:
     if fit.variances:
         terms = pd.DataFrame({"variance": pd.Series(fit.variances).map(variance_text)})
         factors = [factor for factor in FACTORS if factor in fit.variances]
-        terms["slope per year"] = fit.slopes["estimate"][factors]
-        terms["range"] = pd.Series({f: np.ptp(fit._effect(f).values) for f in factors}, dtype=float)
+        terms["slope per year"] = point.slopes["estimate"][factors]
+        terms["range"] = pd.Series(
+            {f: np.ptp(point._effect(f).values) for f in factors}, dtype=float
+        )
         caption = f"Terms, on the scale of the {family.scale}"
         parts.append(Table(terms, caption, {"slope per year": 4}))
-    if len(fixed := fit.fixed) > 1:
-        parts.append(Table(fixed.rename_axis(None), "Fixed effects", decimals_for(fixed["se"])))
+    if len(point.fixed) > 1:
+        fixed = fit.fixed.rename_axis(None)
+        parts.append(Table(fixed, "Fixed effects", decimals_for(fixed["se"])))
     else:
         parts.append(f"The grand mean is {number(fit.grand_mean)}.")
     return Report(f"Cohort model {fit.name}", parts, fit.notes)

@@ -1,0 +1,112 @@
+"""How far the cells stray from a fit, as a multiple of the variance that the family allows."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from math import inf, nan
+
+from scipy import special
+
+from cohortnb.apc.cells.classes import Array
+from cohortnb.apc.cells.families import Family, Gaussian
+from cohortnb.common.words import number, significant
+from cohortnb.errors import InputError
+
+NOTABLE = 1.2  # under this dispersion, an interval that ignores it still covers over 92%
+UNLIKELY = 0.01
+
+
+@dataclass(frozen=True)
+class Scatter:
+    """Pearson's X² about a fit. If the family holds, it has the mean ``df`` and this variance."""
+
+    x2: float
+    df: float
+    variance: float
+
+    @classmethod
+    def about(cls, family: Family, mean: Array, df: float, dispersion: float = 1.0) -> Scatter:
+        """Small expected counts make X² vary more than χ² does."""
+        counts = (family.size * family.variance(mean)).clip(1e-100)
+        extra = 0.0 if family.has_dispersion else (1 / counts).sum()
+        return cls(float((family.pearson(mean) ** 2).sum() / dispersion), df, 2 * df + extra)
+
+    @property
+    def ratio(self) -> float:
+        """The estimate of the dispersion."""
+        return self.x2 / self.df if self.df > 0 else nan
+
+    @property
+    def is_excessive(self) -> bool:
+        """Whether it is both large enough to matter, and too large for chance."""
+        if not (self.df >= 1 and self.ratio > NOTABLE):
+            return False
+        scale = 2 * self.df / self.variance  # to a χ² with the same first two moments
+        return bool(special.chdtrc(scale * self.df, scale * self.x2) < UNLIKELY)
+
+    def __str__(self) -> str:
+        return f"Pearson's X² is {self.x2:,.1f} on {self.df:,.0f} df"
+
+
+@dataclass(frozen=True)
+class Dispersion:
+    """What an unpenalised fit's variances are multiplied by. ``df`` is infinite if it is known."""
+
+    value: float
+    df: float
+    sentence: str
+    notes: tuple[str, ...] = ()
+
+    @property
+    def test(self) -> str:
+        """The name of the test of a change in deviance."""
+        return "χ²" if self.df == inf else "F"
+
+    def p_value(self, change: float, df: float) -> float:
+        """The chance that needless terms with this ``df`` lower the deviance by as much."""
+        if self.df == inf:
+            return float(special.chdtrc(df, change / self.value))
+        return float(special.fdtrc(df, self.df, change / df / self.value))
+
+
+def dispersion_of(family: Family, scatter: Scatter, given: float | None) -> Dispersion:
+    """The dispersion that was given, or else Pearson's estimate, as R's quasi-families have it."""
+    if isinstance(family, Gaussian):
+        return _residual_variance(family, scatter, given)
+    found = f"{scatter}, a ratio of {number(scatter.ratio, 2)}"
+    if given is not None:
+        note = (
+            f"The table is overdispersed ({found}), so these intervals are too narrow and the "
+            "p-values too small. Leave out dispersion= to have it estimated."
+        )
+        is_ignored = scatter.is_excessive and scatter.ratio > NOTABLE * given
+        return Dispersion(
+            given, inf, f"The dispersion is fixed at {given:g}.", (note,) * is_ignored
+        )
+    if scatter.df < 1:
+        note = (
+            "The APC model fits every cell, so the dispersion cannot be estimated. If the counts "
+            f"vary more than {family.name} ones, the intervals are too narrow."
+        )
+        return Dispersion(1.0, inf, "The dispersion is taken as 1.", (note,))
+    if scatter.ratio < 1:
+        return Dispersion(1.0, scatter.df, f"The dispersion is 1, its least value: {found}.")
+    sentence = (
+        f"The dispersion is {number(scatter.ratio, 2)} ({scatter}), so the standard errors are "
+        f"{number(scatter.ratio**0.5, 2)} times the {family.name} ones."
+    )
+    return Dispersion(scatter.ratio, scatter.df, sentence)
+
+
+def _residual_variance(family: Gaussian, scatter: Scatter, given: float | None) -> Dispersion:
+    if given not in (None, 1):
+        raise InputError(
+            "dispersion= is for counts. A Gaussian outcome's residual variance is always estimated."
+        )
+    squares, df = scatter.x2 + family.scatter, scatter.df + family.count - len(family.size)
+    if not (df > 0 and squares > 0):
+        return Dispersion(
+            nan, df, "The APC model fits exactly, so there are no intervals or tests."
+        )
+    sentence = f"The residual variance is {significant(squares / df)}, on {df:,.0f} df."
+    return Dispersion(squares / df, df, sentence)

@@ -1,0 +1,85 @@
+"""Importance sampling of a density on positive numbers, with no randomness.
+
+Points are spread evenly over a few guesses at the density. Each later batch comes from the mean
+and covariance of the weighted points so far, and every point is weighed against all the guesses.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import linalg, special
+
+from cohortnb.apc.cells.classes import Array
+
+BATCH, MAX_BATCHES = 64, 10
+_TAILS = 5  # Student's degrees of freedom: a guess must have heavier tails than the density
+_MEMORY = 3  # the last guess counts as this many points in the next one's covariance
+
+
+@dataclass(frozen=True, eq=False)
+class Guess:
+    """A centre, plus a lower triangular ``root`` times independent Student's variables."""
+
+    centre: Array
+    root: Array
+
+    @property
+    def log_volume(self) -> float:
+        """The log determinant of the root."""
+        return float(np.log(self.root.diagonal()).sum())
+
+    def points(self, unit: Array) -> Array:
+        """Carry points of the unit cube to this distribution."""
+        return self.centre + special.stdtrit(_TAILS, unit) @ self.root.T
+
+    def log_density(self, points: Array) -> Array:
+        """Up to a constant that all guesses share."""
+        z = linalg.solve_triangular(self.root, (points - self.centre).T, lower=True)
+        return -(_TAILS + 1) / 2 * np.log1p(z**2 / _TAILS).sum(axis=0) - self.log_volume
+
+
+def evenly_spread(first: int, count: int, dimensions: int) -> Array:
+    """Points of the unit cube, by steps in the powers of a generalised golden ratio."""
+    ratio = 2.0
+    for _ in range(40):
+        ratio = (1 + ratio) ** (1 / (dimensions + 1))
+    steps = ratio ** -np.arange(1.0, dimensions + 1)
+    return (0.5 + np.outer(np.arange(first, first + count), steps)) % 1
+
+
+def effective_size(weights: Array) -> float:
+    """The number of equally weighted points that would be as precise."""
+    return float(1 / (weights @ weights))
+
+
+def sample(
+    visit: Callable[[Array], tuple[float, Array]], guesses: Sequence[Guess], enough: float
+) -> tuple[Array, Array]:
+    """Weights that sum to one, and the value at each point, once ``enough`` points count.
+
+    ``visit`` gives the log density at a point, and the value whose average is wanted.
+    """
+    used: list[tuple[Guess, int]] = []
+    points: list[Array] = []
+    visits: list[tuple[float, Array]] = []
+    for _ in range(MAX_BATCHES):
+        for guess in guesses:
+            drawn, count = sum(n for _, n in used), BATCH // len(guesses)
+            new = guess.points(evenly_spread(drawn, count, len(guess.centre)))
+            used.append((guess, count))
+            points.extend(new[(new > 0).all(axis=1)])
+        visits.extend(map(visit, points[len(visits) :]))
+        x, logs = np.array(points), np.array([log for log, _ in visits])
+        if not np.isfinite(logs.max()):
+            raise np.linalg.LinAlgError("the density could not be found at any point")
+        guessed = np.logaddexp.reduce([guess.log_density(x) + np.log(n) for guess, n in used])
+        weights = special.softmax(logs - guessed)
+        if (size := effective_size(weights)) >= enough:
+            break
+        centre, last = weights @ x, used[-1][0].root
+        scatter = size * (x - centre).T * weights @ (x - centre) + _MEMORY * last @ last.T
+        guesses = [Guess(centre, np.linalg.cholesky(scatter / (size + _MEMORY)))]
+    return weights, np.array([value for _, value in visits])
