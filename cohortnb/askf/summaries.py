@@ -83,12 +83,10 @@ def estimates(fit: "ASkfFit", intervals: pd.DataFrame, decimals: int = 5) -> Tab
 
 
 def cautions(fit: "ASkfFit") -> Iterator[str]:
-    """The notes that belong to a fit, the gravest first."""
+    """The notes that belong to a fit, with any failure of it first."""
     if not fit.converged:
         yield NOT_CONVERGED
     yield from _degenerate(fit)
-    yield from doubtful_intervals(fit, "wald")
-    yield from doubtful_intervals(fit, "profile")
     yield from empty_pairs(fit._estimate.pairs)
     if fit.df == 0:
         yield "The model is saturated: no degrees of freedom are left to test it."
@@ -99,6 +97,8 @@ def cautions(fit: "ASkfFit") -> Iterator[str]:
         r, gaps = fit.table.r, np.diff(np.array([key(label) for label in fit.table.categories]))
         if not np.allclose(gaps, gaps[0]) and (fit.scores == np.arange(1, r + 1)).all():
             yield f"The scores are 1 to {r}, not the labels. To use other scores, set scores=."
+    yield from doubtful_intervals(fit, "wald")
+    yield from doubtful_intervals(fit, "profile")
 
 
 def doubtful_intervals(fit: "ASkfFit", method: str) -> Iterator[str]:

@@ -87,7 +87,10 @@ def distances(bands: Pooled, g2: float, df: int, level: float) -> str:
     test = f"CS given DPS: {written_test(g2, df)}{ROUGHLY * doubtful}"
     if upper_tail(g2, df) >= 1 - level:
         return f"Chance could explain how the share varies with distance ({test})."
-    return f"The share is not the same at every distance ({test}). That is no test of a trend."
+    return (
+        f"A test aimed at the distances finds that their shares differ ({test}). It is no test of "
+        "a trend."
+    )
 
 
 def _at(level: float) -> str:

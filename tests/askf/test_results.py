@@ -100,7 +100,7 @@ def test_names_of_the_models():
 
 def test_a_note_says_when_chi_squared_is_doubtful():
     assert not askf.fit(VISION).notes
-    assert "χ² approximation is doubtful" in askf.fit(SCLEROSIS).notes[-1]
+    assert "χ² approximation is doubtful" in askf.fit(SCLEROSIS).notes[0]
 
 
 @pytest.mark.parametrize("f", DERIVATIVES)

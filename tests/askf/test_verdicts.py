@@ -69,7 +69,7 @@ def test_a_direction_is_claimed_exactly_when_the_binomial_test_finds_one(seed, l
             0.95,
             "S and MH are rejected; CS, DPS and QS are not rejected, which does not show",
         ),
-        (VISION, 0.95, "not the same at every distance (CS given DPS: G² = 6.856 on 2 df"),
+        (VISION, 0.95, "their shares differ (CS given DPS: G² = 6.856 on 2 df"),
         (VISION, 0.99, "Chance could explain how the share varies"),
         (VISION, 0.9, "At the 10% level, S, QS and MH are rejected"),
         (CONSTANT, 0.95, "Chance could explain how the share varies"),

@@ -53,7 +53,7 @@ def studies():
     for f, k, totals, n, largest, trials, quick in [
         ("pearson", 1, vision + vision.T, 7477, 0.58, 1000, 0),
         ("kl", 2, vision + vision.T, 7477, 0.58, 400, 0),
-        ("kl", 1, banded(4), 150, 0.9, 1000, 100),
+        ("kl", 1, banded(4), 150, 0.9, 1000, 60),
         ("kl", 2, banded(4), 30, 0.9, 600, 0),
         ("kl", 1, banded(2), 10, 0.5, 1000, 0),
         ("pearson", 2, banded(4), 150, 0.98, 400, 0),
