@@ -1,5 +1,6 @@
 """Notes on input that is possible but implausible. Each is also given as a warning."""
 
+import contextlib
 import sys
 import warnings
 from collections.abc import Iterable
@@ -14,7 +15,7 @@ from cohortnb.errors import InputWarning
 # What surveys write for "don't know", "refused" and "not asked".
 HIGH_CODES = frozenset({7, 8, 9, 66, 77, 88, 96, 97, 98, 99, 777, 888, 997, 998, 999, 9998, 9999})
 LOW_CODES = frozenset({*range(-9, 0), -77, -88, -97, -98, -99, -999, -9999})
-_PACKAGE = str(Path(__file__).parents[1])
+_NOT_THE_USERS = (str(Path(__file__).parents[1]), contextlib.__file__)  # the second, by decorators
 
 
 class Doubt(str):
@@ -27,7 +28,7 @@ def announce(notes: Iterable[str]) -> tuple[str, ...]:
     for note in notes:
         if isinstance(note, Doubt):
             frame, level = sys._getframe(), 1
-            while frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
+            while frame.f_back and frame.f_code.co_filename.startswith(_NOT_THE_USERS):
                 frame, level = frame.f_back, level + 1
             warnings.warn(str(note), InputWarning, stacklevel=level)
     return tuple(map(str, notes))

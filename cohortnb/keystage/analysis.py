@@ -14,12 +14,14 @@ from cohortnb.common.threads import one_thread
 from cohortnb.common.words import counted
 from cohortnb.errors import InputError
 from cohortnb.keystage.balance import Cells
+from cohortnb.keystage.clusters import Clusters, label_columns, what_was_resampled
 from cohortnb.keystage.decomposition import compress, decompose, expected_df
-from cohortnb.keystage.long import Subject, from_long
+from cohortnb.keystage.long import Subject, from_long, subject_columns
 from cohortnb.keystage.measurements import Measurements
-from cohortnb.keystage.options import Missing, Options, Outcome, SumOfSquares
-from cohortnb.keystage.panel import Panel, Stages, from_wide
+from cohortnb.keystage.options import Cluster, Missing, Options, Outcome, SumOfSquares
+from cohortnb.keystage.panel import Panel, Stages, from_wide, require_frame
 from cohortnb.keystage.preparation import check_imputable, doubtful_levels, prepare
+from cohortnb.keystage.reliability import bootstrap_cautions
 from cohortnb.keystage.replicates import Replicator
 from cohortnb.keystage.result import RESIDUALS, TOTAL, KeyStageResult
 
@@ -38,6 +40,7 @@ def fit(
     sweeps: int = 5,
     balance: bool = False,
     bootstrap: int = 0,
+    cluster: Cluster = None,
     level: float = 0.95,
     seed: int = 0,
 ) -> KeyStageResult:
@@ -73,6 +76,9 @@ def fit(
         categories is equally large.
     bootstrap
         The number of resamples of individuals for intervals; 0 for none.
+    cluster
+        A column, or a list of columns, that marks rows which belong together, such as one patient's
+        under several treatments. The bootstrap then resamples whole clusters.
     level
         The coverage of those intervals.
     seed
@@ -108,10 +114,12 @@ def fit(
         sweeps=sweeps,
         balance=balance,
         bootstrap=bootstrap,
+        cluster=cluster,
         level=level,
         seed=seed,
     )
-    return _analyse(from_wide(frame, stages, factors), factors, options)
+    panel = from_wide(frame, stages, factors, label_columns(frame, options))
+    return _analyse(panel, factors, options)
 
 
 def fit_long(
@@ -156,7 +164,10 @@ def fit_long(
     {2: 4.0, 10: 4.0}
     """
     checked = Options(**options)
-    return _analyse(from_long(frame, subject, stage, value, factors, stages), factors, checked)
+    require_frame(frame)
+    also = label_columns(frame, checked, subject_columns(frame, subject))
+    panel = from_long(frame, subject, stage, value, factors, stages, also)
+    return _analyse(panel, factors, checked)
 
 
 def life_table(
@@ -242,7 +253,8 @@ def _analyse(panel: Panel, factors: Formula, options: Options) -> KeyStageResult
         raise InputError(f"The analysis is about the mean: take the 0 or -1 out of {factors!r}.")
     panel = panel.noting(*doubtful_levels(design))
     cells = Cells.of(design) if options.balance else Cells.single(design.rows)
-    replicator = Replicator(design, panel.values, cells, options)
+    clusters = None if options.cluster is None else Clusters.of(panel)
+    replicator = Replicator(design, panel.values, cells, clusters, options)
     spread = None
     if replicator.imputes:
         panel = panel.noting(_imputation_note(replicator), *check_imputable(panel, design))
@@ -259,8 +271,17 @@ def _analyse(panel: Panel, factors: Formula, options: Options) -> KeyStageResult
         panel = panel.noting(*formulas.lost_to_rounding(panel.factors, factors, list(aliased)))
     if df[-1] == 0:
         panel = panel.noting("The factors fit every individual exactly, so no residual is left.")
+    contributions = pd.DataFrame(table, terms, stages)
+    resampled = replicator.bootstrap() if options.bootstrap else None
+    if resampled is not None:
+        panel = panel.noting(*what_was_resampled(panel, clusters))
+        panel = panel.noting(
+            *bootstrap_cautions(contributions, df, resampled, clusters or design.rows)
+        )
+    elif clusters is not None:
+        panel = panel.noting("cluster= changes only the intervals, which need bootstrap=.")
     return KeyStageResult(
-        table=pd.DataFrame(table, terms, stages),
+        table=contributions,
         df=pd.Series(df, terms, name="df"),
         individuals=replicator.individuals,
         aliased=tuple(aliased),
@@ -269,7 +290,7 @@ def _analyse(panel: Panel, factors: Formula, options: Options) -> KeyStageResult
         notes=announce([*panel.notes, *aliased.values()]),
         _factors=panel.factors,
         _options=options,
-        _resampled=replicator.bootstrap() if options.bootstrap else None,
+        _resampled=resampled,
     )
 
 

@@ -111,7 +111,7 @@ def of_long(frame: pd.DataFrame, interview: Interview) -> tuple[pd.DataFrame, li
         [*panel.notes, f"Each individual's {value!r} was spread out by {stage!r}."]
     )
     stages = panel.stages.tolist()
-    wide = panel.factors.drop(columns=[*stages, *subject * (len(subject) < 2)], errors="ignore")
+    wide = panel.labels.drop(columns=[*stages, *subject * (len(subject) < 2)], errors="ignore")
     wide = pd.concat([wide, panel.frame().rename_axis(columns=None)], axis=1)
     wide.attrs["individual"] = "subject"
     return wide.rename_axis([None] * wide.index.nlevels), stages

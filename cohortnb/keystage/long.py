@@ -42,7 +42,7 @@ def from_long(
 ) -> Panel:
     """Spread the measurements out by stage. A subject with no row at a stage is missing there.
 
-    The columns in ``also`` are kept beside those of the factors.
+    The columns in ``also`` are kept as the panel's labels.
     """
     require_frame(frame)
     keys = subject_columns(frame, subject)
@@ -73,9 +73,11 @@ def from_long(
     position = np.full(len(labels), -1)
     position[order] = np.arange(len(order))
     values = _spread(frame, value, who, position[when], subjects, labels[order])
-    constants, filled = _constants(frame, [*columns_in(frame, factors), *also], who, subjects)
+    used = columns_in(frame, factors)
+    roles = dict.fromkeys(also, "cluster") | dict.fromkeys(used, "factor")
+    constants, filled = _constants(frame, roles, who, subjects)
     names = pd.Index(labels[order].tolist(), name="stage")
-    return Panel(values, names, constants, "subject", notes + filled)
+    return Panel(values, names, constants[used], constants[list(also)], "subject", notes + filled)
 
 
 def subject_columns(frame: pd.DataFrame, subject: Subject) -> list[Hashable]:
@@ -216,11 +218,11 @@ def _spread(
 
 
 def _constants(
-    frame: pd.DataFrame, columns: list[Hashable], who: np.ndarray, subjects: pd.Index
+    frame: pd.DataFrame, roles: dict[Hashable, str], who: np.ndarray, subjects: pd.Index
 ) -> tuple[pd.DataFrame, tuple[str, ...]]:
-    """Each subject's one value of each factor, and a note where some of its rows are blank."""
+    """Each subject's one value of each column, and a note where some of its rows are blank."""
     constants, notes = pd.DataFrame(index=subjects), []
-    for column in columns:
+    for column, role in roles.items():
         codes = factorise(frame[column])[0]
         stated = np.flatnonzero(codes >= 0)
         source = np.empty(len(subjects), dtype=int)
@@ -231,8 +233,8 @@ def _constants(
             row = clashes[0]
             both = frame[column].iloc[[row, source[who[row]]]]
             raise InputError(
-                f"The factor {column!r} changes within subject {subjects[who[row]]}: it is "
-                f"{listing(f'{v!r} in row {i}' for i, v in both.items())}. A factor must keep one "
+                f"The {role} {column!r} changes within subject {subjects[who[row]]}: it is "
+                f"{listing(f'{v!r} in row {i}' for i, v in both.items())}. A {role} must keep one "
                 "value for a subject: correct it, or use its value at the first stage."
             )
         if differs.any():

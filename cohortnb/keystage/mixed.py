@@ -22,6 +22,7 @@ from cohortnb.keystage.likelihood import Maximum, Schedule, maximise
 from cohortnb.keystage.long import Subject, identify, refuse_repeats, subject_columns
 from cohortnb.keystage.panel import require_frame
 from cohortnb.keystage.plots import plot_means
+from cohortnb.keystage.reliability import wald_cautions
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -214,6 +215,7 @@ def fit_mixed(
         )
         warnings.warn(notes[-1], ConvergenceWarning, stacklevel=3)
     names, se = pd.Index(model.names), standard_errors(best.covariance.diagonal())
+    narrow = wald_cautions(model.slopes(best.coefficients), schedule.subject, level)
     return MixedResult(
         coefficients=wald(best.coefficients, se, names, level),
         covariance=pd.DataFrame(best.covariance, names, names),
@@ -224,7 +226,7 @@ def fit_mixed(
         fitted=pd.Series(model.values(best.coefficients)[np.argsort(order)], data.index),
         subjects=int(schedule.is_first.sum()),
         converged=best.converged,
-        notes=(*notes, *_cautions(best, schedule)),
+        notes=(*notes, *_cautions(best, schedule), *narrow),
         _data=data,
         _time=time,
         _value=value,

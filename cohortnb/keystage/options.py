@@ -1,6 +1,7 @@
 """The options of a key-factor/key-stage analysis, checked once."""
 
 import math
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from numbers import Real
 from typing import Literal, get_args
@@ -11,6 +12,7 @@ from cohortnb.errors import InputError
 SumOfSquares = Literal[1, 2]
 Outcome = Literal["final", "change"]
 Missing = Literal["refuse", "drop", "impute"]
+Cluster = Hashable | Sequence[Hashable] | None
 MAX_RESAMPLES = 100_000
 MAX_IMPUTATIONS = 10_000
 MAX_SWEEPS = 1_000
@@ -29,6 +31,7 @@ class Options:
     sweeps: int = 5
     balance: bool = False
     bootstrap: int = 0
+    cluster: Cluster = None
     level: float = 0.95
     seed: int = 0
 
@@ -48,6 +51,7 @@ class Options:
             "bootstrap": 0
             if resamples is None
             else arguments.whole_number(resamples, "bootstrap", 10, MAX_RESAMPLES),
+            "cluster": self.cluster if arguments.several(self.cluster) else None,
             "level": arguments.level(self.level),
         }
         for name, value in checked.items():
@@ -59,6 +63,11 @@ class Options:
         if self.balance and self.missing != "impute":
             raise InputError(
                 'balance=True adds individuals to be imputed: also pass missing="impute".'
+            )
+        if self.balance and self.bootstrap and self.cluster is not None:
+            raise InputError(
+                "balance=True resamples within each combination of the categories, which would "
+                "break up the clusters: use only one of balance and cluster."
             )
 
     @property

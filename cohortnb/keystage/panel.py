@@ -22,11 +22,15 @@ Stages = str | Sequence[Hashable]
 
 @dataclass(frozen=True, eq=False)
 class Panel:
-    """``values`` is individuals by stages, NaN where missing; ``factors`` has the same rows."""
+    """``values`` is individuals by stages, NaN where missing.
+
+    ``factors`` has the same rows, and so has ``labels``, with other columns that were asked for.
+    """
 
     values: np.ndarray
     stages: pd.Index
     factors: pd.DataFrame
+    labels: pd.DataFrame
     noun: str = "row"  # what messages call an entry of the index
     notes: tuple[str, ...] = ()
 
@@ -36,7 +40,9 @@ class Panel:
 
     def keeping(self, rows: np.ndarray) -> "Panel":
         """Only the rows where ``rows`` is true."""
-        return replace(self, values=self.values[rows], factors=self.factors[rows])
+        return replace(
+            self, values=self.values[rows], factors=self.factors[rows], labels=self.labels[rows]
+        )
 
     def rows(self, mask: np.ndarray) -> str:
         """Name some rows for a message: "rows 3, 5 and 8"."""
@@ -59,8 +65,10 @@ class Panel:
         return pd.DataFrame(self.values, self.factors.index, self.stages, copy=False)
 
 
-def from_wide(frame: pd.DataFrame, stages: Stages, factors: Formula) -> Panel:
-    """Take the stages and the factors' columns out of a frame with a row an individual."""
+def from_wide(
+    frame: pd.DataFrame, stages: Stages, factors: Formula, also: Sequence[Hashable] = ()
+) -> Panel:
+    """Take the stages and the factors' columns, and ``also`` some labels, out of wide data."""
     require_frame(frame)
     names = names_in(stages, frame.columns, "stages")
     columns = [find_column(frame, name, "stages") for name in names]
@@ -78,7 +86,7 @@ def from_wide(frame: pd.DataFrame, stages: Stages, factors: Formula) -> Panel:
         np.stack([column[chunk] for column in numbers], out=values[chunk].T)
     labels = pd.Index(columns, name="stage", tupleize_cols=False)
     noun = frame.attrs.get("individual", "row")
-    return Panel(values, labels, frame[columns_in(frame, factors)], noun, notes)
+    return Panel(values, labels, frame[columns_in(frame, factors)], frame[list(also)], noun, notes)
 
 
 def names_in(names: Any, known: Iterable[Hashable], argument: str) -> list[Any]:

@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import groupby
 
 import numpy as np
 
 from cohortnb.common.formulas import Design
 from cohortnb.common.progress import progress
 from cohortnb.keystage.balance import Cells
+from cohortnb.keystage.clusters import Clusters
 from cohortnb.keystage.decomposition import compress_each, decompose
 from cohortnb.keystage.imputation import impute
 from cohortnb.keystage.options import Options
@@ -24,6 +26,7 @@ class Replicator:
     design: Design
     y: np.ndarray
     cells: Cells
+    clusters: Clusters | None
     options: Options
 
     @cached_property
@@ -47,13 +50,18 @@ class Replicator:
         return np.concatenate([p[0] for p in parts]), np.concatenate([p[1] for p in parts])
 
     def bootstrap(self) -> np.ndarray:
-        """The table of each resample of individuals. A resample is imputed afresh."""
+        """The table of each resample. A resample is imputed afresh.
+
+        Unequal clusters make resamples of unequal sizes, whose sums are scaled to that of the data.
+        """
         rng = np.random.default_rng([self.options.seed, 1])
         repeats = min(self.options.imputations, IMPUTATIONS_IN_A_RESAMPLE) if self.imputes else 1
         tables = []
         for count in self._batches(self.options.bootstrap, "Resampling"):
-            rows = self._resample(count, rng)
-            tables.append(np.mean([self._tables(rows, rng)[0] for _ in range(repeats)], axis=0))
+            for size, alike in groupby(sorted(self._resample(count, rng), key=len), len):
+                rows = np.array(list(alike))
+                mean = np.mean([self._tables(rows, rng)[0] for _ in range(repeats)], axis=0)
+                tables.append(mean * (len(self.y) / size))
         return np.concatenate(tables)
 
     def _batches(self, total: int, label: str) -> Iterator[int]:
@@ -62,22 +70,26 @@ class Replicator:
             if done % size == 0:
                 yield min(size, total - done)
 
-    def _resample(self, count: int, rng: np.random.Generator) -> np.ndarray:
+    def _resample(self, count: int, rng: np.random.Generator) -> list[np.ndarray]:
         """A resample in which some stage has no value cannot be imputed: it is drawn again."""
-        rows = self.cells.resample(count, rng)
-        while self.imputes and (bare := np.isnan(self.y[rows]).all(axis=1).any(axis=1)).any():
-            rows[bare] = self.cells.resample(int(bare.sum()), rng)
-        return rows
+        source, kept = self.clusters or self.cells, list[np.ndarray]()
+        while len(kept) < count:
+            drawn = source.resample(count - len(kept), rng)
+            kept += [
+                x for x in drawn if not (self.imputes and np.isnan(self.y[x]).all(axis=0).any())
+            ]
+        return kept
 
     def _tables(self, rows: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        real = rows.shape[1]
         if self.imputes:
             rows = self.cells.fill(rows, rng)
         y = self.y[rows]
         if self.imputes:
-            y[:, len(self.y) :] = np.nan
+            y[:, real:] = np.nan
             x = self.design.matrix(rows.ravel()).reshape(*rows.shape, -1)
             y = impute(x, y, self.options.sweeps, rng)
         data = compress_each(self.design, rows, y)
         return decompose(
-            self.design, data, self.individuals, self.options.ss_type, self.options.outcome
+            self.design, data, rows.shape[1], self.options.ss_type, self.options.outcome
         )

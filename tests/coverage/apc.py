@@ -123,7 +123,7 @@ def studies():
     for name, world in FROM_THE_PRIOR.items():
         quick = 60 * (world is BLADDER or name in ("Binomial, 6 × 3", "Gaussian, 8 × 6"))
         trials = 300 if world.ages > 20 else 1000
-        yield Study(name, partial(from_the_prior, world), trials, 0.92, quick)
+        yield Study(name, partial(from_the_prior, world), trials, quick=quick)
     for name, world, options in [
         ('As the bladder table, `intervals="conditional"`', BLADDER, {"intervals": "conditional"}),
         ("As the bladder table, 1/30 of the exposure", replace(BLADDER, size=EXPOSURE / 30), {}),

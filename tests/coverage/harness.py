@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 TARGET = 0.90  # for a 95% interval whose assumptions hold
-WIDEST = 2.0  # times the width that known variances give
+BESIDE_KNOWN, WIDEST = 0.92, 2.0  # the targets of one that is held against known variances
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Outcome:
 def outcome(frame, truth, *, warned=False, beside=None):
     """Hold the columns lower and upper against the truth. A row with no interval is not counted."""
     lower, upper = (np.asarray(frame[end], dtype=float) for end in ("lower", "upper"))
-    given, truth = ~np.isnan(lower + 0 * np.sign(upper)), np.asarray(truth, dtype=float)
+    given, truth = ~(np.isnan(lower) | np.isnan(upper)), np.asarray(truth, dtype=float)
     widths = None
     if beside is not None:
         widths = (upper - lower).mean(), np.mean(beside["upper"] - beside["lower"])
@@ -82,8 +82,9 @@ class Finding:
     def meets(self, target):
         """Whether the intervals cover, or else a warning marks the data sets where they do not."""
         silent = Finding([x for x in self.outcomes if not x.warned])
-        covers = self.coverage >= target or self.warned >= TARGET or silent.coverage >= target
-        return covers and (self.width is None or self.width <= WIDEST)
+        if self.width:
+            return self.coverage >= BESIDE_KNOWN and self.width <= WIDEST
+        return self.coverage >= target or self.warned >= TARGET or silent.coverage >= target
 
 
 def run(study, trials):

@@ -7,6 +7,10 @@ covariance. A set's weight is its marginal likelihood times a weak prior. Over t
 
 For the first part we take the covariance at the mean standard deviations. That needs one Hessian
 and not hundreds, and for a lone variance it widens a normal interval about as much as Student's t.
+
+The prior is flat in log sigma, as for Student's t, between two soft ends. It falls off below the
+error of a class's mean, where the data cannot tell sigma from zero, and far above the spread of the
+whole table. The residual has no such error, and its prior is flat in sigma near zero.
 """
 
 from __future__ import annotations
@@ -23,7 +27,8 @@ from cohortnb.apc.engine.derivatives import differentiate
 from cohortnb.apc.engine.importance import Guess, effective_size, sample
 from cohortnb.apc.engine.laplace import Mode, find_mode
 
-PRIOR_SCALE = 3.0  # of each standard deviation's half-Cauchy prior, in spreads of the table
+_UPPER_END = 3.0  # of the prior, in standard deviations of the table on the scale of the link
+_FALL = 1.5  # under its lower end, the prior falls as this power of the variance
 _POWER = 0.25  # the variances are sampled as fourth roots, whose posterior is roughly normal
 _ENOUGH, _ENOUGH_IF_LARGE, _LARGE = 90, 50, 200  # points that count; and effects
 _NEGLIGIBLE = 6.0  # a peak whose log mass is this far under the greatest is left out
@@ -46,7 +51,8 @@ class Plausible:
         self.mode, self.free, self.tick = mode, free, tick
         self.first = starts.first_variances(mode.model)
         spread = np.maximum(self.first, mode.model.family.empirical_eta().var())
-        self.prior_variance = PRIOR_SCALE**2 * np.maximum(spread, mode.variances)[free]
+        self.upper = _UPPER_END**2 * np.maximum(spread, mode.variances)[free]
+        self.classes = np.array([term.incidence.width for term in mode.model.terms])
 
     def mixture(self, seesaws: Sequence[starts.Seesaw]) -> Mixture:
         """Average over the posterior."""
@@ -67,10 +73,22 @@ class Plausible:
         self.tick()
         return find_mode(self.mode.model, self._with(free), self.mode.theta, np.inf)
 
+    def _lower_end(self, mode: Mode) -> tuple[Array, Array]:
+        """Its part in the log prior of each log variance, and the slope of that."""
+        model, hessian, v = mode.model, mode.hessian, mode.variances
+        errors = self.classes / hessian.shrunk.sum()
+        if model.overdispersed:
+            errors = np.append(errors, model.cells / hessian.weights.sum())
+        random, residual = np.split(v, [len(errors)])
+        signal = (random / (random + errors)).clip(1e-300)
+        value = np.append(_FALL * np.log(signal), np.log(residual) / 2)
+        slope = np.append(_FALL * (1 - signal), np.full(len(residual), 1 / 2))
+        return value[self.free], slope[self.free]
+
     def _log_density(self, mode: Mode) -> float:
         """Of the fourth roots. The fixed effects are integrated out as well, as in REML."""
         v = mode.variances[self.free]
-        prior = (0.5 - _POWER) * np.log(v) - np.log1p(v / self.prior_variance)
+        prior = self._lower_end(mode)[0] - np.log1p(v / self.upper) - _POWER * np.log(v)
         return float(prior.sum() - (mode.criterion + mode.hessian.fixed_log_determinant()) / 2)
 
     def _visit(self, point: Array) -> tuple[float, Array]:
@@ -97,13 +115,13 @@ class Plausible:
         return [guess for mass, guess in peaks if mass > greatest - _NEGLIGIBLE]
 
     def _climb(self, v: Array) -> tuple[float, Guess]:
-        """A peak's log mass and shape. In log v the prior pulls it away from zero."""
+        """A peak's log mass and shape, by a few steps towards a gradient of zero in log v."""
         for _ in range(4):
             mode = self._at(v)
             slopes = differentiate(mode)
             freedom = slopes.freedom[self.free].clip(1e-12)
             squares = (freedom - slopes.gradient[self.free]).clip(0)
-            v = v * (squares + 1) / (freedom + 2 * v / (self.prior_variance + v))
+            v = v * (squares + 2 * self._lower_end(mode)[1]) / (freedom + 2 * v / (self.upper + v))
         information = (slopes.expected[self.free][:, self.free] + np.eye(len(v))) / 2
         root = _POWER * (v**_POWER)[:, None] * np.linalg.cholesky(np.linalg.inv(information))
         guess = Guess(v**_POWER, root)

@@ -9,6 +9,7 @@ from cohortnb import apc
 from cohortnb.apc.cells.classes import FACTORS
 from cohortnb.apc.engine.problem import PRIORS, ModelName, Prior
 from cohortnb.apc.reader import understand
+from cohortnb.apc.results.summary import overdispersion
 from cohortnb.apc.table import observations
 from cohortnb.common import arguments
 from cohortnb.common.report import Report, Table
@@ -24,6 +25,7 @@ from cohortnb.widgets.base.form import Reading, upload_panel
 from cohortnb.widgets.base.picture import Picture
 
 BEST = "Best by ABIC"
+TICK = 'Here, tick "Overdispersion".'
 
 
 @dataclass
@@ -107,6 +109,7 @@ class APCExplorer(Explorer):
             "interaction": controls.checkbox("Age × period"),
             "by_group": controls.checkbox("Groups differ"),
         }
+        self._known = controls.checkbox("Variances as known")
         self._beside = controls.checkbox("BAPC beside HAPC", beside)
         self._common = controls.checkbox("Common scale", common_scale)
         files = ["Data, or numerators", "Denominators, if apart"]
@@ -120,10 +123,10 @@ class APCExplorer(Explorer):
                 self._data, self._prior, self._model, self._view, self._horizon, self._drift
             ),
             controls.row(*self._sliders.values(), self._reset),
-            controls.row(*self._extras.values(), self._beside, self._common),
+            controls.row(*self._extras.values(), self._known, self._beside, self._common),
         ]
         super().__init__(rows, self._canvas, upload=self._panel)
-        self._watch(self._prior, self._model, self._view, *self._extras.values())
+        self._watch(self._prior, self._model, self._view, self._known, *self._extras.values())
         self._watch(self._data, then=self._on_data)
         self._watch(self._horizon, self._drift, then=partial(self._turn_to, FORECAST))
         self._watch(self._beside, self._common, then=partial(self._turn_to, EFFECTS))
@@ -132,7 +135,9 @@ class APCExplorer(Explorer):
         self._start()
 
     def _wanted(self) -> _Analysis:
-        extras = {name: True for name, box in self._extras.items() if box.value}
+        extras: dict[str, Any] = {name: True for name, box in self._extras.items() if box.value}
+        if self._known.value:
+            extras["intervals"] = "conditional"
         return _Analysis(
             self._data.value, self._model.value, {"prior": self._prior.value, **extras}
         )
@@ -217,11 +222,14 @@ class APCExplorer(Explorer):
         if self._beside.value:
             other = analysis.other_prior
             line += f"; {other.prior.upper()}: {number(other.abic)}"
+        if analysis.moved:
+            line += "; the bands take these variances as known"
         return line if result.converged else f"{line} (did not converge)"
 
     def _understood(self) -> tuple[str, Sequence[str]]:
         reading = self._analysis.source.reading
-        return (reading.data.description, reading.doubts) if reading else ("", ())
+        strays = [f"{note} {TICK}" for note in overdispersion(self._analysis.optimum)]
+        return (reading.data.description, [*reading.doubts, *strays]) if reading else ("", strays)
 
     def _code(self, result: apc.Fit) -> str:
         analysis, view = self._analysis, self._view.value

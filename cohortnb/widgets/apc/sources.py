@@ -39,8 +39,8 @@ def given(table: apc.CohortTable) -> CohortSource:
     )
 
 
-def _rates(name: str, data_set: datasets.Name, events: str) -> CohortSource:
-    roles: dict[str, Any] = {"events": events, "exposure": "person_years"}
+def _rates(name: str, data_set: datasets.Name, events: str, **more: str) -> CohortSource:
+    roles: dict[str, Any] = {"events": events, "exposure": "person_years", **more}
     code = call("table = apc.CohortTable.from_frame", "frame", **roles)
     return CohortSource(
         name,
@@ -72,6 +72,7 @@ def bundled() -> list[CohortSource]:
     return [
         _rates("Bladder cancer", "bladder_cancer", "deaths"),
         _rates("Testis cancer", "testis_cancer", "cases"),
+        _rates("Danish mortality", "danish_mortality", "deaths", group="sex"),
         _survey("Male graduates", f"{adults} and sex == 'male'", "degree"),
         _survey("Graduates by sex", adults, "degree", {"group": "sex"}),
         _survey("Vocabulary", "20 <= age <= 79", "vocabulary"),

@@ -30,6 +30,7 @@ OWN = "your data"
 RESAMPLES = 500
 WAYS_ON_HERE = 'Set "Missing values" to "complete cases" (missing="drop") or "impute".'
 CHOOSE = ("choose…", "")
+ALONE = ("individuals", None)
 TYPES = [("I", 1), ("II", 2)]
 VIEWS = ("contributions", "percentages", "trajectories")
 RESIDUAL = [("own panel", "apart"), ("same scale", "with"), ("hidden", "hide")]
@@ -91,13 +92,14 @@ class KeyStageExplorer(Explorer):
         self._view = controls.dropdown("Show", VIEWS, width=125)
         self._residual = controls.dropdown("Residual", RESIDUAL, width=110)
         self._bands = controls.checkbox("Bands")
+        self._cluster = controls.dropdown("Resample", [ALONE], width=110)
         self._notes, self._canvas = w.HTML(), Picture(8.4, 2.9)
         self._panel = upload_panel(["Choose a file"], understand, "keystage.read", self._analyse)
         settings = [self._first, self._last, self._type, self._missing]
         settings += [self._view, self._residual, self._bands]
         rows = [
             controls.row(self._dataset, self._factors, self._toggle, self._front),
-            controls.row(*settings),
+            controls.row(*settings, self._cluster),
         ]
         super().__init__(rows, self._canvas, beside=self._notes, upload=self._panel)
         self._use(source)
@@ -107,6 +109,7 @@ class KeyStageExplorer(Explorer):
         self._watch(
             self._factors, *(control for control in settings if control is not self._missing)
         )
+        self._watch(self._cluster, then=self._on_cluster)
         self._watch(self._dataset, then=self._switch)
         self._watch(self._toggle, self._front, then=self._edit_terms)
         self._start()
@@ -129,6 +132,11 @@ class KeyStageExplorer(Explorer):
             self._type.value = options.ss_type
         if options.bootstrap:
             self._bands.value = True
+        controls.offer(self._cluster, [ALONE, *source.clusters()], options.cluster)
+
+    def _on_cluster(self) -> None:
+        self._bands.value = True
+        self._refresh()
 
     def _on_missing(self) -> None:
         self._chosen_missing = self._missing.value
@@ -187,6 +195,7 @@ class KeyStageExplorer(Explorer):
             "missing": "impute" if balance else self._missing.value,
             "balance": balance,
             "bootstrap": self._bands.value * (self._source.options.get("bootstrap") or RESAMPLES),
+            "cluster": self._cluster.value if self._bands.value else None,
         }
         return {
             "stages": self._source.stages[self._first.value : self._last.value + 1],

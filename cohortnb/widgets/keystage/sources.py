@@ -7,6 +7,7 @@ from typing import Any, cast
 import pandas as pd
 
 from cohortnb import datasets, keystage
+from cohortnb.common.arguments import several
 from cohortnb.common.formulas import Formula, terms_in
 from cohortnb.common.frames.columns import find_column
 from cohortnb.common.words import listing
@@ -22,6 +23,7 @@ TRIALS = {
     "respiratory": ("visit", "C(clinic) + treatment + sex + age + C(clinic):treatment"),
     "depression": ("month", "treatment + drug + length"),
 }
+MIN_CLUSTERS = 5
 BUNDLED = (*TRIALS, LIFE_TABLE)
 
 
@@ -72,9 +74,23 @@ class PanelSource:
 
     def candidates(self) -> list[str]:
         """A term for each column that could be a factor."""
+        return [as_term(column) for column in self._others() if not is_a_name(column)]
+
+    def clusters(self) -> list[tuple[str, Any]]:
+        """The words and the value for each ``cluster=`` on offer: labels that rows share."""
+        found = [
+            column.name
+            for column in self._others()
+            if MIN_CLUSTERS <= column.nunique() < column.count()
+            and not (column.dtype.kind == "f" and (column % 1 > 0).any())
+        ]
+        if several(given := self.options.get("cluster")) and given not in found:
+            found.append(given)
+        return [(f"by {listing(several(cluster))}", cluster) for cluster in found]
+
+    def _others(self) -> list[pd.Series]:
         taken = [self.roles["stage"], self.roles["value"]] if self.roles else self.stages
-        columns = self.frame.items()
-        return [as_term(c) for name, c in columns if name not in taken and not is_a_name(c)]
+        return [column for name, column in self.frame.items() if name not in taken]
 
     def fit(self, arguments: Mapping[str, Any]) -> keystage.KeyStageResult:
         """Analyse the frame; ``arguments`` are the stages, the factors and any options."""
@@ -102,5 +118,5 @@ def bundled(name: str) -> PanelSource:
     frame, (prefix, factors) = datasets.load(cast(datasets.Name, name)), TRIALS[name]
     loading = f"from cohortnb import datasets, keystage\n\nframe = datasets.load({name!r})"
     stages = [column for column in frame if column.startswith(prefix)]
-    options = {"missing": "impute"} if frame.isna().any(axis=None) else {}
+    options = {"asthma": {"cluster": "patient"}, "depression": {"missing": "impute"}}.get(name, {})
     return PanelSource(name, frame, loading, stages, factors, {}, options)
