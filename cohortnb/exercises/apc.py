@@ -33,6 +33,13 @@ def _is_cost_of_sex(answer: Any) -> bool:
     return close(answer, small - full, 0.5)
 
 
+def _is_age_error(answer: Any) -> bool:
+    men = datasets.load("gss_vocabulary").dropna(subset="education")
+    men = men.query("sex == 'male' and 25 <= age <= 74").eval("degree = education >= 16")
+    table = apc.CohortTable.from_records(men, period="year", outcome="degree", age_width=5)
+    return close(answer, apc.fit(table).age["se"].iloc[0], 0.006)
+
+
 EXERCISES = {
     "abic-by-hand": Exercise(
         _is_corner_abic,
@@ -78,5 +85,22 @@ EXERCISES = {
         _is_cost_of_sex,
         'Fit "PC" with prior="hapc" and the shorter formula, and subtract yang_land.abic.',
         2.0,
+    ),
+    "ignored-dispersion": Exercise(
+        lambda answer: close(answer, 2.0, 0.05),
+        "An interval of 1.96 of its own standard errors is 1.96 / √φ true ones. Set the normal "
+        "probability inside those equal to 0.834.",
+        1.414,
+    ),
+    "womens-dispersion": Exercise(
+        # R: summary(glm(deaths ~ A + P + C + offset(log(person_years)), quasipoisson))$dispersion
+        lambda answer: close(answer, 1.596, 0.02),
+        "Keep the women and all the years, do not regroup, and read the dispersion of classical.",
+        3.60,
+    ),
+    "zero-variance-interval": Exercise(
+        _is_age_error,
+        'Fit "APC" to the graduates with the default intervals, and read fit.age.se.',
+        0.0,
     ),
 }

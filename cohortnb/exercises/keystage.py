@@ -35,6 +35,14 @@ EXERCISES: dict[str, Exercise] = {
         "between the clinics?",
         near_miss="C(clinic) + treatment + sex + age",
     ),
+    "keystage-paired-error": Exercise(
+        # R: with(asthma, {t <- hour8[drug == "test"]; p <- hour8[drug == "placebo"]
+        #   t.test(t, p)$stderr / t.test(t, p, paired = TRUE)$stderr})
+        lambda answer: close(answer, 2.366, 0.03),
+        "For separate people, add the two variances. For pairs, take the variance of the 24 "
+        "differences. Compare the square roots.",
+        near_miss=5.6,
+    ),
     "keystage-gaps-from-the-line": Exercise(
         lambda answer: close(answer, [0, 2, 3, 2], 1e-6),
         "The row's total gives the final gap. The contributions then give the changes in the "

@@ -13,10 +13,10 @@ from cohortnb.common.words import listing
 from cohortnb.keystage.clusters import Clusters
 
 FEW_UNITS = 50
-FEW_DF = 70  # of a χ² that varies as much as the resamples' residual sum of squares
+FEW_DF = 100  # of a χ² that varies as much as the resamples' residual sum of squares
 LARGE_SHIFT = 0.35  # of the resamples' mean from the estimate, in standard errors
 MANY_DF = 3  # a term with fewer is shifted too, but its skew makes up for that
-MANY_MISSES = 1.7  # times as many as the level allows
+MANY_MISSES = 1.4  # times as many as the level allows
 
 
 def bootstrap_cautions(
@@ -63,5 +63,5 @@ def wald_cautions(slopes: np.ndarray, subject: np.ndarray, level: float) -> Iter
     if misses > MANY_MISSES * (1 - level):
         yield (
             f"The intervals take the variances as known, and with {len(means):,} subjects they are "
-            f"too narrow: one that compares subjects may cover only about {1 - misses:.0%}."
+            f"too narrow: one that compares subjects may cover {1 - misses:.0%} or less."
         )

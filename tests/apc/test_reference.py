@@ -26,7 +26,7 @@ CASES = {
 @cache
 def ranking(case):
     table, prior, _ = CASES[case]
-    return apc.compare(table(), prior=prior)
+    return apc.compare(table(), prior=prior, intervals="conditional")
 
 
 def assert_matches(fit, expected):

@@ -19,7 +19,7 @@ def square(**options):
 
 
 def trial(**options):
-    return keystage.fit(datasets.load("asthma"), HOURS, "drug", **options)
+    return keystage.fit(datasets.load("asthma"), HOURS, "drug", cluster="patient", **options)
 
 
 # A call for each argument, and a value that it takes.

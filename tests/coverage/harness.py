@@ -79,12 +79,13 @@ class Finding:
         pairs = [x.widths for x in self.outcomes if x.widths]
         return np.divide(*np.sum(pairs, axis=0)) if pairs else None
 
-    def meets(self, target):
+    def meets(self, target, slack=0.0):
         """Whether the intervals cover, or else a warning marks the data sets where they do not."""
-        silent = Finding([x for x in self.outcomes if not x.warned])
         if self.width:
-            return self.coverage >= BESIDE_KNOWN and self.width <= WIDEST
-        return self.coverage >= target or self.warned >= TARGET or silent.coverage >= target
+            return self.coverage >= BESIDE_KNOWN - slack and self.width <= WIDEST
+        if self.coverage >= target - slack or self.warned >= TARGET:
+            return True
+        return Finding([x for x in self.outcomes if not x.warned]).coverage >= target - slack
 
 
 def run(study, trials):

@@ -112,5 +112,5 @@ def studies():
         trials = 200 if trial.dropout else 400
         quick = 20 * (trial.people == 400 or "80" in name)
         yield Study(name, partial(resampled, trial, **options), trials, quick=quick)
-    for people, stages in [(72, 8), (24, 4), (8, 4)]:
+    for people, stages in [(72, 8), (40, 4), (12, 4)]:
         yield Study(f"{people} people, {stages} times", partial(mixed, people, stages), 400)

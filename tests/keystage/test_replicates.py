@@ -14,6 +14,8 @@ from tests.keystage.trials import (
     respiratory,
 )
 
+pytestmark = pytest.mark.filterwarnings("ignore:The intervals take the rows as independent")
+
 
 def test_intervals_match_a_plain_bootstrap_in_r():
     # set.seed(1); replicate(20000, {i <- sample(72, replace = TRUE)

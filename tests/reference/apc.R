@@ -27,10 +27,15 @@ classical <- function(cells, x) {
        local_drift_percent_per_year = unname(100 * expm1(local)))
 }
 
+counts_glm <- function(design, cells, family) {
+  if (family()$link == "logit") return(glm(cbind(y, n - y) ~ 0 + design, family, cells))
+  glm(y ~ 0 + design + offset(log(n)), family, cells)
+}
+
 # Standard errors of what is identified. They do not depend on which columns glm drops.
-classical_errors <- function(cells, x) {
+classical_errors <- function(cells, x, family = poisson) {
   design <- cbind(1, do.call(cbind, x$X))
-  fit <- glm(y ~ 0 + design + offset(log(n)), poisson, cells)
+  fit <- counts_glm(design, cells, family)
   covariance <- vcov(fit)
   covariance[is.na(covariance)] <- 0
   owner <- c("mean", rep(names(x$X), sapply(x$X, ncol)))
@@ -42,6 +47,23 @@ classical_errors <- function(cells, x) {
   list(second_differences = lapply(pick, function(rows) se(diff(rows, differences = 2))),
        net_drift = se(slopes$period + slopes$cohort),
        local_drift = unname(sapply(ages, function(i) se(slope(design[i, ], cells$period[i])))))
+}
+
+# The same with an estimated dispersion, and the F tests of anova.
+quasi <- function(cells, family) {
+  x <- cohort_design(cells, 5)
+  drift <- cells$period - mean(cells$period)
+  designs <- with(x$X, list(A = age, Ad = cbind(age, drift), AP = cbind(age, period),
+                            AC = cbind(age, cohort), APC = cbind(age, period, cohort)))
+  fits <- lapply(designs, counts_glm, cells, family)
+  tested <- function(larger, smaller) {
+    table <- anova(fits[[smaller]], fits[[larger]], fits$APC, test = "F")
+    log(table[["Pr(>F)"]][2])
+  }
+  list(dispersion = summary(fits$APC)$dispersion, df = df.residual(fits$APC),
+       quantile = qt(0.975, df.residual(fits$APC)),
+       log_p = Map(tested, c(Ad = "Ad", AP = "AP", AC = "AC", APC = "APC"), c("A", "Ad", "Ad", "AC")),
+       errors = classical_errors(cells, x, family))
 }
 
 survey_cells <- function(people, y) {
@@ -78,6 +100,11 @@ near <- function(period) c(age = 0.63, period = period, cohort = 0.015, overdisp
 interaction <- t(sapply(seq_len(nrow(bladder)), function(i) walks$age[i, ] %x% walks$period[i, ]))
 testis <- rate_cells(load_data("testis_cancer"), 1)
 
+mortality <- with(load_data("danish_mortality"), data.frame(
+  age = as.numeric(sub("-.*", "", age)) + 2.5, period = period + 0.5, y = deaths, n = person_years, sex
+))
+women <- transform(subset(mortality, sex == "female"), n = round(n))
+
 people <- load_data("gss_vocabulary")
 adults <- subset(people, age >= 25 & age <= 74 & !is.na(education))
 men <- subset(adults, sex == "male")
@@ -95,9 +122,12 @@ values <- list(
     bapc_AP_interaction = with_lme4(bladder, c(walks[1:2], list(interaction = interaction))),
     bapc_gaussian_log_rate = eight_models(transform(bladder, y = log(y / n)), 5, "bapc", "gaussian"),
     classical = classical(bladder, x),
-    classical_errors = classical_errors(bladder, x)
+    classical_errors = classical_errors(bladder, x),
+    quasi = quasi(bladder, quasipoisson)
   ),
   testis_cancer = list(bapc = eight_models(testis, 1, "bapc", "poisson")),
+  danish_mortality = list(men = quasi(subset(mortality, sex == "male"), quasipoisson),
+                          women = quasi(women, quasibinomial)),
   gss_degree_men = list(
     bapc = eight_models(graduates, 5, "bapc", "binomial"),
     hapc = eight_models(graduates, 5, "hapc", "binomial")

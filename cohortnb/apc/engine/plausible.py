@@ -122,7 +122,8 @@ class Plausible:
             freedom = slopes.freedom[self.free].clip(1e-12)
             squares = (freedom - slopes.gradient[self.free]).clip(0)
             v = v * (squares + 2 * self._lower_end(mode)[1]) / (freedom + 2 * v / (self.upper + v))
-        information = (slopes.expected[self.free][:, self.free] + np.eye(len(v))) / 2
+        average = (slopes.expected + slopes.observed)[self.free][:, self.free] / 2
+        information = (average + np.eye(len(v))) / 2
         root = _POWER * (v**_POWER)[:, None] * np.linalg.cholesky(np.linalg.inv(information))
         guess = Guess(v**_POWER, root)
         return self._log_density(mode) + guess.log_volume, guess

@@ -28,7 +28,7 @@ _FEW_POINTS = 15
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
-    """The mode, and when they are first needed its errors. The Hessian is not pickled.
+    """The mode, and when they are first needed its errors. Only the mode is pickled.
 
     The errors allow for the doubt about the variances that are named in ``uncertain``.
     """
@@ -44,10 +44,15 @@ class Posterior:
     def at(cls, problem: Problem, mode: Mode, uncertain: tuple[str, ...]) -> Posterior:
         """Keep what a result needs from a mode."""
         variances = dict(zip(mode.model.names, mode.variances.tolist(), strict=True))
-        return cls(problem, variances, mode.theta, mode.eta, float(mode.criterion), uncertain)
+        model = mode.model
+        theta = np.where(
+            model.membership @ (mode.variances[: len(model.sizes)] == 0), 0, mode.theta
+        )
+        return cls(problem, variances, theta, mode.eta, float(mode.criterion), uncertain)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_hessian"}
+        large = "_hessian", "_mixture"
+        return {name: value for name, value in vars(self).items() if name not in large}
 
     def _mode(self) -> Mode:
         return find_mode(self.problem.model, np.array(list(self.variances.values())), self.theta)

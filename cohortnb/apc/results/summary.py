@@ -44,7 +44,7 @@ def overdispersion(fit: Fit) -> list[str]:
     means_alone = isinstance(family, Gaussian) and family.count == len(problem.data.grid)
     if problem.terms.overdispersion or means_alone or not fit._posterior.scatter.is_excessive:
         return []
-    lacking = "" if len(problem.terms.factors) == 3 else "the factor that is missing, or with "
+    lacking = "" if len(problem.terms.factors) == 3 else "a further factor, or with "
     return [
         f"The fit is overdispersed by a factor of {fit.dispersion:,.1f} "
         f"({fit._posterior.scatter}), so its intervals are too narrow and ABIC favours needless "

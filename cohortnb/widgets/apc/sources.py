@@ -39,15 +39,16 @@ def given(table: apc.CohortTable) -> CohortSource:
     )
 
 
-def _rates(name: str, data_set: datasets.Name, events: str, **more: str) -> CohortSource:
-    roles: dict[str, Any] = {"events": events, "exposure": "person_years", **more}
-    code = call("table = apc.CohortTable.from_frame", "frame", **roles)
-    return CohortSource(
-        name,
-        lambda: apc.CohortTable.from_frame(datasets.load(data_set), **roles),
-        f"frame = datasets.load({data_set!r})\n{code}",
-        ("datasets",),
-    )
+def _rates(name: str, data_set: datasets.Name, events: str, rows: str = "") -> CohortSource:
+    roles: dict[str, Any] = {"events": events, "exposure": "person_years"}
+    lines = [f"frame = datasets.load({data_set!r})" + f".query({rows!r})" * bool(rows)]
+    lines.append(call("table = apc.CohortTable.from_frame", "frame", **roles))
+
+    def make() -> apc.CohortTable:
+        frame = datasets.load(data_set)
+        return apc.CohortTable.from_frame(frame.query(rows) if rows else frame, **roles)
+
+    return CohortSource(name, make, "\n".join(lines), ("datasets",))
 
 
 def _survey(
@@ -72,7 +73,7 @@ def bundled() -> list[CohortSource]:
     return [
         _rates("Bladder cancer", "bladder_cancer", "deaths"),
         _rates("Testis cancer", "testis_cancer", "cases"),
-        _rates("Danish mortality", "danish_mortality", "deaths", group="sex"),
+        _rates("Danish men, deaths", "danish_mortality", "deaths", "sex == 'male'"),
         _survey("Male graduates", f"{adults} and sex == 'male'", "degree"),
         _survey("Graduates by sex", adults, "degree", {"group": "sex"}),
         _survey("Vocabulary", "20 <= age <= 79", "vocabulary"),

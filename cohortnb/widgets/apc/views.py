@@ -56,11 +56,11 @@ class EffectsView:
         picture.show(moving=[*self._bands, *self._lines])
 
     def move(self, fit: apc.Fit) -> bool:
-        """Show another fit of the same model, unless its effects would leave the axes."""
+        """Show another fit of the same model, unless its bands would leave the axes."""
         effects = [getattr(fit, factor).to_numpy().T for factor in FACTORS]
-        for ax, (estimate, *_) in zip(self._axes, effects, strict=True):
+        for ax, (_, _, lower, upper) in zip(self._axes, effects, strict=True):
             low, high = ax.get_ylim()
-            if estimate.min() < low or estimate.max() > high:
+            if lower.min() < low or upper.max() > high:
                 return False
         for line, band, (estimate, _, lower, upper) in zip(
             self._lines, self._bands, effects, strict=True

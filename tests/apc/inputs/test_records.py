@@ -41,7 +41,9 @@ def test_records_and_their_table_give_the_same_fit(family, people):
 
 
 def test_a_gaussian_fit_has_the_likelihood_of_the_individuals(people):
-    fit = apc.fit(survey(people, "gaussian", covariates="x + region"), "AP")
+    fit = apc.fit(
+        survey(people, "gaussian", covariates="x + region"), "AP", intervals="conditional"
+    )
     z_age = walk(fit.table.ages)[people.age // 5 - 4]
     z_period = walk(fit.table.periods)[pd.factorize(people.year, sort=True)[0]]
     v = fit.variances

@@ -57,7 +57,7 @@ def test_the_intrinsic_estimator_has_the_pseudoinverse_of_the_information():
         inverse = np.linalg.pinv(x.T * mean @ x, rcond=1e-11)
         beta = inverse @ x.T @ (mean * np.log(mean / n) + y - mean)
         mean = n * np.exp(x @ beta)
-    fit = apc.classical(table)
+    fit = apc.classical(table, dispersion=1)
     assert_allclose(fit.coefficients["estimate"], coding @ beta, atol=1e-6)
     assert_allclose(fit.covariance, coding @ inverse @ coding.T, rtol=1e-5, atol=1e-7)
 

@@ -41,7 +41,7 @@ def test_a_forecast_is_the_fit_of_future_cells_that_hold_no_information(prior, o
 
 
 def test_a_walk_stays_level_and_its_variance_grows_by_one_step_a_period():
-    fit = apc.fit(bladder(), "AP")
+    fit = apc.fit(bladder(), "AP", intervals="conditional")
     table = fit.forecast(3).table.loc["60-64"]
     assert list(table.index) == ["1980-1984", "1985-1989", "1990-1994"]
     assert_allclose(table["estimate"], fit.fitted["fitted"]["60-64", "1975-1979"])

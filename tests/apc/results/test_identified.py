@@ -16,7 +16,7 @@ FACTORS = ("age", "period", "cohort")
 
 @pytest.fixture(scope="module")
 def plain():
-    return apc.classical(bladder())
+    return apc.classical(bladder(), dispersion=1)
 
 
 def test_intervals_match_glm(plain):

@@ -308,3 +308,25 @@ def test_text_stays_text(tmp_path, monkeypatch):
     assert_code_gives_the_result(explorer)
     files = downloads(explorer)
     assert b"'=1+1" in files["cells.csv"] and b"\n=" not in files["age_by_group.csv"]
+
+
+def test_an_overdispersed_fit_says_so_until_it_is_mended():
+    explorer = widgets.APCExplorer("Danish men, deaths")
+    assert "overdispersion=True" in shown(explorer) and "overdispersed" in shown(explorer)
+    move(explorer, "Overdispersion", True)
+    assert "overdispersed" not in shown(explorer)
+    assert "overdispersed" not in shown(widgets.APCExplorer())
+
+
+def test_the_papers_intervals_are_one_tick_away_and_a_drag_says_that_it_uses_them():
+    explorer = widgets.APCExplorer()
+    wide = explorer.result.period["se"]
+    move(explorer, "Variances as known", True)
+    assert_allclose(
+        explorer.result.period["se"], R["bladder_cancer"]["bapc"]["APC"]["period"]["se"], 0.02
+    )
+    assert (wide > explorer.result.period["se"]).all()
+    assert run_code(explorer).intervals == "conditional"
+    move(explorer, "Variances as known", False)
+    move(explorer, "Period variance", 70)
+    assert "as known" in repr(explorer)

@@ -236,3 +236,28 @@ def test_two_explorers_share_nothing():
     first, second = KeyStageExplorer(), KeyStageExplorer()
     control(first, "Data set").value = "respiratory"
     assert (first.result.individuals, second.result.individuals) == (111, 72)
+
+
+def test_the_bands_resample_patients_and_can_resample_rows():
+    explorer = KeyStageExplorer(bootstrap=400)
+    assert explorer.result.intervals.lower["drug", "hour1"] > 0
+    assert "24 clusters" in shown(explorer) and "cluster='patient'" in explorer.code
+    assert_code_reproduces(explorer)
+    control(explorer, "Resample").label = "individuals"
+    assert explorer.result.intervals.lower["drug", "hour1"] < 0
+    assert "correlate at 0.87" in shown(explorer) and "cluster" not in explorer.code
+
+
+def test_choosing_a_cluster_of_an_upload_draws_the_bands():
+    explorer = KeyStageExplorer("respiratory")
+    analyse(explorer, asthma())
+    assert control(explorer, "Resample").label == "individuals"
+    control(explorer, "Resample").label = "by patient"
+    assert control(explorer, "Bands").value and "24 clusters" in shown(explorer)
+
+
+def test_a_cluster_of_several_columns_is_offered_as_given():
+    explorer = KeyStageExplorer("respiratory", bootstrap=10, cluster=["clinic", "patient"])
+    assert control(explorer, "Resample").label == "by clinic and patient"
+    assert "111 clusters" in shown(explorer)
+    assert_code_reproduces(explorer)

@@ -1,0 +1,112 @@
+"""Overdispersion: the classical analysis allows for it, and a fit reports it."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from cohortnb import InputError, apc, datasets
+from tests.apc import tables
+from tests.coverage.worlds import FACTORS, World
+from tests.reference import reference
+
+R = reference("apc")
+
+
+def men():
+    return tables.poisson(datasets.load("danish_mortality").query("sex == 'male'"))
+
+
+def women():
+    frame = datasets.load("danish_mortality").query("sex == 'female'").round()
+    return apc.CohortTable.from_frame(frame, events="deaths", trials="person_years")
+
+
+# glm with quasipoisson and quasibinomial, and anova(test = "F"); see tests/reference/apc.R
+@pytest.mark.parametrize(
+    ("table", "expected"),
+    [
+        (tables.bladder, R["bladder_cancer"]["quasi"]),
+        (men, R["danish_mortality"]["men"]),
+        (women, R["danish_mortality"]["women"]),
+    ],
+)
+def test_the_classical_analysis_matches_the_quasi_families(table, expected):
+    result = apc.classical(table())
+    assert result.dispersion == pytest.approx(expected["dispersion"], rel=1e-4)
+    log_p = np.log(result.deviance_table["p_value"].dropna()).to_dict()
+    assert log_p == pytest.approx(expected["log_p"], rel=1e-4)
+    for factor in FACTORS:
+        bends = result.second_differences(factor)
+        assert_allclose(bends["se"], expected["errors"]["second_differences"][factor], rtol=1e-3)
+        assert_allclose(bends["upper"] - bends["estimate"], expected["quantile"] * bends["se"])
+    for name in ("net_drift", "local_drift"):
+        drifts = getattr(result, name)
+        half = np.log((100 + drifts["upper"]) / (100 + drifts["lower"])) / 2
+        assert_allclose(half / expected["quantile"], expected["errors"][name], rtol=1e-3)
+    assert "F tests" in repr(result) and f"on {expected['df']} df" in repr(result)
+
+
+def test_a_given_dispersion_scales_the_errors_and_leaves_the_estimates():
+    plain, scaled = (apc.classical(men(), dispersion=x) for x in (1, 4))
+    assert_allclose(scaled.covariance, 4 * plain.covariance)
+    assert scaled.cohort["estimate"].equals(plain.cohort["estimate"])
+    assert "χ² tests" in repr(plain) and "overdispersed" in repr(plain)
+    assert "overdispersed" not in repr(scaled)
+
+
+def test_multiplying_the_counts_changes_no_interval_or_test():
+    frame = datasets.load("danish_mortality").query("sex == 'male'")
+    tenfold = frame.assign(deaths=10 * frame.deaths, person_years=10 * frame.person_years)
+    one, ten = apc.classical(men()), apc.classical(tables.poisson(tenfold))
+    assert_allclose(ten.local_drift, one.local_drift, rtol=1e-6)
+    assert_allclose(ten.deviance_table["p_value"], one.deviance_table["p_value"], rtol=1e-4)
+
+
+def test_the_dispersion_is_at_least_one():
+    result, plain = (apc.classical(tables.danish(), dispersion=x) for x in (None, 1))
+    assert result.dispersion == 1 and "its least value" in repr(result)
+    assert result.net_drift["se"] == plain.net_drift["se"]
+
+
+def test_a_table_with_no_residual_says_that_the_dispersion_is_unknown():
+    result = apc.classical(tables.poisson(tables.bladder_frame().query("period < '1965'")))
+    assert result.dispersion == 1 and "cannot be estimated" in repr(result)
+    assert np.isfinite(result.net_drift).all()
+
+
+@pytest.mark.parametrize("value", [0, -1, True, "pearson", np.nan])
+def test_a_bad_dispersion_is_refused(value):
+    with pytest.raises(InputError, match="dispersion must be"):
+        apc.classical(tables.bladder(), dispersion=value)
+
+
+def test_a_gaussian_outcome_always_has_its_variance_estimated():
+    result = apc.classical(tables.log_rates(), dispersion=1)
+    assert result.dispersion == pytest.approx(result.deviance_table["deviance"]["APC"] / 27)
+    with pytest.raises(InputError, match="is for counts"):
+        apc.classical(tables.log_rates(), dispersion=2)
+
+
+def test_an_overdispersed_fit_names_the_option_that_mends_it():
+    fit, mended = apc.fit(men()), apc.fit(men(), overdispersion=True)
+    assert fit.dispersion == pytest.approx(R["danish_mortality"]["men"]["dispersion"], rel=0.05)
+    for result in (fit, apc.compare(men())):
+        assert "overdispersion=True" in result.summary()
+    assert mended.dispersion == pytest.approx(1, abs=0.25) and "overdispersed" not in repr(mended)
+    assert "a further factor" in " ".join(apc.fit(tables.bladder(), "AP").notes)
+
+
+@pytest.mark.parametrize(
+    ("family", "mean", "size"), [("poisson", -8, 6e5), ("poisson", -8, 3e3), ("binomial", -1, 50)]
+)
+def test_the_note_is_rare_where_the_family_holds_and_usual_where_it_does_not(family, mean, size):
+    def noted(noise, seed):
+        world, rng = (
+            World(family, 12, 10, (0.1, 0.01, 0.01), mean, size, noise),
+            np.random.default_rng(seed),
+        )
+        fit = apc.fit(world.table(world.frame(rng, world.eta(world.effects(rng)))))
+        return "overdispersed" in " ".join(fit.notes)
+
+    assert sum(noted(1, seed) for seed in range(25)) <= 1
+    assert sum(noted(3, seed) for seed in range(10)) >= 7
