@@ -39,7 +39,9 @@ def main():
     for module in modules:
         for row in module.measurements():
             memory = "–" if row.megabytes is None else f"{row.megabytes:,.1f} MB"
-            print(f"| {row.work} | {duration(row.seconds)} | {memory} |", flush=True)
+            verdicts.append(row.seconds <= row.limit)
+            time = duration(row.seconds) + ("" if verdicts[-1] else " **missed**")
+            print(f"| {row.work} | {time} | {memory} |", flush=True)
     return 0 if all(verdicts) else 1
 
 

@@ -92,6 +92,7 @@ def explorer():
         ("Prior", ["hapc", "bapc"], effects, 1),
         ("Model", ["AC", "Best by ABIC", "APC"], effects, 1),
         ("Overdispersion", [True, False], effects, 1),
+        ("Variances as known", [True, False], effects, 1),
         ("Age × period", [True, False], effects, 1),
         ("BAPC beside HAPC", [True, False], (effects + both) / 2, 1),
         ("Forecast horizon", [2, 4], forecast, 1),
@@ -126,7 +127,22 @@ def rates(ages, periods, seed=0):
     return tables.poisson(frame)
 
 
+def intervals(name, table, limit=np.inf, **options):
+    """The wait for a fit's first errors, which allow for its variances being estimated."""
+    times = []
+    for _ in range(9 if limit < np.inf else 2):
+        fit = apc.fit(table, **options)
+        start = time.perf_counter()
+        assert all((effect["se"] > 0).all() for effect in (fit.age, fit.period, fit.cohort))
+        times.append(time.perf_counter() - start)
+    return Measurement(f"The intervals of APC, {name}", np.median(times[1:]), limit=limit)
+
+
 def measurements():
+    yield intervals("bladder table", tables.bladder(), 0.1)
+    yield intervals("testis table", tables.danish(), 1.0)
+    yield intervals("150 × 324", rates(150, 324))
+    yield intervals("90 × 54, with the interaction", rates(90, 54), interaction=True)
     for name, table in [
         ("testis table (90 × 54)", tables.danish()),
         ("150 × 324", rates(150, 324)),

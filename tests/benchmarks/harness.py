@@ -6,6 +6,7 @@ A subject's module has ``comparisons()``, which yields a Comparison for each pie
 
 import io
 import json
+import math
 import statistics
 import subprocess
 import tempfile
@@ -38,11 +39,15 @@ class Comparison:
 
 @dataclass(frozen=True)
 class Measurement:
-    """Seconds, and peak megabytes beyond the input where that was measured."""
+    """Seconds, and peak megabytes beyond the input where that was measured.
+
+    ``limit`` is the most seconds that will do, if there is a target.
+    """
 
     work: str
     seconds: float
     megabytes: float | None = None
+    limit: float = math.inf
 
 
 def timed(work, seconds=2.0, least=5):

@@ -22,6 +22,9 @@ MEANS = World("gaussian", 8, 6, (0.1, 0.01, 0.02), 5, 100)
 FROM_THE_PRIOR = {
     "Poisson, 11 × 5, as the bladder table": BLADDER,
     "Poisson, 8 × 6, equal variances": EVEN,
+    "Poisson, 5 × 4, equal variances, 20,000 events a cell": replace(
+        EVEN, ages=5, periods=4, size=6e7
+    ),
     "Poisson, 15 × 12, the bladder table's variances": replace(
         BLADDER, ages=15, periods=12, size=6e6
     ),
@@ -136,7 +139,7 @@ def studies():
         yield Study(name, partial(from_the_prior, world, **options), target=None)
 
     for name, world in [("Poisson, 8 × 6 × 2", EVEN), ("Binomial, 10 × 8 × 2", SURVEY)]:
-        yield Study(name, partial(with_further_terms, world), 300)
+        yield Study(name, partial(with_further_terms, world), 500)
 
     national = replace(
         BLADDER, ages=12, periods=8, variances=(0.1, 0, 0.005), mean=-5, size=5e5, noise=5

@@ -3,14 +3,16 @@
 Each plausible set of variances has a normal posterior for the effects, with its own mode and
 covariance. A set's weight is its marginal likelihood times a weak prior. Over that mixture,
 
-    E (theta - estimate)(theta - estimate)' = E covariance + E (mode - estimate)(mode - estimate)'.
+    mean squared error = mean covariance + covariance of the modes + (mean mode - estimate)².
 
 For the first part we take the covariance at the mean standard deviations. That needs one Hessian
 and not hundreds, and for a lone variance it widens a normal interval about as much as Student's t.
+The second part counts twice, as in Prasad and Rao's correction: noise in the variances moves the
+estimates, and it also makes the first part too small by about as much.
 
-The prior is flat in log sigma, as for Student's t, between two soft ends. It falls off below the
-error of a class's mean, where the data cannot tell sigma from zero, and far above the spread of the
-whole table. The residual has no such error, and its prior is flat in sigma near zero.
+The prior for sigma goes as sigma^(-1/2), between two soft ends. It falls off where the data cannot
+tell sigma from zero, and far above the spread of the whole table. The residual's has no lower end,
+and is flat. These shapes were chosen by simulating the coverage and the width of the intervals.
 """
 
 from __future__ import annotations
@@ -28,7 +30,7 @@ from cohortnb.apc.engine.importance import Guess, effective_size, sample
 from cohortnb.apc.engine.laplace import Mode, find_mode
 
 _UPPER_END = 3.0  # of the prior, in standard deviations of the table on the scale of the link
-_FALL = 1.5  # under its lower end, the prior falls as this power of the variance
+_LOWER_END = 0.5  # in standard errors of a class's mean
 _POWER = 0.25  # the variances are sampled as fourth roots, whose posterior is roughly normal
 _ENOUGH, _ENOUGH_IF_LARGE, _LARGE = 90, 50, 200  # points that count; and effects
 _NEGLIGIBLE = 6.0  # a peak whose log mass is this far under the greatest is left out
@@ -36,10 +38,10 @@ _NEGLIGIBLE = 6.0  # a peak whose log mass is this far under the greatest is lef
 
 @dataclass(frozen=True, eq=False)
 class Mixture:
-    """The two parts of the error."""
+    """The parts of the mean squared error."""
 
     variances: Array  # the squares of the mean standard deviations
-    offsets: Array  # for each point: its mode less the estimate, times the root of its weight
+    offsets: Array  # rows whose sums of squares and products are the other two parts
     points: float  # the effective number
 
 
@@ -60,7 +62,9 @@ class Plausible:
         enough = _ENOUGH if effects <= _LARGE else _ENOUGH_IF_LARGE
         weights, values = sample(self._visit, self._guesses(seesaws), enough)
         modes, deviations = values[:, :effects], values[:, effects:]
-        offsets = np.sqrt(weights)[:, None] * (modes - self.mode.theta[:effects])
+        mean = weights @ modes
+        spread = np.sqrt(2 * weights)[:, None] * (modes - mean)
+        offsets = np.vstack([spread, mean - self.mode.theta[:effects]])
         return Mixture(self._with((weights @ deviations) ** 2), offsets, effective_size(weights))
 
     def _with(self, free: Array) -> Array:
@@ -73,22 +77,22 @@ class Plausible:
         self.tick()
         return find_mode(self.mode.model, self._with(free), self.mode.theta, np.inf)
 
-    def _lower_end(self, mode: Mode) -> tuple[Array, Array]:
-        """Its part in the log prior of each log variance, and the slope of that."""
+    def _prior(self, mode: Mode) -> tuple[Array, Array]:
+        """The log prior of each log variance, but for its upper end; and the slope of that."""
         model, hessian, v = mode.model, mode.hessian, mode.variances
         errors = self.classes / hessian.shrunk.sum()
         if model.overdispersed:
             errors = np.append(errors, model.cells / hessian.weights.sum())
         random, residual = np.split(v, [len(errors)])
-        signal = (random / (random + errors)).clip(1e-300)
-        value = np.append(_FALL * np.log(signal), np.log(residual) / 2)
-        slope = np.append(_FALL * (1 - signal), np.full(len(residual), 1 / 2))
+        signal = (random / (random + _LOWER_END**2 * errors)).clip(1e-300)
+        value = np.append(np.log(signal) + np.log(random.clip(1e-300)) / 4, np.log(residual) / 2)
+        slope = np.append(1 - signal + 1 / 4, np.full(len(residual), 1 / 2))
         return value[self.free], slope[self.free]
 
     def _log_density(self, mode: Mode) -> float:
         """Of the fourth roots. The fixed effects are integrated out as well, as in REML."""
         v = mode.variances[self.free]
-        prior = self._lower_end(mode)[0] - np.log1p(v / self.upper) - _POWER * np.log(v)
+        prior = self._prior(mode)[0] - np.log1p(v / self.upper) - _POWER * np.log(v)
         return float(prior.sum() - (mode.criterion + mode.hessian.fixed_log_determinant()) / 2)
 
     def _visit(self, point: Array) -> tuple[float, Array]:
@@ -121,7 +125,7 @@ class Plausible:
             slopes = differentiate(mode)
             freedom = slopes.freedom[self.free].clip(1e-12)
             squares = (freedom - slopes.gradient[self.free]).clip(0)
-            v = v * (squares + 2 * self._lower_end(mode)[1]) / (freedom + 2 * v / (self.upper + v))
+            v = v * (squares + 2 * self._prior(mode)[1]) / (freedom + 2 * v / (self.upper + v))
         average = (slopes.expected + slopes.observed)[self.free][:, self.free] / 2
         information = (average + np.eye(len(v))) / 2
         root = _POWER * (v**_POWER)[:, None] * np.linalg.cholesky(np.linalg.inv(information))

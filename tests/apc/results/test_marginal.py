@@ -16,30 +16,30 @@ from tests.apc.plain import walk
 from tests.coverage.worlds import FACTORS, World
 
 
-def test_the_errors_are_close_to_those_of_the_whole_mixture_on_a_grid():
+def test_the_errors_are_those_of_the_manuals_formula_on_a_grid():
     """A Gaussian model with its residual variance held, in dense algebra from the definitions."""
     fit = apc.fit(tables.log_rates(), variances={"residual": 0.01})
     y = fit.table.to_frame()["mean"].to_numpy()
-    labels = [getattr(fit, factor).index for factor in FACTORS]
-    z = [
-        fit.table.design_matrix(f).to_numpy() @ walk(x)
-        for f, x in zip(FACTORS, labels, strict=True)
-    ]
+    designs = [fit.table.design_matrix(factor) for factor in FACTORS]
+    z = [x.to_numpy() @ walk(x.columns) for x in designs]
     x, sizes = np.hstack([*z, np.ones((55, 1))]), np.array([m.shape[1] for m in z])
-    pick = np.hstack([np.zeros((5, 10)), walk(labels[1]), np.zeros((5, 15))])
-    logs, squares = [], []
-    for v in product(np.geomspace(0.1, 8, 12), *[np.geomspace(1e-5, 3, 18)] * 2):
-        v = np.array(v)
-        precision = x.T @ x / 0.01 + np.diag([*np.repeat(1 / v, sizes), 0])
-        covariance = np.linalg.inv(precision)
-        mode = covariance @ x.T @ y / 0.01
-        criterion = sizes @ np.log(v) + np.linalg.slogdet(precision)[1] - mode @ precision @ mode
-        prior = (v / (v + (sizes + 1) * 0.01 / 55)) ** 1.5 / (1 + v / (9 * y.var()))
+    pick = np.hstack([np.zeros((5, 10)), walk(fit.table.periods), np.zeros((5, 15))])
+
+    def precision(v):
+        return x.T @ x / 0.01 + np.diag([*np.repeat(1 / v, sizes), 0])
+
+    grid = np.array(list(product(np.geomspace(0.1, 8, 12), *[np.geomspace(1e-5, 10, 18)] * 2)))
+    logs, modes = [], []
+    for v in grid:
+        mode = np.linalg.solve(h := precision(v), x.T @ y / 0.01)
+        criterion = sizes @ np.log(v) + np.linalg.slogdet(h)[1] - mode @ h @ mode
+        prior = v**0.25 * v / (v + (sizes + 1) * 0.01 / 55 / 4) / (1 + v / (9 * y.var()))
         logs.append(np.log(prior).sum() - criterion / 2)
-        squares.append(
-            np.diag(pick @ covariance @ pick.T) + (pick @ mode - fit.period.estimate) ** 2
-        )
-    assert_allclose(fit.period["se"], np.sqrt(special.softmax(logs) @ np.array(squares)), rtol=0.15)
+        modes.append(pick @ mode)
+    w = special.softmax(logs)
+    within = np.diag(pick @ np.linalg.solve(precision((w @ grid**0.5) ** 2), pick.T))
+    between, bias = w @ (modes - w @ modes) ** 2, w @ modes - fit.period["estimate"]
+    assert_allclose(fit.period["se"], np.sqrt(within + 2 * between + bias**2), rtol=0.05)
 
 
 @pytest.mark.parametrize("count", [8, 15, 60])
