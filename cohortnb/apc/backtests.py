@@ -10,6 +10,7 @@ from scipy import special
 from cohortnb.apc.cells.classes import Array
 from cohortnb.apc.cells.families import Family
 from cohortnb.apc.cells.grid import Observations
+from cohortnb.apc.engine.mixtures import Margins
 from cohortnb.apc.engine.model import RESIDUAL
 from cohortnb.apc.engine.problem import ModelName, Prior, Problem
 from cohortnb.apc.fitting import pose
@@ -20,7 +21,6 @@ from cohortnb.apc.results.result import Fit, Intervals, solve
 from cohortnb.apc.table import CohortTable, observations
 from cohortnb.common import arguments
 from cohortnb.common.exports.result import Result
-from cohortnb.common.intervals import quantile
 from cohortnb.common.report import Report, Table
 from cohortnb.common.threads import one_thread
 from cohortnb.common.words import number, significant
@@ -29,7 +29,7 @@ from cohortnb.errors import InputError
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_NODES = special.ndtri((np.arange(400) + 0.5) / 400)  # equally likely values of a standard normal
+_NODES = 400  # values of eta in each cell, over all the parts of its mixture
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -185,17 +185,19 @@ def backtest(
         problem = Problem(past, whole.terms, fixed)
         held = problem.held({} if variances is None else variances)
         fit = solve(CohortTable(past, table.notes), problem, held, level, intervals)
-    eta, se = predict(fit._posterior, future.rows, whole.fixed.matrix[~early], drift)
+    by_row = predict(fit._posterior, future.rows, whole.fixed.matrix[~early], drift)
 
     cells = future.cell_family
-    estimate = future.by_cell(cells.mean(eta))
-    eta, se = cells.link(estimate), future.by_cell(se)
-    half = quantile(level) * se
-    columns = {"observed": cells.observed, "estimate": estimate}
-    columns |= {"lower": cells.mean(eta - half), "upper": cells.mean(eta + half)}
+    estimate = future.by_cell(cells.mean(by_row.values))
+    shifts, sd = (
+        np.array([*map(future.by_cell, x)]) for x in (by_row.shifts, by_row.variances**0.5)
+    )
+    eta = Margins(cells.link(estimate), shifts, sd**2)
+    lower, upper = cells.mean(eta.limits(level))
+    columns = {"observed": cells.observed, "estimate": estimate, "lower": lower, "upper": upper}
     dispersion = fit.variances.get(RESIDUAL, 1.0)
-    columns["covered"] = _covered(cells, eta, se, dispersion, level)
-    columns["deviance"] = cells.deviances(eta) / dispersion
+    columns["covered"] = _covered(cells, eta, dispersion, level)
+    columns["deviance"] = cells.deviances(eta.values) / dispersion
     return Backtest(fit, drift, future, pd.DataFrame(columns, future.grid.labels()))
 
 
@@ -208,9 +210,11 @@ def _periods(data: Observations, rows: Array, kept: Array) -> Observations:
     return replace(part, grid=grid)
 
 
-def _covered(cells: Family, eta: Array, se: Array, dispersion: float, level: float) -> Array:
+def _covered(cells: Family, eta: Margins, dispersion: float, level: float) -> Array:
     """Average each tail's probability over the uncertainty in eta."""
-    possible = eta + se * _NODES[:, None]
+    count = _NODES // len(eta.shifts)
+    z = special.ndtri((np.arange(count) + 0.5) / count)  # equally likely values of a normal
+    possible = np.vstack(eta.values + eta.shifts + eta.variances**0.5 * z[:, None, None])
     below = cells.probability(possible, dispersion, below=True).mean(axis=0)
     not_above = cells.probability(possible, dispersion, below=False).mean(axis=0)
     return (below <= (1 + level) / 2) & (not_above >= (1 - level) / 2)

@@ -14,6 +14,7 @@ from cohortnb.apc.engine.dispersion import Dispersion, dispersion_of
 from cohortnb.apc.engine.estimates import Effect, Estimate, slope_weights
 from cohortnb.apc.engine.fixed import Fixed
 from cohortnb.apc.engine.glm import Glm, fit_glm
+from cohortnb.apc.engine.mixtures import Joint
 from cohortnb.apc.fitting import pose
 from cohortnb.apc.results.effects import ThreeEffects, coefficient_names
 from cohortnb.apc.table import CohortTable, observations
@@ -63,28 +64,28 @@ class Classical(ThreeEffects):
     @cached_property
     def _estimate(self) -> Estimate:
         full = self._full.estimate
-        return replace(full, covariance=full.covariance * self.dispersion, df=self._dispersion.df)
+        covariance = full.joint.covariance * self.dispersion
+        return replace(full, joint=Joint.normal(full.values, covariance, self._dispersion.df))
 
     @cached_property
     def _effects(self) -> dict[str, Effect]:
-        grid, e = observations(self.table).grid, self._estimate
-        parts = (
-            (e.values[at], e.covariance[at, at], e.known[at], e.null[at])
-            for at in self._full.blocks[1:]
-        )
-        return {
-            f: Effect(*part, f, grid.classes(f), df=e.df)
-            for f, part in zip(FACTORS, parts, strict=True)
-        }
+        grid, e, effects = observations(self.table).grid, self._estimate, {}
+        for factor, at in zip(FACTORS, self._full.blocks[1:], strict=True):
+            joint = Joint.normal(e.values[at], e.joint.covariance[at, at], e.joint.df)
+            effects[str(factor)] = Effect(
+                joint, e.known[at], e.null[at], factor, grid.classes(factor)
+            )
+        return effects
 
     @property
-    def _joint(self) -> tuple[list[str], Array, Array]:
+    def _joint(self) -> tuple[list[str], Joint]:
         e, fixed = self._estimate, self._fixed
         names = [f"{f}[{x}]" for f, effect in self._effects.items() for x in effect.classes.labels]
         weights = linalg.block_diag(fixed.reported, np.eye(len(names)))
         blank = np.where(weights[:, ~e.known].any(axis=1), np.nan, 0.0)
-        covariance = weights @ e.covariance @ weights.T + np.add.outer(blank, blank)
-        return coefficient_names(fixed.names, names), weights @ e.values + blank, covariance
+        covariance = weights @ e.joint.covariance @ weights.T + np.add.outer(blank, blank)
+        joint = Joint.normal(weights @ e.values + blank, covariance, e.joint.df)
+        return coefficient_names(fixed.names, names), joint
 
     @property
     def intrinsic_estimator(self) -> pd.DataFrame:
@@ -143,7 +144,7 @@ class Classical(ThreeEffects):
         return self._drifts(weights, self._effect("age").index)
 
     def _drifts(self, weights: Array, index: pd.Index) -> pd.DataFrame:
-        slopes = self._wald(*self._estimate.combine(weights, identified=True), index)
+        slopes = self._estimate.combine(weights, identified=True).frame(index, self.level)
         if self.table.family == "gaussian":
             return slopes
         per_cent = 100 * slopes.apply(np.expm1)

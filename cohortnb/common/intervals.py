@@ -2,7 +2,6 @@
 
 from math import inf
 from statistics import NormalDist
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,13 +9,13 @@ import pandas as pd
 _COLUMNS = pd.Index(["estimate", "se", "lower", "upper"])
 
 
-def quantile(level: float, df: float | np.ndarray = inf) -> Any:
+def quantile(level: float, df: float = inf) -> float:
     """The number of standard errors on each side: Student's, if they rest on ``df``."""
-    if isinstance(df, float) and df == inf:
+    if df == inf:
         return -NormalDist().inv_cdf((1 - level) / 2)
     from scipy.special import stdtrit
 
-    return -stdtrit(df, (1 - level) / 2)
+    return -float(stdtrit(df, (1 - level) / 2))
 
 
 def standard_errors(variance: np.ndarray) -> np.ndarray:
@@ -30,14 +29,12 @@ def decimals_for(se: pd.Series) -> int:
     return int(np.clip(1 - np.floor(np.log10(least)), 3, 8)) if least > 0 else 3
 
 
-def wald(
-    estimate: np.ndarray,
-    se: np.ndarray,
-    index: pd.Index,
-    level: float,
-    df: float | np.ndarray = inf,
-) -> pd.DataFrame:
+def interval_frame(columns: list[np.ndarray], index: pd.Index) -> pd.DataFrame:
     """A table of estimate, se, lower and upper."""
-    half = quantile(level, df) * se
-    cells = np.array([estimate, se, estimate - half, estimate + half]).T + 0.0  # no -0.0
-    return pd.DataFrame(cells, index, _COLUMNS.view(), copy=False)
+    return pd.DataFrame(np.array(columns).T + 0.0, index, _COLUMNS.view(), copy=False)  # no -0.0
+
+
+def wald(estimate: np.ndarray, se: np.ndarray, index: pd.Index, level: float) -> pd.DataFrame:
+    """The same table, for normal errors."""
+    half = quantile(level) * se
+    return interval_frame([estimate, se, estimate - half, estimate + half], index)

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
-from math import inf
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from cohortnb.apc.cells.classes import Array, Classes
-from cohortnb.common.intervals import quantile, standard_errors, wald
+from cohortnb.apc.engine.mixtures import Joint, Margins
 from cohortnb.common.words import listing
 from cohortnb.errors import InputError
 
@@ -24,21 +23,23 @@ def slope_weights(x: Array) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """Estimates with their covariance.
+    """Estimates with their errors.
 
     An unpenalised fit also has ``null``, whose columns are changes that fit equally well, and may
-    have entries that are not ``known`` at all. Those hold zero here. ``df`` is that of any
-    estimated dispersion in the covariance.
+    have entries that are not ``known`` at all. Those hold zero here.
     """
 
-    values: Array
-    covariance: Array
+    joint: Joint
     known: Array
     null: Array
-    df: float = field(default=inf, kw_only=True)
 
-    def combine(self, weights: Array, *, identified: bool) -> tuple[Array, Array]:
-        """Each row's weighted sum, and its standard error.
+    @property
+    def values(self) -> Array:
+        """The estimates."""
+        return self.joint.values
+
+    def combine(self, weights: Array, *, identified: bool) -> Margins:
+        """Each row's weighted sum.
 
         NaN if it needs an unknown entry, or if it must be ``identified`` by the data and is not.
         """
@@ -46,8 +47,7 @@ class Estimate:
         if identified:
             moved = np.abs(weights @ self.null).max(axis=1, initial=0)
             lost |= moved > 1e-6 * np.abs(weights).max(axis=1, initial=0)
-        se = standard_errors(((weights @ self.covariance) * weights).sum(axis=1))
-        return np.where(lost, np.nan, weights @ self.values), np.where(lost, np.nan, se)
+        return self.joint.sums(weights).without(lost)
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,27 +58,24 @@ class Effect(Estimate):
     classes: Classes
 
     @classmethod
-    def penalised(cls, factor: str, classes: Classes, values: Array, covariance: Array) -> Effect:
+    def penalised(cls, factor: str, classes: Classes, joint: Joint) -> Effect:
         """Effects that a prior has made unique."""
         count = len(classes)
-        return cls(values, covariance, np.ones(count, bool), np.empty((count, 0)), factor, classes)
+        return cls(joint, np.ones(count, bool), np.empty((count, 0)), factor, classes)
 
     @property
     def index(self) -> pd.Index:
         """The labels of the classes."""
         return pd.Index(self.classes.labels, name=self.factor)
 
-    def band(self, level: float) -> tuple[Array, Array, Array]:
-        """The effects, and the lower and upper ends of their intervals."""
-        values = np.where(self.known, self.values, np.nan)
-        half = quantile(level, self.df) * standard_errors(self.covariance.diagonal())
-        return values, values - half, values + half
+    @property
+    def margins(self) -> Margins:
+        """The effects one by one, with NaN for those that are not known."""
+        return self.joint.margins.without(~self.known)
 
     def frame(self, level: float) -> pd.DataFrame:
         """The effects with their intervals."""
-        blank = np.where(self.known, 0.0, np.nan)
-        se = standard_errors(self.covariance.diagonal())
-        return wald(self.values + blank, se + blank, self.index, level, self.df)
+        return self.margins.frame(self.index, level)
 
     @cached_property
     def slope(self) -> Array:

@@ -13,6 +13,7 @@ from cohortnb.apc.cells.families import Binomial, Family
 from cohortnb.apc.engine.design import slices, sparse_rows
 from cohortnb.apc.engine.dispersion import Scatter
 from cohortnb.apc.engine.estimates import Estimate
+from cohortnb.apc.engine.mixtures import Joint
 
 _TOLERANCE = 1e-9
 _VANISHED = 1e-7  # an expected count below this is on its way to zero
@@ -52,7 +53,7 @@ def fit_glm(family: Family, fixed: Array, factors: Sequence[Incidence]) -> Glm:
     deviance = float(family.deviances(eta)[rows].sum())
     kept = type(family)(family.observed[rows], family.size[rows])
     scatter = Scatter.about(kept, family.mean(eta[rows]), len(rows) - rank)
-    estimate = Estimate(theta, covariance, known, null)
+    estimate = Estimate(Joint.normal(theta, covariance), known, null)
     return Glm(estimate, blocks, rows, max(deviance, 0.0), scatter, rank, converged)
 
 

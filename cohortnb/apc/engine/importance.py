@@ -83,3 +83,17 @@ def sample(
         scatter = size * (x - centre).T * weights @ (x - centre) + _MEMORY * last @ last.T
         guesses = [Guess(centre, np.linalg.cholesky(scatter / (size + _MEMORY)))]
     return weights, np.array([value for _, value in visits])
+
+
+def equal_shares(weights: Array, points: Array, halvings: int) -> list[Array]:
+    """Halve the weight again and again, across the coordinate that varies most.
+
+    Each share is a set of weights that sums to one. The point on a cut is divided between two.
+    """
+    if not halvings:
+        return [weights]
+    widest = (weights @ (points - weights @ points) ** 2).argmax()
+    order, lower = points[:, widest].argsort(), np.empty(len(weights))
+    lower[order] = np.diff(weights[order].cumsum().clip(max=1 / 2), prepend=0)
+    halves = 2 * lower, 2 * np.where(weights - lower > 1e-14, weights - lower, 0)
+    return [share for half in halves for share in equal_shares(half, points, halvings - 1)]

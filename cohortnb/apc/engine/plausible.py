@@ -1,18 +1,8 @@
-"""What the doubt about the variances adds to the error of the estimates.
+"""The variances that the data leave plausible, and the normal posterior at each.
 
-Each plausible set of variances has a normal posterior for the effects, with its own mode and
-covariance. A set's weight is its marginal likelihood times a weak prior. Over that mixture,
-
-    mean squared error = mean covariance + covariance of the modes + (mean mode - estimate)².
-
-For the first part we take the covariance at the mean standard deviations. That needs one Hessian
-and not hundreds, and for a lone variance it widens a normal interval about as much as Student's t.
-The second part counts twice, as in Prasad and Rao's correction: noise in the variances moves the
-estimates, and it also makes the first part too small by about as much.
-
-The prior for sigma goes as sigma^(-1/2), between two soft ends. It falls off where the data cannot
-tell sigma from zero, and far above the spread of the whole table. The residual's has no lower end,
-and is flat. These shapes were chosen by simulating the coverage and the width of the intervals.
+A set of variances is weighted by its marginal likelihood and a weak prior, which for each standard
+deviation is half-Cauchy, tilted a little towards zero. The weighted sets are then pooled into a few
+parts of equal weight, so that an interval needs only a few Hessians.
 """
 
 from __future__ import annotations
@@ -26,23 +16,28 @@ import numpy as np
 from cohortnb.apc.cells.classes import Array
 from cohortnb.apc.engine import starts
 from cohortnb.apc.engine.derivatives import differentiate
-from cohortnb.apc.engine.importance import Guess, effective_size, sample
+from cohortnb.apc.engine.importance import Guess, effective_size, equal_shares, sample
 from cohortnb.apc.engine.laplace import Mode, find_mode
 
-_UPPER_END = 3.0  # of the prior, in standard deviations of the table on the scale of the link
-_LOWER_END = 0.5  # in standard errors of a class's mean
+_PRIOR_SCALE = 3.0  # in standard deviations of the whole table, on the scale of the link
+_TILT = 0.15  # without it, a variance that the data hardly see doubles an interval's width
 _POWER = 0.25  # the variances are sampled as fourth roots, whose posterior is roughly normal
-_ENOUGH, _ENOUGH_IF_LARGE, _LARGE = 90, 50, 200  # points that count; and effects
+# Up to so many effects: the effective points to visit, and the times to halve them into parts.
+_EFFORT = ((200, 90, 4), (500, 50, 3), (1200, 50, 2), (np.inf, 50, 0))
 _NEGLIGIBLE = 6.0  # a peak whose log mass is this far under the greatest is left out
 
 
 @dataclass(frozen=True, eq=False)
-class Mixture:
-    """The parts of the mean squared error."""
+class Part:
+    """Neighbouring sets of variances, as one normal distribution of (b, gamma).
 
-    variances: Array  # the squares of the mean standard deviations
-    offsets: Array  # rows whose sums of squares and products are the other two parts
-    points: float  # the effective number
+    Its covariance is that at ``variances``, plus the products of ``offsets``: the sets' modes less
+    their mean, each times the root of its weight. ``shift`` is that mean less the estimate.
+    """
+
+    variances: Array
+    shift: Array
+    offsets: Array
 
 
 class Plausible:
@@ -53,19 +48,21 @@ class Plausible:
         self.mode, self.free, self.tick = mode, free, tick
         self.first = starts.first_variances(mode.model)
         spread = np.maximum(self.first, mode.model.family.empirical_eta().var())
-        self.upper = _UPPER_END**2 * np.maximum(spread, mode.variances)[free]
-        self.classes = np.array([term.incidence.width for term in mode.model.terms])
+        self.scale = _PRIOR_SCALE**2 * np.maximum(spread, mode.variances)[free]  # as a variance
 
-    def mixture(self, seesaws: Sequence[starts.Seesaw]) -> Mixture:
-        """Average over the posterior."""
+    def parts(self, seesaws: Sequence[starts.Seesaw]) -> tuple[list[Part], float]:
+        """The mixture, and the effective number of points behind it."""
         effects = self.mode.model.gamma.stop
-        enough = _ENOUGH if effects <= _LARGE else _ENOUGH_IF_LARGE
+        enough, halvings = next(effort for most, *effort in _EFFORT if effects <= most)
         weights, values = sample(self._visit, self._guesses(seesaws), enough)
         modes, deviations = values[:, :effects], values[:, effects:]
-        mean = weights @ modes
-        spread = np.sqrt(2 * weights)[:, None] * (modes - mean)
-        offsets = np.vstack([spread, mean - self.mode.theta[:effects]])
-        return Mixture(self._with((weights @ deviations) ** 2), offsets, effective_size(weights))
+        parts = []
+        for share in equal_shares(weights, np.log(deviations), int(halvings)):
+            mean, inside = share @ modes, share > 0
+            offsets = np.sqrt(share[inside, None]) * (modes[inside] - mean)
+            variances = self._with((share @ deviations) ** 2)
+            parts.append(Part(variances, mean - self.mode.theta[:effects], offsets))
+        return parts, effective_size(weights)
 
     def _with(self, free: Array) -> Array:
         variances = self.mode.variances.copy()
@@ -77,29 +74,17 @@ class Plausible:
         self.tick()
         return find_mode(self.mode.model, self._with(free), self.mode.theta, np.inf)
 
-    def _prior(self, mode: Mode) -> tuple[Array, Array]:
-        """The log prior of each log variance, but for its upper end; and the slope of that."""
-        model, hessian, v = mode.model, mode.hessian, mode.variances
-        errors = self.classes / hessian.shrunk.sum()
-        if model.overdispersed:
-            errors = np.append(errors, model.cells / hessian.weights.sum())
-        random, residual = np.split(v, [len(errors)])
-        signal = (random / (random + _LOWER_END**2 * errors)).clip(1e-300)
-        value = np.append(np.log(signal) + np.log(random.clip(1e-300)) / 4, np.log(residual) / 2)
-        slope = np.append(1 - signal + 1 / 4, np.full(len(residual), 1 / 2))
-        return value[self.free], slope[self.free]
-
     def _log_density(self, mode: Mode) -> float:
         """Of the fourth roots. The fixed effects are integrated out as well, as in REML."""
         v = mode.variances[self.free]
-        prior = self._prior(mode)[0] - np.log1p(v / self.upper) - _POWER * np.log(v)
+        prior = ((1 - _TILT) / 2 - _POWER) * np.log(v) - np.log1p(v / self.scale)
         return float(prior.sum() - (mode.criterion + mode.hessian.fixed_log_determinant()) / 2)
 
     def _visit(self, point: Array) -> tuple[float, Array]:
         try:
             mode = self._at(point ** (1 / _POWER))
         except np.linalg.LinAlgError:
-            return -np.inf, np.zeros(self.mode.model.gamma.stop + len(point))
+            return -np.inf, np.ones(self.mode.model.gamma.stop + len(point))
         effects = mode.theta[: mode.model.gamma.stop]
         return self._log_density(mode), np.append(effects, np.sqrt(mode.variances[self.free]))
 
@@ -125,7 +110,7 @@ class Plausible:
             slopes = differentiate(mode)
             freedom = slopes.freedom[self.free].clip(1e-12)
             squares = (freedom - slopes.gradient[self.free]).clip(0)
-            v = v * (squares + 2 * self._prior(mode)[1]) / (freedom + 2 * v / (self.upper + v))
+            v = v * (squares + 1 - _TILT) / (freedom + 2 * v / (self.scale + v))
         average = (slopes.expected + slopes.observed)[self.free][:, self.free] / 2
         information = (average + np.eye(len(v))) / 2
         root = _POWER * (v**_POWER)[:, None] * np.linalg.cholesky(np.linalg.inv(information))

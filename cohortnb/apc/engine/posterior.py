@@ -1,8 +1,9 @@
-"""The estimates at the chosen variances, and the normal approximation to their errors."""
+"""The estimates at the chosen variances, and their errors."""
 
 from __future__ import annotations
 
 import warnings
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import count
@@ -14,8 +15,9 @@ from cohortnb.apc.cells.classes import Array
 from cohortnb.apc.engine.derivatives import differentiate
 from cohortnb.apc.engine.dispersion import Scatter
 from cohortnb.apc.engine.laplace import Mode, find_mode
+from cohortnb.apc.engine.mixtures import Joint, Margins
 from cohortnb.apc.engine.model import RESIDUAL, Hessian
-from cohortnb.apc.engine.plausible import Mixture, Plausible
+from cohortnb.apc.engine.plausible import Part, Plausible
 from cohortnb.apc.engine.problem import Problem
 from cohortnb.apc.engine.terms import GROUP, class_count
 from cohortnb.common.progress import progress
@@ -51,43 +53,44 @@ class Posterior:
         return cls(problem, variances, theta, mode.eta, float(mode.criterion), uncertain)
 
     def __getstate__(self) -> dict[str, Any]:
-        large = "_hessian", "_mixture"
+        large = "_hessians", "_parts"
         return {name: value for name, value in vars(self).items() if name not in large}
 
     def _mode(self) -> Mode:
         return find_mode(self.problem.model, np.array(list(self.variances.values())), self.theta)
 
     @cached_property
-    def _mixture(self) -> Mixture:
-        variances = np.array(list(self.variances.values()))
+    def _parts(self) -> list[Part]:
         if not self.uncertain:
-            return Mixture(variances, np.empty((0, self.problem.model.gamma.stop)), np.inf)
+            variances, effects = np.array([*self.variances.values()]), self.problem.model.gamma.stop
+            return [Part(variances, np.zeros(effects), np.empty((0, effects)))]
         free = np.array([name in self.uncertain for name in self.variances])
         steps = iter(progress(count(), "Intervals"))
         try:
-            found = Plausible(self._mode(), free, steps.__next__).mixture(self.problem.seesaws())
+            plausible = Plausible(self._mode(), free, steps.__next__)
+            parts, points = plausible.parts(self.problem.seesaws())
         except np.linalg.LinAlgError:
             raise InputError(
                 "The model is numerically singular at the variances that the data leave "
                 'plausible. Fit a smaller model, or give intervals="conditional".'
             ) from None
-        if found.points < _FEW_POINTS:
+        if points < _FEW_POINTS:
             message = (
-                "The average over the plausible variances did not converge, so the standard "
-                "errors are rough. The model may have more variances than the data can tell apart."
+                "The average over the plausible variances did not converge, so the intervals are "
+                "rough. The model may have more variances than the data can tell apart."
             )
             warnings.warn(message, ConvergenceWarning, stacklevel=2)
-        return found
+        return parts
 
     @cached_property
-    def _hessian(self) -> Hessian:
-        return find_mode(self.problem.model, self._mixture.variances, self.theta).hessian
+    def _hessians(self) -> list[Hessian]:
+        model = self.problem.model
+        return [find_mode(model, x.variances, self.theta, np.inf).hessian for x in self._parts]
 
-    @cached_property
-    def error_variances(self) -> dict[str, float]:
-        """The variances at which the errors are worked out."""
-        with one_thread():
-            return dict(zip(self.variances, self._mixture.variances.tolist(), strict=True))
+    def variance_by_part(self, name: str) -> Array:
+        """A column with a term's variance in each part of the mixture. Zero if it is absent."""
+        rows = (dict(zip(self.variances, part.variances, strict=True)) for part in self._parts)
+        return np.array([[row.get(name, 0.0)] for row in rows])
 
     def in_blocks(self, count: int) -> list[Array]:
         """The numbers of ``count`` rows of weights, in blocks that are small enough to hold."""
@@ -95,32 +98,43 @@ class Posterior:
         return np.array_split(np.arange(count), entries // _MAX_ENTRIES + 1)
 
     @one_thread()
-    def joint(self, weights: Array) -> tuple[Array, Array]:
-        """Weighted sums of (b, gamma), one for each row, and their covariance.
+    def joint(self, weights: Array) -> Joint:
+        """Weighted sums of (b, gamma), one for each row.
 
-        Given the variances, that of (b, gamma) is the inverse of the joint penalised Hessian.
+        Given the variances, the covariance of (b, gamma) is the inverse of the penalised Hessian.
         """
-        offsets = weights @ self._mixture.offsets.T
-        covariance = self._hessian.covariance_with(weights) @ weights.T + offsets @ offsets.T
-        return weights @ self.theta[: weights.shape[1]], covariance
+        covariances = [left @ right.T for left, right in self._factors(weights)]
+        return Joint(*self._centres(weights), np.array(covariances))
 
     @one_thread()
-    def apart(self, weights: Array) -> tuple[Array, Array]:
+    def apart(self, weights: Array) -> Margins:
         """The same sums, with only their variances."""
-        variance = (self._hessian.covariance_with(weights) * weights).sum(axis=1)
-        variance += ((weights @ self._mixture.offsets.T) ** 2).sum(axis=1)
-        return weights @ self.theta[: weights.shape[1]], variance
+        variances = [(left * right).sum(axis=1) for left, right in self._factors(weights)]
+        return Margins(*self._centres(weights), np.array(variances))
 
-    def term(self, name: str) -> tuple[Array, Array]:
-        """The effects of a term's classes, and their covariance. Zero if it is absent."""
+    def _centres(self, weights: Array) -> tuple[Array, Array]:
+        shifts = np.array([part.shift for part in self._parts])
+        return weights @ self.theta[: weights.shape[1]], shifts @ weights.T
+
+    def _factors(self, weights: Array) -> Iterator[tuple[Array, Array]]:
+        """For each part, L and R such that the covariance of the sums is L R'."""
+        for part, hessian in zip(self._parts, self._hessians, strict=True):
+            spread = weights @ part.offsets.T
+            yield (
+                np.hstack([hessian.covariance_with(weights), spread]),
+                np.hstack([weights, spread]),
+            )
+
+    def term(self, name: str) -> Joint:
+        """The effects of a term's classes. Zero if it is absent."""
         return self.joint(self.loadings(name, np.eye(class_count(self.problem.data.grid, name))))
 
     @one_thread()
-    def large_term(self, name: str) -> Array:
-        """The effects of a term's classes, and their variances, as two rows."""
+    def large_term(self, name: str) -> Margins:
+        """The same, one by one."""
         count = class_count(self.problem.data.grid, name)
         picks = (np.eye(len(block), count, block[0]) for block in self.in_blocks(count))
-        return np.hstack([self.apart(self.loadings(name, pick)) for pick in picks])
+        return Margins.joined(self.apart(self.loadings(name, pick)) for pick in picks)
 
     def loadings(self, name: str, by_class: Array) -> Array:
         """Turn rows of weights on a term's classes into weights on (b, gamma)."""
@@ -131,20 +145,20 @@ class Posterior:
             weights[:, model.blocks[t]] = model.terms[t].reduce(by_class.T).T
         return weights
 
-    def group_effects(self, factor: str, group: int) -> tuple[Array, Array]:
-        """One group's effects of a factor, and their covariance."""
+    def group_effects(self, factor: str, group: int) -> Joint:
+        """One group's effects of a factor."""
         grid = self.problem.data.grid
         each = np.eye(len(grid.classes(factor)))
         own = np.kron(np.eye(len(grid.groups))[group], each)
         return self.joint(self.loadings(factor, each) + self.loadings(GROUP + factor, own))
 
-    def fixed_effects(self, combinations: Array) -> tuple[Array, Array]:
-        """Combinations of the fixed effects gamma, one for each row, and their covariance."""
+    def fixed_effects(self, combinations: Array) -> Joint:
+        """Combinations of the fixed effects gamma, one for each row."""
         return self.joint(self._on_gamma(combinations))
 
     @one_thread()
-    def coefficients(self, names: list[str]) -> tuple[Array, Array]:
-        """The fixed effects as reported, then the classes of these terms; and their covariance."""
+    def coefficients(self, names: list[str]) -> Joint:
+        """The fixed effects as reported, then the classes of these terms."""
         grid = self.problem.data.grid
         classes = [self.loadings(name, np.eye(class_count(grid, name))) for name in names]
         return self.joint(np.vstack([self._on_gamma(self.problem.fixed.reported), *classes]))

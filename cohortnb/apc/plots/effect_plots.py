@@ -57,7 +57,8 @@ def effects(
     axes = panels(ax, 3)
     for panel, factor in zip(axes, FACTORS, strict=True):
         effect = estimates[factor]
-        x, (values, lower, upper) = effect.classes.midpoints, effect.band(level)
+        x, values = effect.classes.midpoints, effect.margins.values
+        lower, upper = effect.margins.limits(level)
         earlier = sum(line.get_gid() == EFFECT for line in panel.lines)
         colour = GREY if earlier % 2 else COLOURS[factor]
         panel.fill(*band_corners(x, lower, upper).T, color=colour, alpha=0.2, linewidth=0)
@@ -91,7 +92,7 @@ def bounds(
             ends[factor], _DASHES, ("one end", "other end"), strict=False
         ):
             panel.plot(x, values, color=colour, linestyle=dash, label=name)
-        panel.plot(x, estimates[factor].band(0.5)[0], color=GREY, linestyle=":", label="the fit")
+        panel.plot(x, estimates[factor].margins.values, color=GREY, linestyle=":", label="the fit")
     axes[0].legend(fontsize="small")
     return _dress(axes, scale, common=True)
 

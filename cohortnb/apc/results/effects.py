@@ -5,14 +5,15 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from cohortnb.apc.cells.classes import FACTORS, Array, Factor
+from cohortnb.apc.cells.classes import FACTORS, Factor
 from cohortnb.apc.cells.grid import check_factor
 from cohortnb.apc.engine.estimates import Effect
+from cohortnb.apc.engine.mixtures import Joint, Margins
 from cohortnb.apc.plots import effect_plots
 from cohortnb.apc.results.bounds import Assumption, Bounds, bound
 from cohortnb.apc.table import CohortTable, observations
 from cohortnb.common.exports.result import Result
-from cohortnb.common.intervals import decimals_for, standard_errors, wald
+from cohortnb.common.intervals import decimals_for
 from cohortnb.common.plotting import Panels
 from cohortnb.common.report import Table
 from cohortnb.errors import InputError
@@ -29,8 +30,8 @@ class ThreeEffects(Result):
         raise NotImplementedError
 
     @property
-    def _joint(self) -> tuple[list[str], Array, Array]:
-        """The names of all the coefficients, their values and their covariance."""
+    def _joint(self) -> tuple[list[str], Joint]:
+        """The names of all the coefficients, and their estimates."""
         raise NotImplementedError
 
     @property
@@ -40,9 +41,6 @@ class ThreeEffects(Result):
 
     def _effect(self, factor: str) -> Effect:
         return self._effects[check_factor(factor)]
-
-    def _wald(self, estimate: Array, se: Array, index: pd.Index) -> pd.DataFrame:
-        return wald(estimate, se, index, self.level, self._effect("age").df)
 
     @property
     def age(self) -> pd.DataFrame:
@@ -66,15 +64,14 @@ class ThreeEffects(Result):
         The labels are like "intercept" and "age[25-29]". The effects of the interaction and of
         overdispersion, which has one for each cell, are not among them.
         """
-        names, values, covariance = self._joint
-        se = standard_errors(covariance.diagonal())
-        return self._wald(values, se, pd.Index(names, name="term"))
+        names, joint = self._joint
+        return joint.margins.frame(pd.Index(names, name="term"), self.level)
 
     @property
     def covariance(self) -> pd.DataFrame:
         """The joint covariance of `coefficients`, with their labels on both sides."""
-        names, _, covariance = self._joint
-        index = pd.Index(names, name="term")
+        names, joint = self._joint
+        index, covariance = pd.Index(names, name="term"), joint.covariance
         return pd.DataFrame((covariance + covariance.T) / 2, index, index)
 
     @property
@@ -83,9 +80,8 @@ class ThreeEffects(Result):
 
         With three effects, the data fix only age + period and period + cohort.
         """
-        pairs = [e.combine(e.slope[None], identified=False) for e in map(self._effect, FACTORS)]
-        estimate, se = np.hstack(pairs)
-        return self._wald(estimate, se, pd.Index(FACTORS, name="factor"))
+        slopes = [e.combine(e.slope[None], identified=False) for e in map(self._effect, FACTORS)]
+        return Margins.joined(slopes).frame(pd.Index(FACTORS, name="factor"), self.level)
 
     def parts(self, factor: Factor) -> pd.DataFrame:
         """Split an effect into its linear and curved parts. The data identify the curved one.
@@ -101,10 +97,10 @@ class ThreeEffects(Result):
             For each class: ``estimate``, ``linear``, ``curved`` and ``curved_se``.
         """
         effect = self._effect(factor)
-        curved, se = effect.combine(effect.curved(), identified=True)
+        curved = effect.combine(effect.curved(), identified=True)
         frame = effect.frame(self.level)[["estimate"]]
         linear = effect.years * (effect.slope @ effect.values) + 0.0
-        return frame.assign(linear=linear, curved=curved, curved_se=se)
+        return frame.assign(linear=linear, curved=curved.values, curved_se=curved.se)
 
     def second_differences(self, factor: Factor) -> pd.DataFrame:
         """The change of slope at each inner class, with its interval. The data identify it.
@@ -122,8 +118,8 @@ class ThreeEffects(Result):
             For each class but the first and last: ``estimate``, ``se``, ``lower`` and ``upper``.
         """
         effect = self._effect(factor)
-        estimate, se = effect.combine(effect.second_differences(), identified=True)
-        return self._wald(estimate, se, effect.index[1:-1])
+        bends = effect.combine(effect.second_differences(), identified=True)
+        return bends.frame(effect.index[1:-1], self.level)
 
     def ratios(self, factor: Factor, reference: str | float | None = None) -> pd.DataFrame:
         """Rate or odds ratios against a reference class.
@@ -146,8 +142,8 @@ class ThreeEffects(Result):
         weights = np.eye(len(effect.classes))
         at = len(weights) // 2 if reference is None else effect.position(reference)
         weights[:, at] -= 1
-        estimate, se = effect.combine(weights, identified=False)
-        frame = self._wald(estimate, se, effect.index).drop(columns="se")
+        gaps = effect.combine(weights, identified=False)
+        frame = gaps.frame(effect.index, self.level).drop(columns="se")
         return frame if self.table.family == "gaussian" else frame.apply(np.exp)
 
     def bounds(

@@ -10,6 +10,7 @@ import pandas as pd
 from cohortnb.apc.cells.classes import Array, Classes, cohort_classes, cohort_shares
 from cohortnb.apc.cells.grid import LexisGrid, Observations
 from cohortnb.apc.engine.estimates import slope_weights
+from cohortnb.apc.engine.mixtures import Margins
 from cohortnb.apc.engine.model import OVERDISPERSION
 from cohortnb.apc.engine.posterior import Posterior
 from cohortnb.apc.engine.terms import GROUP, INTERACTION, walk_basis
@@ -17,7 +18,6 @@ from cohortnb.apc.plots import forecast_plots
 from cohortnb.apc.plots.table_plots import unit
 from cohortnb.common import arguments
 from cohortnb.common.exports.result import Result
-from cohortnb.common.intervals import quantile
 from cohortnb.common.report import Report, Table
 from cohortnb.common.threads import one_thread
 from cohortnb.common.words import significant
@@ -49,16 +49,15 @@ class Forecast(Result):
     _data: Observations
     _fitted: Array
     _cells: LexisGrid
-    _eta: Array
-    _se: Array
+    _eta: Margins
 
     @property
     def table(self) -> pd.DataFrame:
         """A row for each future cell: estimate, lower and upper, and the se of its link."""
-        mean, half = self._data.family.mean, quantile(self.level) * self._se
+        mean, eta = self._data.family.mean, self._eta
         with np.errstate(over="ignore"):
-            ends = {"lower": mean(self._eta - half), "upper": mean(self._eta + half)}
-        columns = {"estimate": mean(self._eta), **ends, "link_se": self._se}
+            lower, upper = mean(eta.limits(self.level))
+        columns = {"estimate": mean(eta.values), "lower": lower, "upper": upper, "link_se": eta.se}
         return pd.DataFrame(columns, self._cells.labels())
 
     def plot(
@@ -117,12 +116,12 @@ def forecast(posterior: Posterior, horizon: int, drift: bool, level: float, name
     cells = replace(
         grid.take(repeated), periods=periods, period=np.repeat(np.arange(horizon), len(latest))
     )
-    eta, se = predict(posterior, cells, fixed[repeated], drift)
+    eta = predict(posterior, cells, fixed[repeated], drift)
 
     notes = [_ASSUMPTIONS[terms.prior, drift]]
     if terms.covariates:
         notes.append("Covariates stay at their means in the latest cell of each age.")
-    return Forecast(level, tuple(notes), name, data, posterior.cell_means, cells, eta, se)
+    return Forecast(level, tuple(notes), name, data, posterior.cell_means, cells, eta)
 
 
 _ASSUMPTIONS = {
@@ -159,23 +158,20 @@ def continuation(classes: Classes, future: Array, walk: bool, drift: bool) -> tu
 
 
 @one_thread()
-def predict(
-    posterior: Posterior, cells: LexisGrid, fixed: Array, drift: bool
-) -> tuple[Array, Array]:
-    """Eta and its standard error in cells whose periods all follow those of the fit."""
-    model = posterior.problem.model
-    eta, variance = np.empty(len(cells)), np.empty(len(cells))
+def predict(posterior: Posterior, cells: LexisGrid, fixed: Array, drift: bool) -> Margins:
+    """Eta in cells whose periods all follow those of the fit."""
+    model, pieces = posterior.problem.model, []
     for block in posterior.in_blocks(len(cells)):
         weights = np.zeros((len(block), model.gamma.stop))
         weights[:, model.gamma] = fixed[block]
-        to_come = np.full(len(block), posterior.error_variances.get(OVERDISPERSION, 0.0))
+        to_come = posterior.variance_by_part(OVERDISPERSION)
         for name in posterior.problem.terms.random:
             by_class, unknown = _continued(posterior, name, cells.take(block), drift)
             weights += posterior.loadings(name, by_class)
-            to_come += posterior.error_variances[name] * unknown
-        eta[block], variance[block] = posterior.apart(weights)
-        variance[block] += to_come
-    return eta, np.sqrt(variance)
+            to_come = to_come + posterior.variance_by_part(name) * unknown
+        past = posterior.apart(weights)
+        pieces.append(replace(past, variances=past.variances + to_come))
+    return Margins.joined(pieces)
 
 
 def _continued(

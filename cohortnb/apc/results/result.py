@@ -1,10 +1,10 @@
 """The result of fitting one cohort model."""
 
 import warnings
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from itertools import count
-from typing import TYPE_CHECKING, Literal, cast, get_args
+from typing import TYPE_CHECKING, Any, Literal, cast, get_args
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,7 @@ from cohortnb.apc.cells.classes import FACTORS, Array, Factor
 from cohortnb.apc.cells.grid import check_factor
 from cohortnb.apc.engine.estimates import Effect
 from cohortnb.apc.engine.laplace import find_mode
+from cohortnb.apc.engine.mixtures import Joint
 from cohortnb.apc.engine.posterior import Posterior
 from cohortnb.apc.engine.problem import ModelName, Problem
 from cohortnb.apc.engine.search import Search
@@ -24,7 +25,6 @@ from cohortnb.apc.results.forecasts import Forecast, forecast
 from cohortnb.apc.table import CohortTable
 from cohortnb.common import arguments
 from cohortnb.common.exports.result import statistics
-from cohortnb.common.intervals import standard_errors, wald
 from cohortnb.common.plotting import Panels
 from cohortnb.common.progress import progress
 from cohortnb.common.report import Report, Table
@@ -59,6 +59,9 @@ class Fit(ThreeEffects):
     converged: bool
     _posterior: Posterior
     _held: tuple[str, ...]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
 
     @property
     def model(self) -> ModelName:
@@ -120,9 +123,8 @@ class Fit(ThreeEffects):
     def fixed(self) -> pd.DataFrame:
         """The intercept, the groups' effects (which sum to zero) and the covariates'."""
         fixed = self._posterior.problem.fixed
-        values, covariance = self._posterior.fixed_effects(fixed.reported)
         names = pd.Index(fixed.names, name="term")
-        return wald(values, standard_errors(covariance.diagonal()), names, self.level)
+        return self._posterior.fixed_effects(fixed.reported).margins.frame(names, self.level)
 
     @property
     def grand_mean(self) -> float:
@@ -132,10 +134,10 @@ class Fit(ThreeEffects):
     @cached_property
     def _effects(self) -> dict[str, Effect]:
         grid = self._posterior.problem.data.grid
-        return {f: Effect.penalised(f, grid.classes(f), *self._posterior.term(f)) for f in FACTORS}
+        return {f: Effect.penalised(f, grid.classes(f), self._posterior.term(f)) for f in FACTORS}
 
     @property
-    def _joint(self) -> tuple[list[str], Array, Array]:
+    def _joint(self) -> tuple[list[str], Joint]:
         problem, groups = self._posterior.problem, self.table.groups
         terms, labels = problem.terms, {f: problem.data.grid.classes(f).labels for f in FACTORS}
         names = [f"{f}[{label}]" for f in terms.factors for label in labels[f]]
@@ -143,7 +145,7 @@ class Fit(ThreeEffects):
             f"{GROUP}{f}[{g}, {x}]" for f in terms.by_group for g in groups for x in labels[f]
         ]
         random = [name for name in terms.random if name != INTERACTION]
-        return coefficient_names(problem.fixed.names, names), *self._posterior.coefficients(random)
+        return coefficient_names(problem.fixed.names, names), self._posterior.coefficients(random)
 
     @property
     def interaction(self) -> pd.DataFrame:
@@ -174,8 +176,7 @@ class Fit(ThreeEffects):
     def _extra(self, name: str, index: pd.Index, option: str) -> pd.DataFrame:
         if name not in self.variances:
             raise InputError(f"This fit has no term {name!r}. Fit with {option}.")
-        values, variances = self._posterior.large_term(name)
-        return wald(values, standard_errors(variances), index, self.level)
+        return self._posterior.large_term(name).frame(index, self.level)
 
     @property
     def fitted(self) -> pd.DataFrame:
@@ -272,7 +273,7 @@ class Fit(ThreeEffects):
         scale = self._posterior.problem.data.family.scale
         for g, group in enumerate(self.table.groups):
             effects = {
-                f: Effect.penalised(f, e.classes, *self._posterior.group_effects(f, g))
+                f: Effect.penalised(f, e.classes, self._posterior.group_effects(f, g))
                 for f, e in self._effects.items()
             }
             ax = drawn = effect_plots.effects(effects, self.level, scale, ax, group)

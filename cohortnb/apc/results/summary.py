@@ -74,7 +74,7 @@ def notes(fit: Fit) -> list[str]:
             found.append("The residual variance is close to zero: the model fits every cell.")
     elif problem.terms.covariates:
         rows = problem.fixed.matrix
-        covariance = posterior.fixed_effects(np.eye(rows.shape[1]))[1]
+        covariance = posterior.fixed_effects(np.eye(rows.shape[1])).covariance
         spread = ((rows @ covariance) * rows).sum(axis=1)
         if spread.max() > 1e6:
             found.append(

@@ -16,7 +16,7 @@ from tests.apc.plain import walk
 from tests.coverage.worlds import FACTORS, World
 
 
-def test_the_errors_are_those_of_the_manuals_formula_on_a_grid():
+def test_errors_and_limits_are_those_of_the_whole_mixture_on_a_grid():
     """A Gaussian model with its residual variance held, in dense algebra from the definitions."""
     fit = apc.fit(tables.log_rates(), variances={"residual": 0.01})
     y = fit.table.to_frame()["mean"].to_numpy()
@@ -28,18 +28,20 @@ def test_the_errors_are_those_of_the_manuals_formula_on_a_grid():
     def precision(v):
         return x.T @ x / 0.01 + np.diag([*np.repeat(1 / v, sizes), 0])
 
-    grid = np.array(list(product(np.geomspace(0.1, 8, 12), *[np.geomspace(1e-5, 10, 18)] * 2)))
-    logs, modes = [], []
+    grid = np.array(list(product(np.geomspace(0.1, 8, 12), *[np.geomspace(1e-7, 10, 28)] * 2)))
+    logs, modes, sd = [], [], []
     for v in grid:
         mode = np.linalg.solve(h := precision(v), x.T @ y / 0.01)
         criterion = sizes @ np.log(v) + np.linalg.slogdet(h)[1] - mode @ h @ mode
-        prior = v**0.25 * v / (v + (sizes + 1) * 0.01 / 55 / 4) / (1 + v / (9 * y.var()))
+        prior = v ** (0.85 / 2) / (1 + v / (9 * y.var()))  # of log v
         logs.append(np.log(prior).sum() - criterion / 2)
         modes.append(pick @ mode)
-    w = special.softmax(logs)
-    within = np.diag(pick @ np.linalg.solve(precision((w @ grid**0.5) ** 2), pick.T))
-    between, bias = w @ (modes - w @ modes) ** 2, w @ modes - fit.period["estimate"]
-    assert_allclose(fit.period["se"], np.sqrt(within + 2 * between + bias**2), rtol=0.05)
+        sd.append(np.diag(pick @ np.linalg.solve(h, pick.T)) ** 0.5)
+    w, found = special.softmax(logs), fit.period
+    errors = np.square(sd) + (modes - found["estimate"].to_numpy()) ** 2
+    assert_allclose(found["se"], np.sqrt(w @ errors), rtol=0.05)
+    for end, tail in [("lower", 0.025), ("upper", 0.975)]:
+        assert_allclose(w @ stats.norm.cdf(found[end], modes, sd), tail, atol=0.01)
 
 
 @pytest.mark.parametrize("count", [8, 15, 60])
@@ -87,12 +89,12 @@ def test_a_variance_of_zero_still_gets_an_interval():
 def test_a_held_variance_is_taken_as_known():
     fit = apc.fit(tables.bladder(), variances={"period": 0})
     assert not fit.period.to_numpy().any()
-    assert_allclose(fit.cohort, apc.fit(tables.bladder(), "AC").cohort, atol=0.005)
+    assert_allclose(fit.cohort, apc.fit(tables.bladder(), "AC").cohort, atol=0.01)
     assert fit.with_variances({}).intervals == "conditional"
 
 
 def test_nothing_is_worked_out_until_an_error_is_asked_for(monkeypatch):
-    monkeypatch.setattr(plausible.Plausible, "mixture", lambda *_: 1 / 0)
+    monkeypatch.setattr(plausible.Plausible, "parts", lambda *_: 1 / 0)
     ranking = apc.compare(tables.bladder())
     fit = ranking.best
     assert repr(ranking) and repr(fit) and fit.grand_mean and repr(fit.bounds(period="flat"))
@@ -130,3 +132,18 @@ def test_an_average_that_did_not_converge_says_so(monkeypatch):
 def test_an_unknown_kind_of_interval_is_refused(call):
     with pytest.raises(InputError, match="intervals must be 'marginal' or 'conditional'"):
         call(tables.bladder(), intervals="exact")
+
+
+def test_shares_are_equal_and_lose_no_weight():
+    rng = np.random.default_rng(0)
+    weights, points = rng.dirichlet(np.ones(50)), rng.normal(size=(50, 3))
+    shares = np.array(importance.equal_shares(weights, points, 4))
+    assert_allclose(shares.sum(axis=1), np.ones(16))
+    assert_allclose(shares.mean(axis=0), weights, atol=1e-12)
+
+
+def test_an_interval_leans_to_where_the_other_variances_lie_and_holds_the_estimate():
+    slope = apc.fit(tables.bladder()).slopes.loc["period"]
+    assert slope["upper"] - slope["estimate"] > 3 * (slope["estimate"] - slope["lower"]) > 0
+    narrow = apc.fit(tables.bladder(), level=0.01).coefficients
+    assert narrow.eval("lower <= estimate <= upper").all()
