@@ -10,7 +10,7 @@ from scipy import linalg
 
 from cohortnb.apc.cells.classes import FACTORS, Array
 from cohortnb.apc.cells.families import Gaussian
-from cohortnb.apc.engine.dispersion import Dispersion, dispersion_of
+from cohortnb.apc.engine.dispersion import Dispersion, dispersion_of, scatter_about
 from cohortnb.apc.engine.estimates import Effect, Estimate, slope_weights
 from cohortnb.apc.engine.fixed import Fixed
 from cohortnb.apc.engine.glm import Glm, fit_glm
@@ -271,5 +271,6 @@ def classical(
     deviances = {name: (fit.deviance + scatter, count - fit.rank) for name, fit in fits.items()}
     if not (converged := all(fit.converged for fit in fits.values())):
         warnings.warn("An unpenalised fit did not converge.", ConvergenceWarning, stacklevel=2)
-    scale = dispersion_of(family, fits["APC"].scatter, dispersion)
+    columns = fixed.matrix.shape[1] - max(len(rows.groups), 1)
+    scale = dispersion_of(family, scatter_about(problem.data, fits["APC"], columns), dispersion)
     return Classical(table, level, converged, fits["APC"], fixed, deviances, scale)

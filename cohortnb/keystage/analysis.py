@@ -276,7 +276,9 @@ def _analyse(panel: Panel, factors: Formula, options: Options) -> KeyStageResult
     if resampled is not None:
         panel = panel.noting(*what_was_resampled(panel, clusters))
         panel = panel.noting(
-            *bootstrap_cautions(contributions, df, resampled, clusters or design.rows)
+            *bootstrap_cautions(
+                contributions, df, resampled, clusters or design.rows, options.level
+            )
         )
     elif clusters is not None:
         panel = panel.noting("cluster= changes only the intervals, which need bootstrap=.")

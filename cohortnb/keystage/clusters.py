@@ -1,6 +1,6 @@
 """Rows that belong together, such as one patient's under three drugs, and are resampled as one."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,7 +9,8 @@ import pandas as pd
 
 from cohortnb.common import arguments
 from cohortnb.common.doubts import Doubt
-from cohortnb.common.frames.columns import factorise, find_column
+from cohortnb.common.frames.columns import determines, factorise, find_column
+from cohortnb.common.frames.labels import fold
 from cohortnb.common.frames.roles import fit_to_role
 from cohortnb.common.words import listing
 from cohortnb.errors import InputError
@@ -31,7 +32,8 @@ class Clusters:
     def of(cls, panel: Panel) -> "Clusters":
         """A cluster for each distinct value of the panel's ``labels``."""
         name = listing(map(repr, panel.labels.columns))
-        if (blank := panel.labels.isna().any(axis=1).to_numpy()).any():
+        blank = np.any([_is_blank(column) for _, column in panel.labels.items()], axis=0)
+        if blank.any():
             raise InputError(
                 f"The cluster, {name}, is missing in {panel.rows(blank)}. Fill it in, or leave "
                 "those out."
@@ -69,18 +71,36 @@ class Clusters:
         return np.split(rows, ends[len(self) - 1 : -1 : len(self)])
 
 
+def _is_blank(column: pd.Series) -> np.ndarray:
+    codes, labels = factorise(column)
+    return np.array([*(not str(label).strip() for label in labels), True])[codes]
+
+
+def _twins(labels: pd.DataFrame) -> Iterator[Doubt]:
+    """Labels that may be one, typed in two ways. They stay apart: "Aa" and "aa" can differ."""
+    for name, column in labels.select_dtypes(exclude="number").items():
+        first: dict[str, object] = {}
+        for label in column.unique().tolist():
+            if (twin := first.setdefault(fold(label), label)) is not label:
+                yield Doubt(f"In {name!r}, {twin!r} and {label!r} count as two clusters.")
+                break
+
+
 def label_columns(
-    frame: pd.DataFrame, options: Options, keys: Iterable[Hashable] | None = None
+    frame: pd.DataFrame, options: Options, subject: list[Hashable] | None = None
 ) -> list[Hashable]:
-    """The cluster's columns; or without one, those of ``keys`` that are named like a subject."""
+    """The cluster's columns; or without one, those that are named like a subject.
+
+    In long data, they must be steady within a ``subject``.
+    """
     require_frame(frame)
     if options.cluster is not None:
         named = [find_column(frame, name, "cluster") for name in arguments.several(options.cluster)]
         return list(dict.fromkeys(named))
     if not options.bootstrap:
         return []
-    keys = frame.columns.drop_duplicates(keep=False) if keys is None else keys
-    return [column for column in keys if fit_to_role(column, "subject") > 1]
+    named = [c for c in frame.columns.drop_duplicates(keep=False) if fit_to_role(c, "subject") > 1]
+    return [c for c in named if not subject or c in subject or determines(frame, subject, c)]
 
 
 def what_was_resampled(panel: Panel, clusters: Clusters | None) -> list[str]:
@@ -89,7 +109,10 @@ def what_was_resampled(panel: Panel, clusters: Clusters | None) -> list[str]:
     A number that recurs proves nothing, since each clinic may count its patients from 1.
     """
     if clusters is not None:
-        return [f"The bootstrap resamples {len(clusters):,} clusters, by {clusters.name}."]
+        return [
+            f"The bootstrap resamples {len(clusters):,} clusters, by {clusters.name}.",
+            *_twins(panel.labels),
+        ]
     for name, column in panel.labels.items():
         codes = factorise(column)[0]
         for stage in (0, -1):

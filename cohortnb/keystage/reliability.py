@@ -12,6 +12,7 @@ from cohortnb.common.intervals import quantile
 from cohortnb.common.words import listing
 from cohortnb.keystage.clusters import Clusters
 
+IN_THE_TAILS = 5  # resamples
 FEW_UNITS = 50
 FEW_DF = 100  # of a χ² that varies as much as the resamples' residual sum of squares
 LARGE_SHIFT = 0.35  # of the resamples' mean from the estimate, in standard errors
@@ -20,9 +21,15 @@ MANY_MISSES = 1.4  # times as many as the level allows
 
 
 def bootstrap_cautions(
-    table: pd.DataFrame, df: np.ndarray, resampled: np.ndarray, drawn: Clusters | int
+    table: pd.DataFrame, df: np.ndarray, resampled: np.ndarray, drawn: Clusters | int, level: float
 ) -> Iterator[str]:
     """``drawn`` is what was resampled: the clusters, or a number of individuals."""
+    if len(resampled) < (needed := round(IN_THE_TAILS / (1 - level))):
+        yield (
+            f"The intervals are too narrow: {len(resampled):,} resamples hardly reach their tails. "
+            f"Take {needed:,} at the least, and better ten times as many."
+        )
+        return
     units, noun = (
         (drawn, "individuals") if isinstance(drawn, int) else (drawn.effective, "clusters")
     )

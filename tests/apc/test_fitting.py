@@ -18,7 +18,7 @@ FACTORS = ("age", "period", "cohort")
 
 
 def test_the_fitted_values_are_the_sum_of_the_effects():
-    fit, table = apc.fit(bladder(), interaction=True, level=0.9), bladder()
+    fit, table = apc.fit(bladder(), interaction=True, level=0.9, intervals="conditional"), bladder()
     eta = sum(table.design_matrix(f) @ getattr(fit, f)["estimate"] for f in FACTORS)
     eta += fit.grand_mean + fit.interaction["estimate"].reindex(eta.index)
     assert_allclose(np.log(fit.fitted["fitted"]), eta)

@@ -131,3 +131,23 @@ def test_a_mixed_model_of_few_subjects_says_that_its_intervals_are_too_narrow():
     few = asthma().query("patient < 205")
     assert "too narrow" in " ".join(keystage.fit_model5(few, HOURS, "drug").notes)
     assert not keystage.fit_model5(asthma(), HOURS, "drug").notes
+
+
+def test_a_cluster_typed_in_two_ways_brings_a_warning_and_a_blank_one_is_refused():
+    frame = asthma().astype({"patient": str})
+    with pytest.warns(InputWarning, match="count as two clusters"):
+        by_patient(
+            frame.assign(patient=frame.patient.mask(frame.drug == "test", frame.patient + " "))
+        )
+    with pytest.raises(InputError, match="is missing in row 3"):
+        by_patient(frame.assign(patient=frame.patient.mask(frame.index == 3, " ")))
+
+
+def test_long_data_are_checked_for_a_patient_behind_several_series():
+    rows = asthma().reset_index(names="series").melt(["series", "patient", "drug"])
+    with pytest.warns(InputWarning, match="give cluster='patient'"):
+        keystage.fit_long(rows, "series", "variable", "value", "drug", bootstrap=100)
+
+
+def test_too_few_resamples_for_the_level_are_named():
+    assert "Take 500 at the least" in by_patient(asthma(), 200, level=0.99).notes[-1]

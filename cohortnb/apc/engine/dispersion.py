@@ -5,10 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass
 from math import inf, nan
 
+import numpy as np
 from scipy import special
 
 from cohortnb.apc.cells.classes import Array
-from cohortnb.apc.cells.families import Family, Gaussian
+from cohortnb.apc.cells.families import Binomial, Family, Gaussian
+from cohortnb.apc.cells.grid import Observations
+from cohortnb.apc.engine.glm import Glm
 from cohortnb.common.words import number, significant
 from cohortnb.errors import InputError
 
@@ -23,13 +26,15 @@ class Scatter:
     x2: float
     df: float
     variance: float
+    largest: float  # of its terms
 
     @classmethod
     def about(cls, family: Family, mean: Array, df: float, dispersion: float = 1.0) -> Scatter:
         """Small expected counts make X² vary more than χ² does."""
         counts = (family.size * family.variance(mean)).clip(1e-100)
         extra = 0.0 if family.has_dispersion else (1 / counts).sum()
-        return cls(float((family.pearson(mean) ** 2).sum() / dispersion), df, 2 * df + extra)
+        terms = family.pearson(mean) ** 2 / dispersion
+        return cls(float(terms.sum()), df, 2 * df + extra, float(terms.max()))
 
     @property
     def ratio(self) -> float:
@@ -69,6 +74,24 @@ class Dispersion:
         return float(special.fdtrc(df, self.df, change / df / self.value))
 
 
+def scatter_about(data: Observations, fit: Glm, covariates: int) -> Scatter:
+    """The scatter of the rows about an unpenalised fit, which has so many columns of covariates.
+
+    A binomial row within a cell may be one person, and a single yes or no cannot be overdispersed.
+    So there, the rows of each cell are added up.
+    """
+    family, rows = data.family, fit.rows
+    mean, cells = family.mean(fit.eta[rows]), len(data.grid)
+    kept = type(family)(family.observed[rows], family.size[rows])
+    if not isinstance(family, Binomial) or len(rows) == cells:
+        return Scatter.about(kept, mean, len(rows) - fit.rank)
+    cell = np.unique(data.cell[rows], return_inverse=True)[1]
+    variances = np.bincount(cell, kept.size * kept.variance(mean)).clip(1e-100)
+    terms = np.bincount(cell, kept.size * (kept.observed - mean)) ** 2 / variances
+    df = cells - fit.rank + covariates
+    return Scatter(float(terms.sum()), df, 2 * df + (1 / variances).sum(), float(terms.max()))
+
+
 def dispersion_of(family: Family, scatter: Scatter, given: float | None) -> Dispersion:
     """The dispersion that was given, or else Pearson's estimate, as R's quasi-families have it."""
     if isinstance(family, Gaussian):
@@ -95,7 +118,12 @@ def dispersion_of(family: Family, scatter: Scatter, given: float | None) -> Disp
         f"The dispersion is {number(scatter.ratio, 2)} ({scatter}), so the standard errors are "
         f"{number(scatter.ratio**0.5, 2)} times the {family.name} ones."
     )
-    return Dispersion(scatter.ratio, scatter.df, sentence)
+    note = (
+        "Over half of Pearson's X² comes from a single count, which so widens every interval. "
+        "Check it, or give dispersion=."
+    )
+    is_one_count = scatter.df >= 20 and 2 * scatter.largest > scatter.x2
+    return Dispersion(scatter.ratio, scatter.df, sentence, (note,) * is_one_count)
 
 
 def _residual_variance(family: Gaussian, scatter: Scatter, given: float | None) -> Dispersion:

@@ -11,7 +11,6 @@ from scipy import linalg, sparse
 from cohortnb.apc.cells.classes import Array, Incidence
 from cohortnb.apc.cells.families import Binomial, Family
 from cohortnb.apc.engine.design import slices, sparse_rows
-from cohortnb.apc.engine.dispersion import Scatter
 from cohortnb.apc.engine.estimates import Estimate
 from cohortnb.apc.engine.mixtures import Joint
 
@@ -27,7 +26,7 @@ class Glm:
     blocks: list[slice]
     rows: Array  # those whose fitted values are not at the edge of their range
     deviance: float
-    scatter: Scatter
+    eta: Array
     rank: int
     converged: bool
 
@@ -51,10 +50,8 @@ def fit_glm(family: Family, fixed: Array, factors: Sequence[Incidence]) -> Glm:
         theta, covariance, converged = _iterate(family, x, coding, rows)
     eta = x @ theta
     deviance = float(family.deviances(eta)[rows].sum())
-    kept = type(family)(family.observed[rows], family.size[rows])
-    scatter = Scatter.about(kept, family.mean(eta[rows]), len(rows) - rank)
     estimate = Estimate(Joint.normal(theta, covariance), known, null)
-    return Glm(estimate, blocks, rows, max(deviance, 0.0), scatter, rank, converged)
+    return Glm(estimate, blocks, rows, max(deviance, 0.0), eta, rank, converged)
 
 
 def _at_the_edge(family: Family, eta: Array) -> Array:

@@ -174,14 +174,23 @@ class Posterior:
         return data.by_cell(data.family.mean(self.eta))
 
     @cached_property
-    def scatter(self) -> Scatter:
-        """How far the cells stray from the fit, whose terms use up their effective parameters."""
-        data = self.problem.data
+    def _used(self) -> float:
+        """The effective number of parameters in the random terms."""
         with one_thread():
-            used = differentiate(self._mode()).freedom[: len(self.problem.model.sizes)].sum()
-        df = len(data.grid) - used - max(len(data.grid.groups), 1)
-        residual = self.variances.get(RESIDUAL, 1.0)
-        return Scatter.about(data.cell_family, self.cell_means, float(df), residual)
+            return float(differentiate(self._mode()).freedom[: len(self.problem.model.sizes)].sum())
+
+    @property
+    def scatter(self) -> Scatter:
+        """How far the cells stray from the fit."""
+        data, residual = self.problem.data, self.variances.get(RESIDUAL, 1.0)
+        df = len(data.grid) - self._used - max(len(data.grid.groups), 1)
+        return Scatter.about(data.cell_family, self.cell_means, df, residual)
+
+    @property
+    def scatter_of_rows(self) -> Scatter:
+        """The same for counts, by pattern of covariates within the cells."""
+        family, (rows, fixed) = self.problem.data.family, self.problem.fixed.matrix.shape
+        return Scatter.about(family, family.mean(self.eta), rows - self._used - fixed)
 
     def residuals(self) -> dict[str, Array]:
         """The deviance and Pearson residuals of each cell."""

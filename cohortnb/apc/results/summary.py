@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cohortnb.apc.cells.classes import FACTORS
-from cohortnb.apc.cells.families import Gaussian
+from cohortnb.apc.cells.families import Gaussian, Poisson
 from cohortnb.apc.engine.model import RESIDUAL
 from cohortnb.common.intervals import decimals_for
 from cohortnb.common.report import Report, Table
@@ -38,18 +38,27 @@ def variance_text(value: float) -> str:
 
 
 def overdispersion(fit: Fit) -> list[str]:
-    """A note if the cells vary more than the model allows, and it has no term for that."""
-    problem = fit._posterior.problem
-    family = problem.data.family
-    means_alone = isinstance(family, Gaussian) and family.count == len(problem.data.grid)
-    if problem.terms.overdispersion or means_alone or not fit._posterior.scatter.is_excessive:
-        return []
-    lacking = "" if len(problem.terms.factors) == 3 else "a further factor, or with "
-    return [
-        f"The fit is overdispersed by a factor of {fit.dispersion:,.1f} "
-        f"({fit._posterior.scatter}), so its intervals are too narrow and ABIC favours needless "
-        f"terms. Fit with {lacking}overdispersion=True."
-    ]
+    """A note if the data vary more than the model allows."""
+    posterior = fit._posterior
+    data, terms = posterior.problem.data, posterior.problem.terms
+    means_alone = isinstance(data.family, Gaussian) and data.family.count == len(data.grid)
+    if not (terms.overdispersion or means_alone) and (cells := posterior.scatter).is_excessive:
+        lacking = ["a further factor"] * (len(terms.factors) < 3)
+        lacking += ["by_group=True"] * (len(data.grid.groups) > 1 and not terms.by_group)
+        first = f", unless {listing(lacking, last='or')} mends it" * bool(lacking)
+        return [
+            f"The fit is overdispersed by a factor of {cells.ratio:,.1f} ({cells}), so its "
+            "intervals are too narrow and ABIC favours needless terms. Fit with "
+            f"overdispersion=True{first}."
+        ]
+    has_patterns = isinstance(data.family, Poisson) and len(data.cell) > len(data.grid)
+    if has_patterns and (rows := posterior.scatter_of_rows).is_excessive:
+        return [
+            f"The fit is overdispersed within its cells by a factor of {rows.ratio:,.1f} ({rows}), "
+            "so the covariates' intervals are too narrow. An effect for each cell cannot mend "
+            "that; apc.classical scales its errors for it."
+        ]
+    return []
 
 
 def notes(fit: Fit) -> list[str]:

@@ -25,7 +25,7 @@ from cohortnb.widgets.base.form import Reading, upload_panel
 from cohortnb.widgets.base.picture import Picture
 
 BEST = "Best by ABIC"
-TICK = 'Here, tick "Overdispersion".'
+OPTION = "overdispersion=True"
 
 
 @dataclass
@@ -228,7 +228,8 @@ class APCExplorer(Explorer):
 
     def _understood(self) -> tuple[str, Sequence[str]]:
         reading = self._analysis.source.reading
-        strays = [f"{note} {TICK}" for note in overdispersion(self._analysis.optimum)]
+        notes = overdispersion(self._analysis.optimum)
+        strays = [note.replace(OPTION, f'{OPTION} (tick "Overdispersion")') for note in notes]
         return (reading.data.description, [*reading.doubts, *strays]) if reading else ("", strays)
 
     def _code(self, result: apc.Fit) -> str:

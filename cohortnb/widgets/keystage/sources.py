@@ -8,8 +8,9 @@ import pandas as pd
 
 from cohortnb import datasets, keystage
 from cohortnb.common.arguments import several
-from cohortnb.common.formulas import Formula, terms_in
+from cohortnb.common.formulas import Formula, columns_in, terms_in
 from cohortnb.common.frames.columns import find_column
+from cohortnb.common.frames.roles import fit_to_role
 from cohortnb.common.words import listing
 from cohortnb.errors import InputError
 from cohortnb.keystage.guessing import as_term, is_a_name
@@ -78,14 +79,16 @@ class PanelSource:
 
     def clusters(self) -> list[tuple[str, Any]]:
         """The words and the value for each ``cluster=`` on offer: labels that rows share."""
+        factors = columns_in(self.frame, self.factors)
         found = [
             column.name
             for column in self._others()
             if MIN_CLUSTERS <= column.nunique() < column.count()
             and not (column.dtype.kind == "f" and (column % 1 > 0).any())
+            and (column.name not in factors or fit_to_role(column.name, "subject"))
         ]
-        if several(given := self.options.get("cluster")) and given not in found:
-            found.append(given)
+        if named := several(given := self.options.get("cluster")):
+            found = [*(name for name in found if [name] != named), given]
         return [(f"by {listing(several(cluster))}", cluster) for cluster in found]
 
     def _others(self) -> list[pd.Series]:

@@ -110,3 +110,31 @@ def test_the_note_is_rare_where_the_family_holds_and_usual_where_it_does_not(fam
 
     assert sum(noted(1, seed) for seed in range(25)) <= 1
     assert sum(noted(3, seed) for seed in range(10)) >= 7
+
+
+def test_one_unlikely_answer_among_yes_or_no_records_is_no_overdispersion():
+    rng, people = np.random.default_rng(0), tables.simulated_people(0)
+    people["x"] = rng.normal(size=len(people))
+    people["yes"] = rng.random(len(people)) < 1 / (1 + np.exp(1 - 2 * people.x))
+    people.loc[0, ["x", "yes"]] = -5, True
+    assert apc.classical(tables.survey(people, "yes", covariates="x")).dispersion < 2
+
+
+def test_a_dispersion_that_rests_on_one_count_says_so():
+    frame = tables.bladder_frame()
+    frame.loc[frame.eval("age == '30-34' and period == '1955-1959'"), "deaths"] += 60
+    assert "a single count" in " ".join(apc.classical(tables.poisson(frame)).notes)
+    assert "a single count" not in " ".join(apc.classical(men()).notes)
+
+
+def test_counts_that_are_overdispersed_within_cells_are_sent_to_the_classical_analysis():
+    rng, people = np.random.default_rng(0), tables.simulated_people(0, 1500).assign(time=100)
+    people = people.assign(x=rng.normal(size=1500), y=rng.negative_binomial(0.5, 0.5 / 3.5, 1500))
+    table = tables.survey(people, "y", exposure="time", covariates="x")
+    assert "within its cells" in " ".join(apc.fit(table, overdispersion=True).notes)
+    assert apc.classical(table).dispersion == pytest.approx(7, rel=0.25)  # 1 + mean / size
+
+
+def test_groups_that_differ_are_named_as_a_cause():
+    both = tables.poisson(datasets.load("danish_mortality"), group="sex")
+    assert "by_group=True" in " ".join(apc.fit(both).notes)

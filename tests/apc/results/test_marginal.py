@@ -76,7 +76,7 @@ def test_the_estimates_and_abic_stay_the_papers():
         lambda f: f.second_differences("period"),
         lambda f: f.forecast().table,
     ):
-        assert (wider(fit)["upper"] > wider(paper)["upper"]).all()
+        assert (wider(fit).eval("upper - lower") > wider(paper).eval("upper - lower")).all()
 
 
 def test_a_variance_of_zero_still_gets_an_interval():

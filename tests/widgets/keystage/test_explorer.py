@@ -248,7 +248,8 @@ def test_the_bands_resample_patients_and_can_resample_rows():
     assert "correlate at 0.87" in shown(explorer) and "cluster" not in explorer.code
 
 
-def test_choosing_a_cluster_of_an_upload_draws_the_bands():
+def test_choosing_a_cluster_of_an_upload_draws_the_bands(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     explorer = KeyStageExplorer("respiratory")
     analyse(explorer, asthma())
     assert control(explorer, "Resample").label == "individuals"
