@@ -37,7 +37,7 @@ def bootstrap_cautions(
     if units < FEW_UNITS:
         yield (
             "The intervals are likely to be too narrow, above all the residual's: in effect they "
-            f"rest on {units:.0f} {noun}, and they need about {FEW_UNITS}."
+            f"rest on {units:.0f} {noun}, and need {FEW_UNITS}."
         )
     elif 2 * residual.mean() ** 2 < FEW_DF * residual.var():
         yield (

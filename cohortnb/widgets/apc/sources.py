@@ -73,7 +73,7 @@ def bundled() -> list[CohortSource]:
     return [
         _rates("Bladder cancer", "bladder_cancer", "deaths"),
         _rates("Testis cancer", "testis_cancer", "cases"),
-        _rates("Danish men, deaths", "danish_mortality", "deaths", "sex == 'male'"),
+        _rates("Danish men", "danish_mortality", "deaths", "sex == 'male'"),
         _survey("Male graduates", f"{adults} and sex == 'male'", "degree"),
         _survey("Graduates by sex", adults, "degree", {"group": "sex"}),
         _survey("Vocabulary", "20 <= age <= 79", "vocabulary"),

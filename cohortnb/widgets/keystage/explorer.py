@@ -82,7 +82,7 @@ class KeyStageExplorer(Explorer):
         source = _source_of("asthma" if frame is None else frame, stages, factors, roles, options)
         self._sources, self._fitted = {source.name: source}, tuple[Any, ...]()
         self._dataset = controls.dropdown("Data set", [], width=150)
-        self._factors = controls.text("Factors, in order", width=365)
+        self._factors = controls.text("Factors, in order", width=330)
         self._toggle = controls.dropdown("Add or drop a term", [CHOOSE], width=130)
         self._front = controls.dropdown("Move to the front", [CHOOSE], width=120)
         self._first = controls.dropdown("First stage", [], width=100)
@@ -95,10 +95,9 @@ class KeyStageExplorer(Explorer):
         self._cluster = controls.dropdown("Resample", [ALONE], width=110)
         self._notes, self._canvas = w.HTML(), Picture(8.4, 2.9)
         self._panel = upload_panel(["Choose a file"], understand, "keystage.read", self._analyse)
-        settings = [self._first, self._last, self._type, self._missing]
-        settings += [self._view, self._residual, self._bands]
+        settings = [self._first, self._last, self._missing, self._view, self._residual, self._bands]
         rows = [
-            controls.row(self._dataset, self._factors, self._toggle, self._front),
+            controls.row(self._dataset, self._factors, self._toggle, self._front, self._type),
             controls.row(*settings, self._cluster),
         ]
         super().__init__(rows, self._canvas, beside=self._notes, upload=self._panel)
@@ -107,7 +106,9 @@ class KeyStageExplorer(Explorer):
         self._chosen_missing = self._missing.value if "missing" in options else "refuse"
         self._watch(self._missing, then=self._on_missing)
         self._watch(
-            self._factors, *(control for control in settings if control is not self._missing)
+            self._factors,
+            self._type,
+            *(control for control in settings if control is not self._missing),
         )
         self._watch(self._cluster, then=self._on_cluster)
         self._watch(self._dataset, then=self._switch)

@@ -121,8 +121,8 @@ def test_one_unlikely_answer_among_yes_or_no_records_is_no_overdispersion():
 
 
 def test_a_dispersion_that_rests_on_one_count_says_so():
-    frame = tables.bladder_frame()
-    frame.loc[frame.eval("age == '30-34' and period == '1955-1959'"), "deaths"] += 60
+    frame = datasets.load("danish_mortality").query("sex == 'male'").reset_index()
+    frame.loc[200, "deaths"] *= 10  # a slip of the keyboard
     assert "a single count" in " ".join(apc.classical(tables.poisson(frame)).notes)
     assert "a single count" not in " ".join(apc.classical(men()).notes)
 

@@ -311,7 +311,7 @@ def test_text_stays_text(tmp_path, monkeypatch):
 
 
 def test_an_overdispersed_fit_says_so_until_it_is_mended():
-    explorer = widgets.APCExplorer("Danish men, deaths")
+    explorer = widgets.APCExplorer("Danish men")
     assert "overdispersion=True" in shown(explorer) and "overdispersed" in shown(explorer)
     move(explorer, "Overdispersion", True)
     assert "overdispersed" not in shown(explorer)
