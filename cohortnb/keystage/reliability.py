@@ -14,7 +14,7 @@ from cohortnb.keystage.clusters import Clusters
 
 IN_THE_TAILS = 5  # resamples
 FEW_UNITS = 50
-FEW_DF = 100  # of a χ² that varies as much as the resamples' residual sum of squares
+FEW_DF = 110  # of a χ² that varies as much as the resamples' residual sum of squares
 LARGE_SHIFT = 0.35  # of the resamples' mean from the estimate, in standard errors
 MANY_DF = 3  # a term with fewer is shifted too, but its skew makes up for that
 MANY_MISSES = 1.4  # times as many as the level allows
