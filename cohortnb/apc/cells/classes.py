@@ -105,11 +105,6 @@ def span_label(lower: float, width: float) -> str:
     return f"{lower:.0f}" if width == 1 else f"{lower:.0f}-{lower + width - 1:.0f}"
 
 
-def births(ages: Classes, age_index: Array, when: Array) -> tuple[Array, Array]:
-    """The interval of births of each cell: as wide as its age class, centred on period - age."""
-    return when - ages.upper[age_index], when - ages.lower[age_index]
-
-
 def cohort_classes(first: float, last: float, width: float) -> Classes:
     """Classes of this width, from the earliest birth until the latest is covered."""
     count = int(np.ceil((last - first) / width - _ROUNDING))

@@ -14,7 +14,6 @@ from cohortnb.apc.cells.classes import (
     Classes,
     Factor,
     Incidence,
-    births,
     cohort_classes,
     cohort_shares,
 )
@@ -42,9 +41,15 @@ class LexisGrid:
         return len(self.age)
 
     @cached_property
+    def age_bounds(self) -> tuple[Array, Array]:
+        """Where each cell's ages start and end."""
+        return self.ages.lower[self.age], self.ages.upper[self.age]
+
+    @cached_property
     def births(self) -> tuple[Array, Array]:
-        """The earliest and the latest birth in each cell."""
-        return births(self.ages, self.age, self.periods.midpoints[self.period])
+        """The earliest and the latest birth in each cell: its ages, back from mid-period."""
+        (youngest, oldest), when = self.age_bounds, self.periods.midpoints[self.period]
+        return when - oldest, when - youngest
 
     @cached_property
     def cohorts(self) -> Classes:
