@@ -14,6 +14,7 @@ Name = Literal[
     "bladder_cancer",
     "testis_cancer",
     "danish_mortality",
+    "standard_populations",
     "gss_vocabulary",
     "vision",
     "occupational_status",
@@ -45,6 +46,12 @@ _ENTRIES: dict[Name, _Entry] = {
         "cohort table",
         "Deaths from all causes and person-years in Denmark, by sex, 12 ages × 39 years",
         "Statistics Denmark; as in R's Epi (M.dk), summed into five-year ages",
+    ),
+    "standard_populations": _Entry(
+        "weights by age",
+        "Six standard populations in five-year ages, with the weights as published",
+        "WHO 2000–2025; Segi (1960); European 2013; US 2000; Japan's model populations of 1985 "
+        "and 2015; all by way of secondary sources",
     ),
     "gss_vocabulary": _Entry(
         "survey records",
