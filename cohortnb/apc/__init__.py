@@ -10,10 +10,12 @@ from cohortnb.apc.engine.problem import MODELS
 from cohortnb.apc.fitting import compare, fit, rank
 from cohortnb.apc.reader import read
 from cohortnb.apc.results.bounds import Bounds
+from cohortnb.apc.results.curves import Curves
 from cohortnb.apc.results.forecasts import Forecast
 from cohortnb.apc.results.ranking import Ranking
 from cohortnb.apc.results.result import Fit
 from cohortnb.apc.table import CohortTable
+from cohortnb.apc.trends import estimable
 from cohortnb.apc.unpenalised import Classical, classical
 
 __all__ = [
@@ -22,12 +24,14 @@ __all__ = [
     "Bounds",
     "Classical",
     "CohortTable",
+    "Curves",
     "Fit",
     "Forecast",
     "Ranking",
     "backtest",
     "classical",
     "compare",
+    "estimable",
     "fit",
     "rank",
     "read",

@@ -16,6 +16,7 @@ from cohortnb.apc.engine.fixed import Fixed
 from cohortnb.apc.engine.glm import Glm, fit_glm
 from cohortnb.apc.engine.mixtures import Joint
 from cohortnb.apc.fitting import pose
+from cohortnb.apc.results.drifts import checked_dispersion, drift_sentence, per_cent
 from cohortnb.apc.results.effects import ThreeEffects, coefficient_names
 from cohortnb.apc.table import CohortTable, observations
 from cohortnb.common import arguments
@@ -24,8 +25,8 @@ from cohortnb.common.intervals import decimals_for
 from cohortnb.common.progress import progress
 from cohortnb.common.report import Report, Rounding, Table
 from cohortnb.common.threads import one_thread
-from cohortnb.common.words import listing, number, p_value, significant
-from cohortnb.errors import ConvergenceWarning, InputError
+from cohortnb.common.words import listing, p_value, significant
+from cohortnb.errors import ConvergenceWarning
 
 # Each model, and the smaller one that it is tested against. "Ad" is age with a linear drift.
 _AGAINST = {"A": None, "Ad": "A", "AP": "Ad", "AC": "Ad", "APC": "AC"}
@@ -116,7 +117,8 @@ class Classical(ThreeEffects):
         """The period slope plus the cohort slope: estimate, se, lower, upper.
 
         It is in per cent per year, of the rate or the odds; for a Gaussian outcome, in its own
-        units per year.
+        units per year. The cohort slope weights every cohort equally, even one seen in a single
+        cell. That of `estimable`, like the NCI's web tool's, weights each by its number of cells.
         """
         weights = np.zeros((1, len(self._estimate.values)))
         for factor, at in zip(FACTORS[1:], self._full.blocks[2:], strict=True):
@@ -145,10 +147,7 @@ class Classical(ThreeEffects):
 
     def _drifts(self, weights: Array, index: pd.Index) -> pd.DataFrame:
         slopes = self._estimate.combine(weights, identified=True).frame(index, self.level)
-        if self.table.family == "gaussian":
-            return slopes
-        per_cent = 100 * slopes.apply(np.expm1)
-        return per_cent.assign(se=slopes["se"] * (100 + per_cent["estimate"]))
+        return slopes if self.table.family == "gaussian" else per_cent(slopes)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -206,11 +205,11 @@ class Classical(ThreeEffects):
         }
 
     def _report(self) -> Report:
-        drift = self.net_drift
-        unit, places = ("", 4) if self.table.family == "gaussian" else ("%", 2)
-        estimate, lower, upper = (number(drift[c], places) for c in ("estimate", "lower", "upper"))
-        interval = f"{100 * self.level:g}% interval {lower} to {upper}"
-        sentence = f"Net drift: {estimate}{unit} a year ({interval})."
+        is_mean = self.table.family == "gaussian"
+        sentence = drift_sentence(self.net_drift, self.level, "" if is_mean else "%")
+        sentence += " It weights the cohorts equally."
+        if not is_mean:
+            sentence += " apc.estimable weights them by their cells, as the NCI's web tool does."
         parts: list[str | Table] = [self._deviances_shown(), self._dispersion.sentence, sentence]
         return Report("Classical age-period-cohort analysis", parts, self.notes)
 
@@ -223,6 +222,9 @@ def classical(
     level: float = 0.95,
 ) -> Classical:
     """Analyse a table with no prior: deviances, drifts, second differences, intrinsic estimator.
+
+    The net drift weights the cohorts equally, and groups share one set of effects. For the drift
+    that registries report, which weights cohorts by their cells, use `estimable`.
 
     Parameters
     ----------
@@ -249,9 +251,7 @@ def classical(
     >>> print(classical(table).net_drift["estimate"].round(2))
     2.15
     """
-    level = arguments.level(level)
-    if dispersion is not None and not (arguments.is_number(dispersion) and dispersion > 0):
-        raise InputError(f"dispersion must be None or a number above zero, not {dispersion!r:.60}.")
+    level, dispersion = arguments.level(level), checked_dispersion(dispersion)
     problem = pose(table, "APC", covariates=covariates)
     rows, family = problem.data.rows, problem.data.family
     x = {factor[0].upper(): rows.incidence(factor) for factor in FACTORS}

@@ -11,7 +11,7 @@ from itertools import groupby
 
 from tests.coverage.harness import run
 
-PARTS = ("apc", "askf", "keystage")
+PARTS = ("apc", "trends", "askf", "keystage")
 
 
 def studies(part):

@@ -7,5 +7,5 @@ from pathlib import Path
 
 @cache
 def reference(subject):
-    """The stored values for "apc", "askf" or "keystage"."""
+    """The values stored under this name. Those of "nci" are a web tool's, and have no script."""
     return json.loads(Path(__file__).with_name(f"{subject}.json").read_text(encoding="utf-8"))

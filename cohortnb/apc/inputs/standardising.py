@@ -8,7 +8,7 @@ from scipy import special
 
 from cohortnb.apc.cells.classes import Array
 from cohortnb.apc.cells.families import Gaussian, Poisson
-from cohortnb.apc.cells.grid import Observations
+from cohortnb.apc.cells.grid import LexisGrid, Observations
 from cohortnb.apc.inputs.standards import (
     Standard,
     StandardLike,
@@ -33,12 +33,12 @@ def standardise(
     Without ``per``, rates are per 100,000 and proportions are of 1.
     """
     cells, grid, level = data.cell_family, data.grid, arguments.level(level)
-    per = _checked_unit(data, per)
+    per = checked_unit(data, per)
     interval = gamma_interval if isinstance(cells, Poisson) else beta_interval
     population = read_standard(standard)
     labels = grid.labels().get_level_values("age").to_numpy()
     lower, upper = true_bounds(*grid.age_bounds, labels)
-    index = _index(data)
+    index = period_index(grid)
     row = grid.period * max(len(grid.groups), 1) + grid.group
     rows = [np.flatnonzero(row == i) for i in range(len(index))]
     for own in filter(len, rows):
@@ -73,7 +73,8 @@ def standardise(
     return frame
 
 
-def _checked_unit(data: Observations, per: float | None) -> float:
+def checked_unit(data: Observations, per: float | None) -> float:
+    """What the figures are per. A table of means is refused."""
     if isinstance(data.family, Gaussian):
         raise InputError(
             "Standardising is for rates and proportions, and this table holds means. Make it from "
@@ -86,8 +87,9 @@ def _checked_unit(data: Observations, per: float | None) -> float:
     return per
 
 
-def _index(data: Observations) -> pd.Index:
-    periods, groups = pd.Index(data.grid.periods.labels, name="period"), data.grid.groups
+def period_index(grid: LexisGrid) -> pd.Index:
+    """A label for each period, or for each period and group."""
+    periods, groups = pd.Index(grid.periods.labels, name="period"), grid.groups
     if not groups:
         return periods
     codes = np.divmod(np.arange(len(periods) * len(groups)), len(groups))

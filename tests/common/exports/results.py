@@ -36,6 +36,8 @@ MAKERS = {
     "grand mean": lambda: apc.fit(tables.bladder(), "G"),
     "every term": lambda: apc.fit(grouped(), "AP", by_group=True, interaction=True),
     "classical": lambda: apc.classical(grouped()),
+    "curves": lambda: apc.estimable(tables.bladder(), estimator="nci"),
+    "curves by group": lambda: apc.estimable(grouped()),
     "ranking": lambda: apc.compare(tables.bladder()),
     "forecast": lambda: made("every term").forecast(4),
     "bounds": lambda: made("fit").bounds(period="rising"),

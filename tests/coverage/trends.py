@@ -1,0 +1,114 @@
+"""The intervals of the registries' curves, and of standardised rates."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from cohortnb import apc, datasets
+from cohortnb.apc.inputs.standardising import standardise
+from cohortnb.apc.table import observations
+from tests.coverage.apc import BLADDER, EXPOSURE, SURVEY, stacked
+from tests.coverage.harness import Outcome, Study, outcome
+from tests.coverage.worlds import FACTORS, World
+
+NATIONAL = World("poisson", 12, 8, (0.1, 0, 0.005), -5, 5e5, noise=5)
+SEGI = datasets.load("standard_populations").query("standard == 'segi_1960'")["weight"].to_numpy()
+
+
+def line(x, y, at):
+    return np.polyval(np.polyfit(x - x.mean(), y, 1), at - x.mean())
+
+
+def curves(world, rng, step=5, missing=0.0, **options):
+    """The truth has no period deviations, so their test counts as an interval that should cover.
+
+    Periods are ``step`` years wide. Between five-year cohorts, the true effect is a straight line.
+    """
+    ages, years = 22.5 + 5 * np.arange(world.ages), 1900 + step * (np.arange(world.periods) + 0.5)
+    born = np.arange(years[0] - ages[-1], years[-1] - ages[0] + 5, 5)
+    by_age, by_cohort = (
+        rng.normal(0, variance**0.5, len(x)).cumsum()
+        for variance, x in zip(world.variances[::2], (ages, born), strict=True)
+    )
+    by_age, by_cohort = by_age - by_age.mean() + world.mean, by_cohort - by_cohort.mean()
+    c = years[:, None] - ages
+    cohort_part = np.interp(c, born, by_cohort)
+    frame = world.frame(rng, by_age + cohort_part)
+    starts = np.repeat(years - step / 2, world.ages)
+    frame["period"] = [f"[{x:g}, {x + step:g})" for x in starts]
+    kept = rng.random(c.shape) >= missing
+    kept[[0, -1], [-1, 0]] = True  # the corners fix where the cohorts start and end
+    fit = apc.estimable(world.table(frame[kept.ravel()]), **options)
+
+    i, j, k = (
+        getattr(fit, f"{f}_deviations").index.get_loc(label) for f, label in fit.reference.items()
+    )
+    trend = partial(line, c[kept], cohort_part[kept])
+    drift = trend(1.0) - trend(0.0)
+    local = [
+        np.polyfit(years[at], y[at], 1)[0] for y, at in zip(cohort_part.T, kept.T, strict=True)
+    ]
+    per = 1e5 if world.family == "poisson" else 1
+    a = np.broadcast_to(ages, c.shape)[kept]
+    by_age_line = line(a, np.broadcast_to(by_age, c.shape)[kept], ages)
+    warned = any("biased" in note for note in fit.notes)
+    over_time = by_age[i] + trend(years - ages[i])
+    return {
+        "net drift": outcome(fit.net_drift, 100 * np.expm1(drift), warned=warned),
+        "local drifts": outcome(fit.local_drift, 100 * np.expm1(local), warned=warned),
+        "age curves, trend": stacked(
+            [fit.longitudinal_age / per, fit.cross_sectional_age / per, fit.temporal_trend / per],
+            [
+                np.exp(x)
+                for x in (by_age + by_cohort[k], by_age + trend(years[j] - ages), over_time)
+            ],
+            warned=warned,
+        ),
+        "rate ratios": stacked(
+            [x.drop(x.index[at]) for x, at in [(fit.period_rr, j), (fit.cohort_rr, k)]],
+            [np.exp(np.delete(x - x[at], at)) for x, at in [(over_time, j), (by_cohort, k)]],
+            warned=warned,
+        ),
+        "deviations": stacked(
+            [getattr(fit, f"{f}_deviations") for f in FACTORS],
+            [by_age - by_age_line, 0 * years, by_cohort - trend(born)],
+            warned=warned,
+        ),
+        "true null kept": Outcome(fit.tests["p_value"]["period deviations = 0"] > 0.05, 1, warned),
+    }
+
+
+def standardised(world, rng):
+    """The ages start at 20, so Segi's weights start with his fifth."""
+    eta = world.eta(world.effects(rng))
+    found = standardise(observations(world.table(world.frame(rng, eta))), "segi_1960", per=1)
+    truth = np.average(world.expected(eta), axis=1, weights=SEGI[4 : 4 + world.ages])
+    return {"standardised": outcome(found, truth)}
+
+
+def studies():
+    annual = replace(NATIONAL, periods=24, size=1e5, noise=2)
+    sparse = replace(BLADDER, size=EXPOSURE / 30)
+    for name, world, options in [
+        ("Poisson, 11 × 5, as the bladder table", BLADDER, {}),
+        ("Poisson, 11 × 5, sparse", sparse, {}),
+        ("Poisson, 12 × 8, dispersion 5", NATIONAL, {}),
+        ("The same, with a tenth of the cells missing", NATIONAL, {"missing": 0.1}),
+        ("Poisson, 12 × 24 single years, dispersion 2", annual, {"step": 1}),
+        ("Binomial, 10 × 8, dispersion 3", replace(SURVEY, noise=3), {}),
+    ]:
+        yield Study(name, partial(curves, world, **options), 500, quick=40 * (world is annual))
+    for name, world in [("As the bladder table", BLADDER), ("Sparse", sparse)]:
+        trial = partial(curves, world, estimator="nci")
+        yield Study(f'{name}, `estimator="nci"`', trial, 500, target=None)
+
+    uneven = np.tile(np.geomspace(10, 2000, SURVEY.ages), SURVEY.periods).astype(int)
+    for name, world in {
+        "Rates, as the bladder table": BLADDER,
+        "Rates, 1/1,000 of that exposure": replace(BLADDER, size=EXPOSURE / 1000),
+        "Proportions, 400 people a cell": SURVEY,
+        "Proportions near 2%, 10 to 2,000 people a cell": replace(SURVEY, mean=-4, size=uneven),
+    }.items():
+        yield Study(name, partial(standardised, world), 500, quick=40 * (world is SURVEY))
+    yield Study("Rates, **dispersion 5**", partial(standardised, NATIONAL), 500, target=None)
