@@ -13,6 +13,7 @@ from cohortnb.apc.cells.grid import Observations, check_factor
 from cohortnb.apc.inputs import frames, records
 from cohortnb.apc.inputs.assembly import value_roles
 from cohortnb.apc.inputs.binning import Binning
+from cohortnb.apc.inputs.changing import CHANGE
 from cohortnb.apc.inputs.labelling import in_natural_order
 from cohortnb.apc.inputs.records import FamilyName
 from cohortnb.apc.inputs.regrouping import LeftOver, regroup
@@ -74,7 +75,8 @@ class CohortTable(Reported):
 
         Give ``events`` with ``exposure`` (Poisson) or ``trials`` (binomial), or give ``mean``
         (Gaussian). A wide sheet with headings such as "Deaths 1955" and "Population 1955" is read
-        too: name its blocks, "Deaths" and "Population", as if they were columns.
+        too: name its blocks, "Deaths" and "Population", as if they were columns. The age classes
+        may change between periods, but must not overlap within one.
 
         Parameters
         ----------
@@ -134,7 +136,8 @@ class CohortTable(Reported):
     ) -> "CohortTable":
         """Read wide tables, with a row for each age and a column for each period.
 
-        The ages may be in the index or in the first column. Totals are left out.
+        The ages may be in the index or in the first column. Totals are left out. If the age
+        classes change, leave each period blank in those that it does not use.
 
         Parameters
         ----------
@@ -323,6 +326,8 @@ class CohortTable(Reported):
     ) -> "CohortTable":
         """Add the cells up into wider classes.
 
+        If the age classes change, each must fit inside a new one, and the open classes become one.
+
         Parameters
         ----------
         age_width, period_width
@@ -354,7 +359,8 @@ class CohortTable(Reported):
         keep = arguments.choice(left_over, "left_over", get_args(LeftOver)) == "keep"
         notes: list[str] = []
         data = regroup(self._data, bins, keep, cohort_width, notes)
-        earlier = [n for n in self.notes if not (age_width and n.startswith("The open age class"))]
+        stale = (CHANGE, "The open age class") if age_width else (CHANGE,)
+        earlier = [note for note in self.notes if not note.startswith(stale)]
         return self._of(data, [*earlier, *notes])
 
     @property
@@ -369,7 +375,7 @@ class CohortTable(Reported):
 
     @property
     def ages(self) -> tuple[str, ...]:
-        """The labels of the age classes, from the youngest."""
+        """The labels of the age classes, from the youngest; if they change, of the finest ones."""
         return self._data.grid.ages.labels
 
     @property
@@ -425,12 +431,13 @@ class CohortTable(Reported):
         Returns
         -------
         DataFrame
-            A row for each age and a column for each period.
+            A row for each age and a column for each period. If the age classes change, a period is
+            blank in those that it does not use.
         """
         data = self._data
         values = data.rows.spread(data.family.observed, data.family.size)
-        ages, periods = pd.Index(self.ages, name="age"), pd.Index(self.periods, name="period")
-        return pd.DataFrame(values, ages, periods)
+        ages = pd.Index(data.grid.spans.labels, name="age")
+        return pd.DataFrame(values, ages, pd.Index(self.periods, name="period"))
 
     def design_matrix(self, factor: Factor) -> pd.DataFrame:
         """The design matrix X_A, X_P or X_C.
@@ -443,7 +450,8 @@ class CohortTable(Reported):
         Returns
         -------
         DataFrame
-            The rows of `to_frame`, and a column for each class.
+            The rows of `to_frame`, and a column for each class. A row holds the cell's share in
+            each class.
         """
         grid, factor = self._data.grid, check_factor(factor)
         columns = pd.Index(grid.classes(factor).labels, name=factor)
@@ -494,8 +502,7 @@ class CohortTable(Reported):
                 ("cohort", self.cohorts),
             ]
         ]
-        possible = len(self.ages) * len(self.periods) * max(len(self.groups), 1)
-        absent = f", and {possible - len(grid):,} missing" if possible > len(grid) else ""
+        absent = f", and {missing:,} missing" if (missing := len(grid.absent())) else ""
         parts = [f"{listing(spans)}.", f"{counted(len(grid), 'cell')} with data{absent}."]
         if self.groups:
             parts.append(f"Groups ({data.group_name}): {listing(self.groups, 10)}.")

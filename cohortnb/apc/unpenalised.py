@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import linalg
 
-from cohortnb.apc.cells.classes import FACTORS, Array
+from cohortnb.apc.cells.classes import FACTORS, Array, cohort_shares
 from cohortnb.apc.cells.families import Gaussian
 from cohortnb.apc.engine.dispersion import Dispersion, dispersion_of, scatter_about
 from cohortnb.apc.engine.estimates import Effect, Estimate, slope_weights
@@ -16,6 +16,7 @@ from cohortnb.apc.engine.fixed import Fixed
 from cohortnb.apc.engine.glm import Glm, fit_glm
 from cohortnb.apc.engine.mixtures import Joint
 from cohortnb.apc.fitting import pose
+from cohortnb.apc.inputs.changing import unseparated_ages
 from cohortnb.apc.results.drifts import checked_dispersion, drift_sentence, per_cent
 from cohortnb.apc.results.effects import ThreeEffects, coefficient_names
 from cohortnb.apc.table import CohortTable, observations
@@ -127,22 +128,24 @@ class Classical(ThreeEffects):
 
     @property
     def local_drift(self) -> pd.DataFrame:
-        """For each age, the slope over periods of the fitted values, in the units of net drift."""
+        """For each age, the slope over periods of the fitted values, in the units of net drift.
+
+        If the age classes change, each of the finest has its own fitted value within a wider cell.
+        """
         data = observations(self.table)
         grid, (period_at, cohort_at) = data.grid, self._full.blocks[2:]
-        cells = np.unique(data.cell[self._full.rows])
+        cells = grid.take(np.unique(data.cell[self._full.rows])).pieces()[0]
+        shares = cohort_shares(*cells.births, grid.cohorts)
         weights = np.zeros((len(grid.ages), len(self._estimate.values)))
         for age, row in enumerate(weights):
-            own = cells[grid.age[cells] == age]
-            periods, first = np.unique(grid.period[own], return_index=True)
+            own = np.flatnonzero(cells.age == age)
+            periods, first = np.unique(cells.period[own], return_index=True)
             if len(periods) < 2:
                 row[:] = np.nan
                 continue
             slope, own = slope_weights(grid.periods.midpoints[periods]), own[first]
             row[period_at][periods] = slope
-            np.add.at(
-                row[cohort_at], grid.shares.column[own], slope[:, None] * grid.shares.share[own]
-            )
+            np.add.at(row[cohort_at], shares.column[own], slope[:, None] * shares.share[own])
         return self._drifts(weights, self._effect("age").index)
 
     def _drifts(self, weights: Array, index: pd.Index) -> pd.DataFrame:
@@ -163,6 +166,7 @@ class Classical(ThreeEffects):
                     f"{listing(effect.index[~effect.known])}, for want of events or of data. "
                     "Slopes and drifts use the other classes."
                 )
+        notes.extend(unseparated_ages(observations(self.table).grid))
         if self._estimate.null.shape[1] > 1:
             notes.append(
                 "More than the linear trend is unidentified in this table, and what depends on "

@@ -1,6 +1,7 @@
 """The tables that the cohort tests share."""
 
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -48,6 +49,20 @@ def danish():
     return apc.CohortTable.from_frame(frame, events="cases", exposure="person_years")
 
 
+def in_classes(ages, cuts):
+    """Labels for whole years of age, between these cuts. A last cut of None is an open class."""
+    labels = [f"{a}+" if b is None else f"{a}-{b - 1}" for a, b in pairwise(cuts)]
+    return np.array(labels)[np.searchsorted(cuts[:-1], ages, side="right") - 1]
+
+
+def mortality(early, late, change=1990):
+    """Danish deaths in every third year, with other cuts of age before the year of ``change``."""
+    frame = datasets.load("danish_mortality").query("period % 3 == 0")
+    start = frame.age.str[:2].astype(int)
+    age = np.where(frame.period < change, in_classes(start, early), in_classes(start, late))
+    return frame.assign(age=age).groupby(["sex", "period", "age"], as_index=False).sum()
+
+
 def adults():
     people = datasets.load("gss_vocabulary").dropna(subset="education").query("25 <= age <= 74")
     return people.assign(degree=people.education >= 16)
@@ -61,6 +76,18 @@ def survey(people, outcome="degree", **options):
 @cache
 def graduates():
     return survey(adults().query("sex == 'male'"))
+
+
+@cache
+def regraded(scheme):
+    """The male graduates, in other age classes before 1990."""
+    early, late = {
+        "nested": (range(25, 76, 10), range(25, 76, 5)),
+        "staggered": ([25, *range(30, 71, 10), 75], range(25, 76, 10)),
+    }[scheme]
+    men = adults().query("sex == 'male'")
+    age = np.where(men.year < 1990, in_classes(men.age, early), in_classes(men.age, late))
+    return survey(men.assign(age=age), age_width=None)
 
 
 @cache

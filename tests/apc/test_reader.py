@@ -337,5 +337,4 @@ def test_faults_are_named(files, answers, message):
 def test_classes_that_change_between_periods_are_not_dropped_as_aggregates():
     frame = bladder_frame().query("not (period < '1960' and age == '30-34')").copy()
     frame.loc[(frame.period < "1960") & (frame.age == "25-29"), "age"] = "25-34"
-    with pytest.raises(InputError, match="overlap"):
-        apc.read(frame)
+    assert apc.read(frame).to_frame()["events"].sum() == frame.deaths.sum()

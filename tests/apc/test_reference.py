@@ -1,6 +1,6 @@
 """Against R. The call behind every value is in tests/reference/apc.R."""
 
-from functools import cache
+from functools import cache, partial
 
 import pytest
 from numpy.testing import assert_allclose
@@ -20,6 +20,10 @@ CASES = {
     "graduates bapc": (tables.graduates, "bapc", R["gss_degree_men"]["bapc"]),
     "graduates hapc": (tables.graduates, "hapc", R["gss_degree_men"]["hapc"]),
     "vocabulary": (tables.vocabulary, "bapc", R["gss_vocabulary"]["bapc"]),
+} | {
+    f"{scheme} ages {prior}": (partial(tables.regraded, scheme), prior, values[prior])
+    for scheme, values in R["gss_changing_ages"].items()
+    for prior in ("bapc", "hapc")
 }
 
 
@@ -91,6 +95,13 @@ def test_yang_and_lands_model_matches_lme4():
     variances = {names[name]: value for name, value in expected["variances"].items()}
     assert_matches(fit, {"abic": expected["abic"], "variances": variances})
     assert_allclose(fit.fixed["estimate"], list(expected["fixed"].values()), rtol=1e-3)
+
+
+@pytest.mark.parametrize("scheme", R["gss_changing_ages"])
+def test_deviances_match_glm_when_the_age_classes_change(scheme):
+    expected, found = R["gss_changing_ages"][scheme], apc.classical(tables.regraded(scheme))
+    assert found.deviance_table["deviance"].to_dict() == pytest.approx(expected["deviance"])
+    assert found.deviance_table["df"].to_dict() == expected["df"]
 
 
 def test_classical_analysis_matches_glm():

@@ -138,7 +138,7 @@ REFUSED = {
         changed(person_years=1), events="deaths", trials="person_years"
     ),
     r"'deaths' must hold numbers.*'many' \(row 7\)": lambda: poisson(changed(deaths="many")),
-    "overlap: '30-34' with '30-39'": lambda: poisson(changed(age="30-39")),
+    "overlap in period 1965-1969: '30-39' with '35-39'": lambda: poisson(changed(age="30-39")),
     "'Oct-14' is a date": lambda: poisson(changed(age="Oct-14")),
     "blank in row 7": lambda: poisson(changed(age=None)),
     f"more than one row for {CELL}.*No other column": lambda: poisson(

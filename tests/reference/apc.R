@@ -92,6 +92,42 @@ by_sex <- function(adults) {
   with_mgcv(cells, z, "binomial", fixed = "male")[c("abic", "variances")]
 }
 
+# Cells whose age classes [from, to) change between surveys. Each matrix counts half-years of age.
+changing_design <- function(cells, width) {
+  half_years <- Map(function(from, to) seq(from + 0.25, to, 0.5), cells$from, cells$to)
+  shares <- function(points, cuts) {
+    t(sapply(points, function(p) tabulate(findInterval(p, cuts), length(cuts) - 1) / length(p)))
+  }
+  births <- Map(`-`, cells$period, half_years)
+  cuts <- list(age = sort(unique(c(cells$from, cells$to))),
+               cohort = seq(min(cells$period - cells$to), max(unlist(births)) + width, width))
+  middle <- lapply(cuts, function(x) (x[-1] + x[-length(x)]) / 2)
+  periods <- sort(unique(cells$period))
+  list(midpoints = list(age = middle$age, period = periods, cohort = middle$cohort),
+       X = list(age = shares(half_years, cuts$age), period = 1 * outer(cells$period, periods, "=="),
+                cohort = shares(births, cuts$cohort)))
+}
+
+# Graduates in classes between the cuts `early` before 1990, and `late` from then on.
+changing_classes <- function(men, early, late, width) {
+  end <- function(side) {
+    ifelse(men$year < 1990, early[findInterval(men$age, early) + side],
+           late[findInterval(men$age, late) + side])
+  }
+  rows <- data.frame(from = end(0), to = end(1), period = men$year + 0.5, y = men$education >= 16, n = 1)
+  cells <- aggregate(cbind(y, n) ~ from + to + period, rows, sum)
+  x <- changing_design(cells, width)
+  drift <- cells$period - mean(cells$period)
+  designs <- with(x$X, list(A = age, Ad = cbind(age, drift), AP = cbind(age, period),
+                            AC = cbind(age, cohort), APC = cbind(age, period, cohort)))
+  # glm's own pivoting misses some aliased columns when the entries are shares.
+  independent <- function(m) with(svd(m), u[, d > 1e-9 * d[1]])
+  fits <- lapply(lapply(designs, independent), counts_glm, cells, binomial)
+  list(bapc = eight_models(cells, width, "bapc", "binomial", x),
+       hapc = eight_models(cells, width, "hapc", "binomial", x),
+       deviance = lapply(fits, deviance), df = lapply(fits, df.residual))
+}
+
 bladder <- rate_cells(load_data("bladder_cancer"), 5)
 x <- cohort_design(bladder, 5)
 walks <- random_design(x, "bapc")
@@ -131,6 +167,10 @@ values <- list(
   gss_degree_men = list(
     bapc = eight_models(graduates, 5, "bapc", "binomial"),
     hapc = eight_models(graduates, 5, "hapc", "binomial")
+  ),
+  gss_changing_ages = list(
+    nested = changing_classes(men, seq(25, 75, 10), seq(25, 75, 5), 5),
+    staggered = changing_classes(men, c(25, seq(30, 70, 10), 75), seq(25, 75, 10), 10)
   ),
   gss_degree_by_sex = by_sex(adults),
   gss_vocabulary = list(

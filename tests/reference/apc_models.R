@@ -47,8 +47,7 @@ with_mgcv <- function(cells, z, family, fixed = NULL, control = list()) {
        variances = as.list(setNames(scale / fit$sp, names(z))), fit = fit)
 }
 
-eight_models <- function(cells, width, prior, family) {
-  x <- cohort_design(cells, width)
+eight_models <- function(cells, width, prior, family, x = cohort_design(cells, width)) {
   z <- random_design(x, prior)
   models <- list(G = NULL, A = 1, P = 2, C = 3, AP = 1:2, AC = c(1, 3), PC = 2:3, APC = 1:3)
   # By default mgcv stops while a variance is still on its way to zero.

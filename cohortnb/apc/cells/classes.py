@@ -81,6 +81,10 @@ class Incidence(NamedTuple):
         """The matrix with a single 1 in each row."""
         return cls(index[:, None], np.ones((len(index), 1)), width)
 
+    def take(self, rows: Array) -> Incidence:
+        """These rows of X."""
+        return Incidence(self.column[rows], self.share[rows], self.width)
+
     def dense(self) -> Array:
         """X itself."""
         rows = len(self.column)

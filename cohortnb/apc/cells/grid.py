@@ -18,6 +18,7 @@ from cohortnb.apc.cells.classes import (
     cohort_shares,
 )
 from cohortnb.apc.cells.families import Family, Gaussian
+from cohortnb.apc.cells.spans import age_shares, any_overlap, finest, in_use
 from cohortnb.common import arguments
 from cohortnb.common.words import listing
 from cohortnb.errors import InputError
@@ -27,9 +28,13 @@ MAX_CLASSES = {"age": 150, "period": 400, "group": 50}
 
 @dataclass(frozen=True, eq=False)
 class LexisGrid:
-    """The classes, and for each cell the positions of its age, period and group."""
+    """The classes, and for each cell the positions of its age, period and group.
 
-    ages: Classes
+    ``age`` is a position in ``spans``, the age classes as the cells are labelled. Those are the
+    same as ``ages``, the classes that have effects, unless ``ages_change``.
+    """
+
+    spans: Classes
     periods: Classes
     groups: tuple[str, ...]  # empty if the table has no groups
     age: Array
@@ -41,9 +46,24 @@ class LexisGrid:
         return len(self.age)
 
     @cached_property
+    def ages_change(self) -> bool:
+        """Whether some cell of the table spans more than one of the finest age classes."""
+        return any_overlap(self.spans)
+
+    @cached_property
+    def ages(self) -> Classes:
+        """The finest age classes, from the youngest."""
+        return finest(self.spans) if self.ages_change else self.spans
+
+    @cached_property
+    def span_shares(self) -> Incidence:
+        """The row of X_A for each of the spans."""
+        return age_shares(self.spans, self.ages)
+
+    @cached_property
     def age_bounds(self) -> tuple[Array, Array]:
         """Where each cell's ages start and end."""
-        return self.ages.lower[self.age], self.ages.upper[self.age]
+        return self.spans.lower[self.age], self.spans.upper[self.age]
 
     @cached_property
     def births(self) -> tuple[Array, Array]:
@@ -55,7 +75,7 @@ class LexisGrid:
     def cohorts(self) -> Classes:
         """The cohort classes, from the oldest."""
         earliest, latest = self.births
-        width = self.cohort_width or self.ages.commonest_width
+        width = self.cohort_width or self.spans.commonest_width
         return cohort_classes(earliest.min(), latest.max(), width)
 
     @cached_property
@@ -66,8 +86,9 @@ class LexisGrid:
     @cached_property
     def is_standard(self) -> bool:
         """Whether the age classes, the gaps between periods and the cohorts share one width."""
-        spans = [self.ages.widths, np.diff(self.ages.midpoints), np.diff(self.periods.midpoints)]
-        return bool(np.allclose(np.concatenate(spans), self.cohorts.widths[0]))
+        steps = [self.ages.widths, np.diff(self.ages.midpoints), np.diff(self.periods.midpoints)]
+        even = np.allclose(np.concatenate(steps), self.cohorts.widths[0])
+        return bool(even) and not self.ages_change
 
     def classes(self, factor: str) -> Classes:
         """The classes of "age", "period" or "cohort"."""
@@ -77,6 +98,8 @@ class LexisGrid:
         """X_A, X_P or X_C."""
         if factor == "cohort":
             return self.shares
+        if factor == "age" and self.ages_change:
+            return self.span_shares.take(self.age)
         return Incidence.of(getattr(self, factor), len(self.classes(factor)))
 
     def take(self, cells: Array) -> LexisGrid:
@@ -84,6 +107,13 @@ class LexisGrid:
         return replace(
             self, age=self.age[cells], period=self.period[cells], group=self.group[cells]
         )
+
+    def pieces(self) -> tuple[LexisGrid, Array, Array]:
+        """The cells cut at the finest age classes; and each piece's cell, and its share of that."""
+        x = self.incidence("age")
+        cell, place = np.nonzero(x.share)
+        cut = replace(self.take(cell), spans=self.ages, age=x.column[cell, place])
+        return cut, cell, x.share[cell, place]
 
     def with_groups(self, groups: tuple[str, ...]) -> LexisGrid:
         """The same cells, with the same groups in another order."""
@@ -96,7 +126,7 @@ class LexisGrid:
         """The age, period and any group of each cell."""
         count = 3 if self.groups else 2
         return pd.MultiIndex(
-            levels=[self.ages.labels, self.periods.labels, self.groups][:count],
+            levels=[self.spans.labels, self.periods.labels, self.groups][:count],
             codes=[self.age, self.period, self.group][:count],
             names=["age", "period", "group"][:count],
         )
@@ -109,16 +139,35 @@ class LexisGrid:
 
     def _name(self, i: int) -> str:
         group = f", group {self.groups[self.group[i]]}" if self.groups else ""
-        age, period = self.ages.labels[self.age[i]], self.periods.labels[self.period[i]]
+        age, period = self.spans.labels[self.age[i]], self.periods.labels[self.period[i]]
         return f"age {age}, period {period}{group}"
+
+    def slots(self) -> Array:
+        """A number for each cell's period and group, within which age classes cannot overlap."""
+        return self.period * max(len(self.groups), 1) + self.group
 
     def key(self) -> Array:
         """A number for each cell, rising with period, then group, then age."""
-        return (self.period * max(len(self.groups), 1) + self.group) * len(self.ages) + self.age
+        return self.slots() * len(self.spans) + self.age
+
+    def present(self) -> Array:
+        """Whether there is a cell, in an array of slots x spans."""
+        found = np.zeros((len(self.periods) * max(len(self.groups), 1), len(self.spans)), bool)
+        found[self.slots(), self.age] = True
+        return found
+
+    def absent(self) -> LexisGrid:
+        """The cells that are lacking. A class that a period does not use is not one."""
+        present = self.present()
+        slot, age = np.nonzero(
+            ~present & (in_use(self.spans, present) if self.ages_change else True)
+        )
+        period, group = np.divmod(slot, max(len(self.groups), 1))
+        return replace(self, age=age, period=period, group=group)
 
     def spread(self, values: Array, weights: Array) -> Array:
-        """Weighted means as an ages x periods array, NaN where there is no cell."""
-        shape = len(self.ages), len(self.periods)
+        """Weighted means as a spans x periods array, NaN where there is no cell."""
+        shape = len(self.spans), len(self.periods)
         at, count = self.age * shape[1] + self.period, shape[0] * shape[1]
         with np.errstate(invalid="ignore"):
             means = np.bincount(at, values * weights, count) / np.bincount(at, weights, count)

@@ -22,6 +22,7 @@ class SplitDesign:
     def __init__(self, terms: list[Term], cells: int) -> None:
         *others, last = terms
         assert isinstance(last, Interaction)
+        last = last.by_span or last  # the chain needs each cell to be in one class
         self.interaction, self.others = last, design_for(others, cells)
         self.split = sum(term.size for term in others)
         self.x = sparse_rows(*last.incidence)

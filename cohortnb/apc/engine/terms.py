@@ -6,7 +6,7 @@ in, and the basis B turns b into the effects of the classes. BAPC and HAPC diffe
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -46,6 +46,7 @@ class Interaction(Term):
     by_period: Array
     by_age: Array
     gaps: Array  # between the periods
+    by_span: Interaction | None = None  # if cells span several ages: the same Z, with X of 0 and 1
 
     @property
     def size(self) -> int:
@@ -89,7 +90,12 @@ def build_term(grid: LexisGrid, name: str, prior: str) -> Term:
     if name == INTERACTION:
         cells = grid.incidence("period").paired(grid.incidence("age"))
         bases = walk_basis(grid.periods), walk_basis(grid.ages)
-        return Interaction(name, cells, None, *bases, grid.periods.steps)
+        term = Interaction(name, cells, None, *bases, grid.periods.steps)
+        if not grid.ages_change:
+            return term
+        own = grid.incidence("period").paired(Incidence.of(grid.age, len(grid.spans)))
+        by_age = grid.span_shares.dense() @ term.by_age
+        return replace(term, by_span=replace(term, incidence=own, by_age=by_age))
     factor = name.removeprefix(GROUP)
     classes, incidence = grid.classes(factor), grid.incidence(factor)
     basis = walk_basis(classes) if prior == "bapc" else None

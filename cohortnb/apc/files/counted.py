@@ -8,7 +8,7 @@ import pandas as pd
 
 from cohortnb.apc.cells.grid import Observations
 from cohortnb.apc.engine.fixed import covariate_columns
-from cohortnb.apc.files import cells, joining, outcomes, years
+from cohortnb.apc.files import cells, changes, joining, outcomes, years
 from cohortnb.apc.files.outcomes import KINDS, Kind, keys_of
 from cohortnb.apc.files.sheets import Sheet
 from cohortnb.apc.files.years import AXES
@@ -23,7 +23,7 @@ from cohortnb.common.frames.labels import fold
 from cohortnb.common.frames.roles import fit_to_role
 from cohortnb.common.frames.selection import Selection, level_key, select
 from cohortnb.common.questions import Field, Interview, as_choices
-from cohortnb.common.words import counted
+from cohortnb.common.words import counted, listing
 from cohortnb.errors import InputError
 
 WAYS = {"group": "make it the group", "pool": "add them up"}
@@ -60,13 +60,15 @@ def read_counted(
     bottom = KINDS[kind][1]
     own = {role: column for role, column in columns.items() if len(sheets) < 2 or role != bottom}
     long = _tidy(sheets[0], frames[0], own, [*split, *kept], notes)
-    for what, other in (AXES, AXES[::-1]):
-        long = years.without_aggregates(long, what, other, what, notes)
+    within = ["period", *(c for c in [selection.group] if c is not None)]
+    long = changes.without_age_aggregates(long, within, KINDS[kind][0], notes)
+    long = years.without_period_aggregates(long, notes)
     keys = [*AXES, *(c for c in (*split, *kept) if c in long)]
     for column in (c for c in split if c in long):
         others = [key for key in keys if key != column]
         long = cells.without_totals(long, column, others, KINDS[kind][0], notes)
     absent = cells.absent_rows(long, keys) if "events" in long and not kept else long.iloc[:0]
+    absent = changes.truly_absent(long, absent, within)
     as_zero = _absent_are_zero(
         long, len(absent), bool(selection.pooled) and len(sheets) > 1, interview
     )
@@ -80,9 +82,7 @@ def read_counted(
             second = cells.without_totals(second, column, list(AXES), bottom, notes)
         if not sheets[0].is_estimated:
             long = joining.with_whole_periods(long, second, interview)
-        long, second = joining.with_one_top(long, second, keys, interview)
-        long = joining.coarsened(long, second, keys, notes)
-        long = joining.join(long, second, split, bottom, notes)
+        long = _joined(long, second, keys, split, within, bottom, interview)
     values = without_rates({role: long[role].to_numpy() for role in columns}, per, notes)
     long = long.drop(columns=list(columns)).assign(**values)
     keys = [*AXES, *dict.fromkeys([*split, *kept])]
@@ -102,6 +102,34 @@ def read_counted(
     if kind == "means":
         return replace(data, outcome=str(columns["mean"]))
     return replace(data, outcome=outcomes.outcome_name(sheets[0], frames[0], columns.get("events")))
+
+
+def _joined(
+    long: pd.DataFrame,
+    second: pd.DataFrame,
+    keys: list[Any],
+    split: list[Any],
+    within: list[Any],
+    role: str,
+    interview: Interview,
+) -> pd.DataFrame:
+    """The events with their denominators. If the age classes change, one set of them at a time."""
+    notes, parts, bare = interview.notes, [(long, second)], {}
+    if changes.ages_overlap(long):
+        parts, bare = (
+            list(changes.alike(long, second, within, role)),
+            changes.bare_ages(long, within),
+        )
+    joined = []
+    for own, other in parts:
+        if other.empty and len(parts) > 1:
+            notes.append(f"The second file has nothing for {listing(own['period'].unique())}.")
+            joined.append(own.assign(**{role: float("nan")}))
+            continue
+        own, other = joining.with_one_top(own, other, keys, interview)
+        own = joining.coarsened(own, other, keys, bare, notes)
+        joined.append(joining.join(own, other, split, role, bare, notes))
+    return pd.concat(joined, ignore_index=True)
 
 
 def _selected(

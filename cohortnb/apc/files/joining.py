@@ -19,9 +19,16 @@ from cohortnb.common.questions import YES_OR_NO, Field, Interview, as_choices
 from cohortnb.common.words import listing, plural
 from cohortnb.errors import InputError
 
+Bare = dict[Any, Interval]  # bare ages of the events, if their meaning is settled by other rows
+
 
 def join(
-    cells: pd.DataFrame, other: pd.DataFrame, labels: list[Any], role: str, notes: list[str]
+    cells: pd.DataFrame,
+    other: pd.DataFrame,
+    labels: list[Any],
+    role: str,
+    bare: Bare,
+    notes: list[str],
 ) -> pd.DataFrame:
     """``cells`` with the column ``role`` of ``other``. Finer populations are added up.
 
@@ -33,8 +40,9 @@ def join(
             notes.append(Doubt(f"The second file has no {column!r}, so each has the same {role}."))
     other = other.assign(parts=1)
     for what in AXES:
+        parse_classes(cells[what].unique().tolist(), what)
         places = _places(
-            cells[what].unique().tolist(),
+            _wanted(cells, what, bare),
             other[what].unique().tolist(),
             what,
             role != "rate",
@@ -113,11 +121,11 @@ def with_whole_periods(
 
 
 def coarsened(
-    cells: pd.DataFrame, other: pd.DataFrame, keys: list[Any], notes: list[str]
+    cells: pd.DataFrame, other: pd.DataFrame, keys: list[Any], bare: Bare, notes: list[str]
 ) -> pd.DataFrame:
     """Events in finer classes than the populations', added up to those."""
     for what in AXES if "events" in cells and "rate" not in other else ():
-        mine, theirs = (_spans(frame[what].unique().tolist(), what) for frame in (cells, other))
+        mine, theirs = _wanted(cells, what, bare), _spans(other[what].unique().tolist(), what)
         alone = {label: c for label, c in mine.items() if c not in theirs.values()}
         wider: dict[Any, Any] = {}
         for label, span in sorted(theirs.items(), key=lambda item: -item[1].width):
@@ -156,10 +164,16 @@ def _spans(labels: Any, what: Axis) -> dict[Any, Interval]:
     }
 
 
-def _places(mine: Any, theirs: Any, what: Axis, may_add: bool, notes: list[str]) -> dict[Any, Any]:
+def _wanted(cells: pd.DataFrame, what: Axis, bare: Bare) -> dict[Any, Interval]:
+    spans = _spans(cells[what].unique().tolist(), what)
+    return {x: bare.get(x, c) for x, c in spans.items()} if what == "age" else spans
+
+
+def _places(
+    wanted: dict[Any, Interval], theirs: Any, what: Axis, may_add: bool, notes: list[str]
+) -> dict[Any, Any]:
     """For each of the second file's labels that is needed, the events' label that it goes to."""
-    parse_classes(mine, what)
-    wanted, offered = _spans(mine, what), _spans(theirs, what)
+    offered = _spans(theirs, what)
     top = max((c.lower for c in offered.values()), default=None)
     places, added, lacking = {}, [], []
     for label, span in wanted.items():
@@ -186,7 +200,7 @@ def _places(mine: Any, theirs: Any, what: Axis, may_add: bool, notes: list[str])
             lacking.append(label)
     if not places:
         raise InputError(
-            f"The two files have no {what} in common: one has {listing(mine, 3)}, and the other "
+            f"The two files have no {what} in common: one has {listing(wanted, 3)}, and the other "
             f"{listing(theirs, 3)}."
         )
     if added:

@@ -121,39 +121,63 @@ def readable_rows(frame: pd.DataFrame, columns: list[Any], interview: Interview)
     return frame
 
 
-def without_aggregates(
-    frame: pd.DataFrame, column: Any, other: Any, what: Axis, notes: list[str]
-) -> pd.DataFrame:
-    """Without standardised rows, and without classes that overlap those of the usual width."""
-    frame = without_rows(
-        frame, column, lambda x: bool(STANDARDISED.search(fold(x))), "of overall rates", notes
+def without_period_aggregates(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """Without standardised rows, and without periods that overlap those of the usual width."""
+    frame = without_overall(frame, "period", notes)
+    if not _clashing(frame["period"], "period"):
+        return frame
+    frame = retyped(frame, "period", "age", notes)
+    gone = aggregates(frame["period"], frame["age"].to_numpy(), "period")
+    why = "whose period class overlaps others"
+    return without_rows(frame, "period", gone.__contains__, why, notes)
+
+
+def without_overall(frame: pd.DataFrame, what: Axis, notes: list[str]) -> pd.DataFrame:
+    """Without the rows of standardised and crude rates."""
+    return without_rows(
+        frame, what, lambda x: bool(STANDARDISED.search(fold(x))), "of overall rates", notes
     )
-    labels = frame[column].unique().tolist()
+
+
+def _clashing(labels: pd.Series, what: Axis) -> dict[Any, Interval]:
+    """The classes as they are written, or none if they can be read as one set."""
+    distinct = labels.unique().tolist()
     try:
-        parse_classes(labels, what)
+        parse_classes(distinct, what)
     except InputError:
-        spans = {label: closed(c) for label, c in written(labels, what).items()}
-        beside = frame.groupby(column, observed=True)[other].agg(set)
-        top = max(spans, key=spans.__getitem__, default=None)
-        for label, span in spans.items():  # "110" in some years, and "110+" in the others
-            retyped = spans[top].is_open and (span.lower, span.width) == (spans[top].lower, 1)
-            if retyped and not beside[label] & beside[top]:
-                notes.append(f"The {what} {label!r} was read as {top!r}, as in other rows.")
-                return frame.assign(**{column: frame[column].replace(label, top)})
-        kept = disjoint(spans)
-        # Classes that change between periods are no aggregates, and must not be dropped as such.
-        covered = {
-            label
-            for label, span in spans.items()
-            if span not in kept
-            and any(
-                s in kept and overlap(s, span) and beside[label] & beside[fine]
-                for fine, s in spans.items()
-            )
-        }
-        why = f"whose {what} class overlaps others"
-        frame = without_rows(frame, column, covered.__contains__, why, notes)
+        return {label: closed(c) for label, c in written(distinct, what).items()}
+    return {}
+
+
+def retyped(frame: pd.DataFrame, what: Axis, other: Axis, notes: list[str]) -> pd.DataFrame:
+    """With one label for the last class, if it is "110" in some years and "110+" in the others."""
+    if not (spans := _clashing(frame[what], what)):
+        return frame
+    beside = frame.groupby(what, observed=True)[other].agg(set)
+    top = max(spans, key=spans.__getitem__)
+    for label, span in spans.items():
+        alike = spans[top].is_open and (span.lower, span.width) == (spans[top].lower, 1)
+        if alike and not beside[label] & beside[top]:
+            notes.append(f"The {what} {label!r} was read as {top!r}, as in other rows.")
+            return frame.assign(**{what: frame[what].replace(label, top)})
     return frame
+
+
+def aggregates(labels: pd.Series, others: Any, what: Axis) -> set[Any]:
+    """The labels that overlap a class of the usual width, in rows with the same of ``others``."""
+    if not (spans := _clashing(labels, what)):
+        return set()
+    beside = pd.Series(others).groupby(labels.to_numpy(), sort=False).agg(set)
+    kept = disjoint(spans)
+    return {
+        label
+        for label, span in spans.items()
+        if span not in kept
+        and any(
+            s in kept and overlap(s, span) and beside[label] & beside[fine]
+            for fine, s in spans.items()
+        )
+    }
 
 
 def closed(c: Interval) -> Interval:

@@ -12,7 +12,9 @@ import pandas as pd
 from cohortnb.apc.cells.classes import Array
 from cohortnb.apc.cells.families import Binomial, Family, Gaussian, Poisson
 from cohortnb.apc.cells.grid import LexisGrid, Observations
+from cohortnb.apc.cells.spans import in_use
 from cohortnb.apc.inputs.blocks import A_YEAR
+from cohortnb.apc.inputs.changing import change_notes, refuse_overlaps
 from cohortnb.apc.inputs.plausibility import absent_cells, doubtful_classes, doubtful_counts
 from cohortnb.apc.inputs.rates import without_rates
 from cohortnb.common import arguments
@@ -68,7 +70,8 @@ def checked_family(
 
     empty = size == 0
     missing = np.any([np.isnan(numbers) for numbers in values.values()], axis=0) & ~empty
-    for left_out, reason in [(missing, "with a missing value"), (empty, "of size zero")]:
+    listed = _listed_cells(rows, ~np.isnan(top))
+    for left_out, reason in [(missing & listed, "with a missing value"), (empty, "of size zero")]:
         if left_out.any():
             cells = counted(left_out.sum(), "cell")
             notes.append(f"Left out {cells} {reason}: {rows.named(left_out)}.")
@@ -78,13 +81,20 @@ def checked_family(
     top, size = top[kept], size[kept]
     if counted_events:
         notes.extend(doubtful_counts(top, size if "exposure" in values else None, name))
-        notes.extend(absent_cells(rows))
+        notes.extend(absent_cells(rows.take(listed)))
     if "exposure" in values:
         return kept, Poisson(top / size, size)
     if "trials" in values:
         return kept, Binomial(np.minimum(top / size, 1.0), size)
     within = np.maximum(size - 1, 0) * values["sd"][kept] ** 2 if "sd" in values else None
     return kept, Gaussian(top, size, within)
+
+
+def _listed_cells(rows: LexisGrid, has_value: Array) -> Array:
+    """Which rows are cells. A blank in a class that its period does not use is not."""
+    if not rows.ages_change:
+        return np.ones(len(rows), dtype=bool)
+    return in_use(rows.spans, rows.take(has_value).present())[rows.slots(), rows.age]
 
 
 def _refuse(rows: LexisGrid, wrong: Array, fault: str) -> None:
@@ -120,7 +130,11 @@ def assemble(
             f"The ages start at {rows.ages.labels[0]} and the periods at "
             f"{rows.periods.labels[0]}. Give the two columns the other way round."
         )
-    notes.extend(doubtful_classes(rows))
+    refuse_overlaps(
+        rows,
+        'Keep one set of classes in each period; a label such as "25-29" includes both its ends.',
+    )
+    notes.extend([*change_notes(rows), *doubtful_classes(rows)])
     rows = replace(rows, cohort_width=arguments.width(cohort_width, "cohort_width"))
     key = rows.key()
     _, first, cell = np.unique(key, return_index=True, return_inverse=True)
@@ -135,7 +149,7 @@ def _without_empty_classes(rows: LexisGrid, notes: list[str]) -> LexisGrid:
     used_periods, period = np.unique(rows.period, return_inverse=True)
     used_groups, group = np.unique(rows.group, return_inverse=True)
     for what, labels, used in [
-        ("age class", rows.ages.labels, used_ages),
+        ("age class", rows.spans.labels, used_ages),
         ("period", rows.periods.labels, used_periods),
         ("group", rows.groups, used_groups),
     ]:
@@ -143,5 +157,5 @@ def _without_empty_classes(rows: LexisGrid, notes: list[str]) -> LexisGrid:
             notes.append(f"Left out the {what} {listing(unused)}, for want of data.")
     groups = tuple(rows.groups[i] for i in used_groups) if rows.groups else ()
     return LexisGrid(
-        rows.ages.take(used_ages), rows.periods.take(used_periods), groups, age, period, group
+        rows.spans.take(used_ages), rows.periods.take(used_periods), groups, age, period, group
     )

@@ -10,7 +10,8 @@ import pandas as pd
 
 from cohortnb.apc.cells.classes import Array, Classes
 from cohortnb.apc.cells.grid import MAX_CLASSES, check_count
-from cohortnb.apc.inputs.labelling import read_classes
+from cohortnb.apc.cells.spans import open_above
+from cohortnb.apc.inputs.labelling import read_changing_ages, read_classes, read_fixed_ages
 from cohortnb.common import arguments
 from cohortnb.common.doubts import HIGH_CODES, coded_values
 from cohortnb.common.frames.columns import numeric_column
@@ -43,7 +44,7 @@ def classify(
     """The position of each record's class, in a new array, and the classes."""
     series, what = frame[column], binning.what
     if series.dtype.kind not in "iuf":
-        return _from_labels(series, binning, notes)
+        return _widened(*read_classes(series, what, notes), binning, notes)
     whole = isinstance(series.dtype, np.dtype) and series.dtype.kind == "i"
     values = series.to_numpy() if whole else numeric_column(frame, column)
     least, most = float(values.min()), float(values.max())
@@ -65,6 +66,34 @@ def classify(
         classes = read_classes(np.flatnonzero(present) + int(least), what, notes)[1]
         return (offsets if present.all() else (present.cumsum() - 1)[offsets]), classes
     return _cut(values, least, most, binning, notes)
+
+
+def classify_ages(
+    frame: pd.DataFrame, column: Hashable, binning: Binning, notes: list[str]
+) -> tuple[Array, Classes] | None:
+    """As `classify`, or None if the ages are labels of classes that overlap."""
+    if frame[column].dtype.kind in "iuf":
+        return classify(frame, column, binning, notes)
+    found = read_fixed_ages(frame[column], notes)
+    return found and _widened(*found, binning, notes)
+
+
+def classify_changing_ages(
+    labels: pd.Series, slots: Array, binning: Binning, notes: list[str]
+) -> tuple[Array, Classes]:
+    """The same for those labels, given a number for each record's period and group."""
+    told: list[str] = []
+    codes, spans = read_changing_ages(labels, slots, np.ones(len(labels), dtype=bool), told)
+    if binning.width is None:
+        notes.extend(told)
+    elif (binning.top or np.inf) > (top := spans.lower[open_above(spans)].min(initial=np.inf)):
+        raise InputError(
+            f"Some records are in an open class from {top:g}. With age_width, give an age_top of "
+            "that or less; or leave age_width out to use the classes as they are labelled."
+        )
+    else:
+        notes.extend(note for note in told if not note.startswith("The open age class"))
+    return _widened(codes, spans, binning, notes)
 
 
 def _cut(
@@ -104,9 +133,10 @@ def _cut(
     return codes, classes
 
 
-def _from_labels(series: pd.Series, binning: Binning, notes: list[str]) -> tuple[Array, Classes]:
+def _widened(
+    codes: Array, classes: Classes, binning: Binning, notes: list[str]
+) -> tuple[Array, Classes]:
     """Labels such as "20-24" or "89 or older", merged into wider classes if a width is given."""
-    codes, classes = read_classes(series, binning.what, notes)
     if binning.width is None:
         return codes, classes
     lower = classes.lower

@@ -12,6 +12,7 @@ import pandas as pd
 
 from cohortnb.apc.cells.classes import Array, Classes
 from cohortnb.apc.cells.grid import LexisGrid, Observations
+from cohortnb.apc.cells.spans import open_above
 from cohortnb.apc.engine.fixed import covariate_columns
 from cohortnb.apc.inputs.assembly import assemble, checked_family, patterns_of, value_roles
 from cohortnb.apc.inputs.blocks import stacked
@@ -38,7 +39,7 @@ def read_long(
     if covariates is not None and (gaps := covariates.isna().any(axis=1).to_numpy()).any():
         notes.append(f"Left out {counted(gaps.sum(), 'row')} with a missing covariate.")
         frame, covariates = frame[~gaps], covariates[~gaps]
-    rows = locate(frame, columns, notes)
+    rows = locate(frame, columns, roles[0], notes)
     key = rows.key()
     if covariates is not None:
         key = key * len(frame) + patterns_of(covariates)
@@ -94,7 +95,7 @@ def _refuse_repeats(rows: LexisGrid, key: Array, others: pd.DataFrame) -> None:
 def locate_values(frame: Any, names: dict[str, Hashable], role: str, notes: list[str]) -> Located:
     """One frame of a pair. ``names`` gives its columns of labels, and that of ``role``."""
     frame, columns = _cells_of(frame, names, notes)
-    rows = locate(frame, columns, notes)
+    rows = locate(frame, columns, role, notes)
     _refuse_repeats(rows, rows.key(), frame.drop(columns=list(columns.values())))
     return rows, numeric_column(frame, columns[role])
 
@@ -130,9 +131,14 @@ def _matching_rows(
         ends = zip(classes.lower, classes.upper, strict=True)
         return dict(zip(ends, classes.labels, strict=True))
 
+    def by_age(spans: Classes) -> dict[Any, str]:
+        if one.ages_change or other.ages_change:  # where open classes end depends on all the others
+            spans = replace(spans, upper=np.where(open_above(spans), np.inf, spans.upper))
+        return by_interval(spans)
+
     places = []
     for what, mine, theirs in [
-        ("age", by_interval(one.ages), by_interval(other.ages)),
+        ("age", by_age(one.spans), by_age(other.spans)),
         ("period", by_interval(one.periods), by_interval(other.periods)),
         ("group", {g: g for g in one.groups}, {g: g for g in other.groups}),
     ]:

@@ -11,8 +11,10 @@ import pandas as pd
 
 from cohortnb.apc.cells.classes import Array, Classes
 from cohortnb.apc.cells.grid import MAX_CLASSES, LexisGrid, check_count
-from cohortnb.common.frames.columns import declared_order, find_column
-from cohortnb.common.frames.labels import Axis, fold, natural_key, parse_classes
+from cohortnb.apc.cells.spans import finest
+from cohortnb.apc.inputs.changing import changing_intervals, do_overlap
+from cohortnb.common.frames.columns import declared_order, find_column, numeric_column
+from cohortnb.common.frames.labels import Axis, Interval, fold, natural_key, parse_classes
 from cohortnb.common.frames.totals import is_everyone, is_total
 from cohortnb.common.words import counted, listing
 from cohortnb.errors import InputError
@@ -111,13 +113,43 @@ def _one_border(frame: pd.DataFrame, period: Any, notes: list[str]) -> pd.DataFr
 
 def read_classes(labels: Any, what: Axis, notes: list[str]) -> tuple[Array, Classes]:
     """The position of each label's class, or -1 for a missing label, and the classes."""
+    codes, distinct = _distinct(labels, what)
+    places, classes = _placed(parse_classes(distinct, what), notes)
+    check_count(len(classes), what)
+    return places[codes], classes
+
+
+def read_fixed_ages(labels: Any, notes: list[str]) -> tuple[Array, Classes] | None:
+    """As `read_classes`, or None if the classes overlap, as they do if they change over time."""
+    try:
+        return read_classes(labels, "age", notes)
+    except InputError:
+        if do_overlap(_distinct(labels, "age")[1]):
+            return None
+        raise
+
+
+def read_changing_ages(
+    labels: Any, slots: Array, used: Array, notes: list[str]
+) -> tuple[Array, Classes]:
+    """The same for ages that overlap, given each row's period and group and whether it has data."""
+    codes, distinct = _distinct(labels, "age")
+    places, spans = _placed(changing_intervals(distinct, codes[used], slots[used]), notes)
+    check_count(len(finest(spans)), "age")
+    return places[codes], spans
+
+
+def _distinct(labels: Any, what: Axis) -> tuple[Array, list[Any]]:
     codes, distinct = pd.factorize(labels)
     if len(distinct) > 4 * MAX_CLASSES[what]:  # too many even if each class has several spellings
         check_count(len(distinct), what)
-    intervals = parse_classes(list(distinct), what)
+    return codes, list(distinct)
+
+
+def _placed(intervals: list[Interval], notes: list[str]) -> tuple[Array, Classes]:
+    """The position of each interval among the distinct ones, with a last entry of -1."""
     spelt = {c: c for c in sorted(intervals, key=lambda c: (len(c.label), c.label))}
     found = sorted(spelt.values())
-    check_count(len(found), what)
     notes.extend(dict.fromkeys(c.note for c in found if c.note))
     position = {c: i for i, c in enumerate(found)}
     classes = Classes(
@@ -125,7 +157,7 @@ def read_classes(labels: Any, what: Axis, notes: list[str]) -> tuple[Array, Clas
         np.array([c.upper for c in found]),
         tuple(c.label for c in found),
     )
-    return np.array([*(position[c] for c in intervals), -1])[codes], classes
+    return np.array([*(position[c] for c in intervals), -1]), classes
 
 
 def read_groups(labels: pd.Series) -> tuple[Array, tuple[str, ...]]:
@@ -147,11 +179,16 @@ def in_natural_order(groups: Iterable[str]) -> tuple[str, ...]:
     return tuple(sorted(groups, key=lambda name: (natural_key(name), name)))
 
 
-def locate(frame: pd.DataFrame, columns: dict[str, Any], notes: list[str]) -> LexisGrid:
-    """A grid with an entry for each row of the frame."""
-    age, ages = read_classes(frame[columns["age"]], "age", notes)
+def locate(frame: pd.DataFrame, columns: dict[str, Any], value: str, notes: list[str]) -> LexisGrid:
+    """A grid with an entry for each row of the frame. Rows with data have the role ``value``."""
+    labels = frame[columns["age"]]
+    fixed = read_fixed_ages(labels, notes)
     period, periods = read_classes(frame[columns["period"]], "period", notes)
-    if "group" not in columns:
-        return LexisGrid(ages, periods, (), age, period, np.zeros_like(age))
-    group, groups = read_groups(frame[columns["group"]])
-    return LexisGrid(ages, periods, groups, age, period, group)
+    group, groups = (
+        read_groups(frame[columns["group"]]) if "group" in columns else (np.zeros_like(period), ())
+    )
+    if fixed is None:
+        used = ~np.isnan(numeric_column(frame, columns[value]))
+        fixed = read_changing_ages(labels, period * max(len(groups), 1) + group, used, notes)
+    age, spans = fixed
+    return LexisGrid(spans, periods, groups, age, period, group)

@@ -104,15 +104,11 @@ def doubtful_outcome(y: Array, name: Any, ends: tuple[float, float], guessed: bo
 
 def absent_cells(rows: LexisGrid) -> list[str]:
     """A note if a table of counts has no row at all for some cells."""
-    shape = len(rows.periods), max(len(rows.groups), 1), len(rows.ages)
-    absent = np.ones(np.prod(shape), dtype=bool)
-    absent[rows.key()] = False
-    if not absent.any():
+    if not len(cells := rows.absent()):
         return []
-    period, group, age = np.unravel_index(np.flatnonzero(absent), shape)
-    cells = LexisGrid(rows.ages, rows.periods, rows.groups, age, period, group)
+    names = cells.named(np.ones(len(cells), dtype=bool))
     return [
-        f"There is no row for {counted(len(cells), 'cell')}: {cells.named(absent[absent])}. Such "
+        f"There is no row for {counted(len(cells), 'cell')}: {names}. Such "
         "cells are left out. Exports often omit counts that are zero or suppressed, which biases "
         'the fit; if they are zero, give apc.read absent="zero".'
     ]

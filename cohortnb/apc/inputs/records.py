@@ -12,7 +12,7 @@ from cohortnb.apc.cells.families import Binomial, Family, Gaussian, Poisson
 from cohortnb.apc.cells.grid import LexisGrid, Observations
 from cohortnb.apc.engine.fixed import covariate_columns
 from cohortnb.apc.inputs.assembly import assemble, patterns_of
-from cohortnb.apc.inputs.binning import Binning, classify
+from cohortnb.apc.inputs.binning import Binning, classify, classify_ages, classify_changing_ages
 from cohortnb.apc.inputs.labelling import find_columns, read_groups
 from cohortnb.apc.inputs.plausibility import doubtful_outcome
 from cohortnb.common import arguments
@@ -55,7 +55,7 @@ def read_records(
     for name in [] if covariates is None else covariates.select_dtypes("number"):
         notes.extend(coded_values(_numbers(frame, name), f"The covariate {name!r}"))
 
-    age, ages = classify(frame, columns["age"], binnings[0], notes)
+    fixed = classify_ages(frame, columns["age"], binnings[0], notes)
     period, periods = classify(frame, columns["period"], binnings[1], notes)
     groups: tuple[str, ...] = ()
     key = period  # becomes LexisGrid.key() in place, to spare a pass over many records
@@ -63,6 +63,7 @@ def read_records(
         group, groups = read_groups(frame[columns["group"]])
         key *= len(groups)
         key += group
+    age, ages = fixed or classify_changing_ages(frame[columns["age"]], key, binnings[0], notes)
     key *= len(ages)
     key += age
 

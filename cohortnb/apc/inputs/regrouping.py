@@ -8,9 +8,10 @@ import numpy as np
 from cohortnb.apc.cells.classes import Array, Classes, span_label
 from cohortnb.apc.cells.families import Family, Gaussian
 from cohortnb.apc.cells.grid import LexisGrid, Observations
+from cohortnb.apc.cells.spans import any_overlap, open_above, overlaps
 from cohortnb.apc.inputs.assembly import assemble, patterns_of
 from cohortnb.apc.inputs.binning import Binning
-from cohortnb.common.frames.labels import read_labels
+from cohortnb.apc.inputs.changing import refuse_overlaps
 from cohortnb.common.words import counted, listing, plural
 from cohortnb.errors import InputError
 
@@ -30,7 +31,7 @@ def regroup(
     rows = data.rows
     places, classes = [], []
     for binning, old, index in zip(
-        binnings, (rows.ages, rows.periods), (rows.age, rows.period), strict=True
+        binnings, (rows.spans, rows.periods), (rows.age, rows.period), strict=True
     ):
         place, new = _merged(old, binning, keep_left_over, notes)
         if (lost := place < 0).any():
@@ -49,6 +50,11 @@ def regroup(
         raise InputError("No cell lies in a whole class of those widths. Choose narrower ones.")
     grid = LexisGrid(classes[0], classes[1], rows.groups, places[0], places[1], rows.group)
     grid, data = grid.take(kept), data.take(kept)
+    refuse_overlaps(
+        grid,
+        "The classes change within the new period. Give an age_width that holds both sets, or "
+        "start a period where they change.",
+    )
     notes.extend(_incomplete(grid, data))
     key = grid.key()
     if data.covariates is not None:
@@ -64,29 +70,33 @@ def _merged(old: Classes, binning: Binning, keep: bool, notes: list[str]) -> tup
     what, width = binning.what, binning.width
     if width is None:
         return np.arange(len(old)), old
+    opened = open_above(old) & (what == "age")
+    is_open, top = opened.any(), old.lower[opened].min(initial=np.inf)
+    beyond = old.lower >= top  # all these go into the widest open class
     start = binning.start
     if start is None:
-        aligned = what == "age" and not _straddles(old, 0, width).any()
-        start = 0 if aligned else old.lower[0]
-    is_open = what == "age" and _is_open(old.labels[-1])
-    split = _straddles(old, start, width)
-    split[-1] &= not is_open
+        astride = _straddles(old, 0, width) & ~(beyond & any_overlap(old))
+        start = 0 if what == "age" and not astride.any() else old.lower[0]
+    split = _straddles(old, start, width) & ~beyond
     if split.any():
         raise InputError(
             f"The {what} class {listing(np.array(old.labels)[split])} does not fit inside one "
             f"class of width {width:g} from {start:g}. Choose a multiple of its width, or another "
             f"{what}_start."
         )
-    steps, place = np.unique(np.floor((old.lower - start) / width + ROUNDING), return_inverse=True)
+    first = np.minimum(old.lower, top)
+    steps, place = np.unique(np.floor((first - start) / width + ROUNDING), return_inverse=True)
     lower = start + width * steps
     # A survey stands for the years until the next one would have been held.
-    end = np.inf if is_open else max(old.upper[-1], old.lower[-1] + old.gap * (what == "period"))
+    end = np.inf if is_open else max(old.upper.max(), old.lower[-1] + old.gap * (what == "period"))
     least, most = np.maximum(lower, old.lower[0]), np.minimum(lower + width, end)
     short = most - least < width - ROUNDING
     labels = [span_label(a, b - a) for a, b in zip(least, most, strict=True)]
     if is_open:
         labels[-1] = f"{lower[-1]:g}+"
         notes.append(f"The open age class {labels[-1]!r} counts as {width:g} years wide.")
+    if beyond.sum() > 1:
+        notes.append(f"The ages {listing(np.array(old.labels)[beyond])} went into {labels[-1]!r}.")
     if keep and short.any():
         notes.append(
             f"The {what}s left over make a narrower class: {listing(np.array(labels)[short])}."
@@ -102,20 +112,19 @@ def _straddles(old: Classes, start: float, width: float) -> Array:
     return old.upper > ends + ROUNDING
 
 
-def _is_open(label: str) -> bool:
-    try:
-        return read_labels([label], "age")[0].upper == np.inf
-    except InputError:
-        return False
-
-
 def _incomplete(grid: LexisGrid, data: Observations) -> list[str]:
     """A note on the new cells that lack some of their old ones."""
     old = data.rows
-    ages = np.bincount(grid.age[np.unique(old.age, return_index=True)[1]])
+    covers = overlaps(old.spans, old.ages)  # the parts are counted in the finest old classes
+    used, first = np.unique(old.age, return_index=True)
+    whole = np.zeros((len(grid.spans), len(old.ages)), dtype=bool)
+    np.logical_or.at(whole, grid.age[first], covers[used])
+    ages = whole.sum(axis=1)
     periods = np.bincount(grid.period[np.unique(old.period, return_index=True)[1]])
-    cells = grid.take(np.unique(data.cell, return_index=True)[1])
-    _, first, parts = np.unique(cells.key(), return_index=True, return_counts=True)
+    rows = np.unique(data.cell, return_index=True)[1]
+    cells = grid.take(rows)
+    _, first, new = np.unique(cells.key(), return_index=True, return_inverse=True)
+    parts = np.bincount(new, covers.sum(axis=1)[old.age[rows]])
     cells = cells.take(first)
     lacking = parts < ages[cells.age] * periods[cells.period]
     if not lacking.any():

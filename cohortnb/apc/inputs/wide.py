@@ -7,10 +7,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cohortnb.apc.cells.classes import Array, Classes
 from cohortnb.apc.cells.grid import LexisGrid
 from cohortnb.apc.inputs.blocks import A_YEAR, VALUE, split_heading, start_of
 from cohortnb.apc.inputs.frames import Located
-from cohortnb.apc.inputs.labelling import is_blank, is_unknown, read_classes
+from cohortnb.apc.inputs.labelling import (
+    is_blank,
+    is_unknown,
+    read_changing_ages,
+    read_classes,
+    read_fixed_ages,
+)
 from cohortnb.common.frames.columns import notes_of, numeric_column
 from cohortnb.common.frames.numbering import numbers_rows, starts_unheaded
 from cohortnb.common.frames.totals import is_total
@@ -49,8 +56,9 @@ def locate_wide(frame: Any, role: str, notes: list[str]) -> Located:
             f"The table of {role} holds the blocks {listing(map(repr, sorted(blocks)))}. Give it "
             "to CohortTable.from_frame or from_pair, and name the blocks as you would columns."
         )
-    age, ages = read_classes(frame.index, "age", notes)
+    fixed = read_fixed_ages(frame.index, notes)
     period, periods = read_classes(frame.columns, "period", notes)
+    age, ages = fixed or _changing_ages(frame, notes)
     for what, codes, labels in [("age", age, frame.index), ("period", period, frame.columns)]:
         if (repeated := pd.Index(codes).duplicated()).any():
             raise InputError(
@@ -60,6 +68,16 @@ def locate_wide(frame: Any, role: str, notes: list[str]) -> Located:
     values = np.concatenate([numeric_column(frame, column) for column in frame.columns])
     age, period = np.tile(age, len(period)), np.repeat(period, len(age))
     return LexisGrid(ages, periods, (), age, period, np.zeros_like(age)), values
+
+
+def _changing_ages(frame: pd.DataFrame, notes: list[str]) -> tuple[Array, Classes]:
+    """The classes of the rows, if they overlap: a period is blank in those that it does not use."""
+    rows, columns = frame.shape
+    numbered = frame.set_axis(range(columns), axis=1) if frame.columns.has_duplicates else frame
+    used = ~np.isnan(np.concatenate([numeric_column(numbered, column) for column in numbered]))
+    labels, slots = frame.index[np.tile(np.arange(rows), columns)], np.arange(used.size) // rows
+    age, spans = read_changing_ages(labels, slots, used, notes)
+    return age[:rows], spans
 
 
 def _starts_with_labels(headings: pd.Index) -> bool:

@@ -31,9 +31,11 @@ def forecast(
 ) -> Axes:
     """For each age, the observed values as points, the fit, and then the forecast with its band."""
     grid, per = data.grid, unit(data.family)[0]
-    fifths = np.unique((np.arange(0.1, 1, 0.2) * len(grid.ages)).astype(int))
-    chosen = fifths if ages is None else _positions(ages, grid.ages.labels, "age")
     g = 0 if group is None else _positions(group, grid.groups, "group")[0]
+    offered = np.unique(cells.age[cells.group == g]) if grid.ages_change else range(len(grid.ages))
+    labels = tuple(grid.spans.labels[age] for age in offered)
+    fifths = np.unique((np.arange(0.1, 1, 0.2) * len(labels)).astype(int))
+    chosen = [offered[i] for i in (fifths if ages is None else _positions(ages, labels, "age"))]
     (ax,) = panels(ax, 1)
     values = per * table[["estimate", "lower", "upper"]].to_numpy()
     observed = per * data.cell_family.observed
@@ -41,7 +43,7 @@ def forecast(
         past = (grid.age == age) & (grid.group == g)
         future = (cells.age == age) & (cells.group == g)
         years = grid.periods.midpoints[grid.period[past]]
-        colour = _points(ax, n, years, observed[past], grid.ages.labels[age])
+        colour = _points(ax, n, years, observed[past], grid.spans.labels[age])
         ax.plot(years, per * fitted[past], color=colour, linewidth=0.8)
         _band(ax, cells.periods.midpoints[cells.period[future]], values[future], colour)
     ax.axvline((grid.periods.upper[-1] + cells.periods.lower[0]) / 2, color="0.6", linewidth=0.7)
@@ -57,7 +59,7 @@ def backtest(held: Observations, table: pd.DataFrame, ax: Panels) -> Axes:
     lines = [(p, g) for p in spaced(len(grid.periods), 2) for g in np.unique(grid.group)]
     for n, (period, group) in enumerate(lines):
         cells = (grid.period == period) & (grid.group == group)
-        ages = grid.ages.midpoints[grid.age[cells]]
+        ages = grid.spans.midpoints[grid.age[cells]]
         label = ", ".join([grid.periods.labels[period], *grid.groups[group : group + 1]])
         _band(ax, ages, values[cells, 1:], _points(ax, n, ages, values[cells, 0], label))
     return _dress(ax, held.family, "age", "Observed")

@@ -9,6 +9,7 @@ import numpy as np
 from cohortnb.apc.cells.classes import Array, Classes
 from cohortnb.apc.cells.families import Family, Poisson
 from cohortnb.apc.cells.grid import LexisGrid, Observations
+from cohortnb.apc.cells.spans import in_use
 from cohortnb.apc.plots.effect_plots import year_axis
 from cohortnb.common.plotting import DIVERGING, SEQUENTIAL, Panels, finish, panels, plain
 
@@ -43,7 +44,8 @@ def lexis(data: Observations, ax: Panels) -> Axes:
     from matplotlib.colors import LogNorm
 
     per, name = unit(data.family)
-    values = per * data.rows.spread(data.family.observed, data.family.size)
+    pieces, row, share = data.rows.pieces()
+    values = per * pieces.spread(data.family.observed[row], data.family.size[row] * share)
     positive = values[values > 0]
     if not (isinstance(data.family, Poisson) and positive.size):
         return _heat_map(data.grid, values, ax, name, cmap=SEQUENTIAL)[0]
@@ -56,8 +58,9 @@ def lexis(data: Observations, ax: Panels) -> Axes:
 
 def residuals(grid: LexisGrid, values: Array, ax: Panels) -> Axes:
     """Residuals by year and age. Those of a cell's groups are pooled on the same scale."""
-    counts = np.bincount(at := grid.age * len(grid.periods) + grid.period)[at]
-    pooled = grid.spread(values * np.sqrt(counts), np.ones(len(grid)))
+    pieces, cell, _ = grid.pieces()
+    counts = np.bincount(at := pieces.age * len(grid.periods) + pieces.period)[at]
+    pooled = pieces.spread(values[cell] * np.sqrt(counts), np.ones(len(pieces)))
     limit = max(3.0, float(np.nanmax(np.abs(pooled))))
     options = {"cmap": DIVERGING, "vmin": -limit, "vmax": limit}
     return _heat_map(grid, pooled, ax, "deviance residual", lines="black", **options)[0]
@@ -106,14 +109,16 @@ def rates(data: Observations, ax: Panels) -> Array:
     axes, grid = panels(ax, 3), data.grid
     per, name = unit(data.family)
     values = per * data.rows.spread(data.family.observed, data.family.size)
+    # A period's line passes over the classes of other periods, and breaks only at a missing cell.
+    drawn = in_use(grid.spans, ~np.isnan(values.T)) | (not grid.ages_change)
     logarithmic = isinstance(data.family, Poisson) and (values > 0).any()
     if logarithmic:
         values = np.where(values > 0, values, np.nan)
-    age, year = np.meshgrid(grid.ages.midpoints, grid.periods.midpoints, indexing="ij")
-    views = [
-        ("age", age.T, values.T, grid.periods),
-        ("period", year, values, grid.ages),
-        ("cohort", year - age, values, grid.ages),
+    age, year = np.meshgrid(grid.spans.midpoints, grid.periods.midpoints, indexing="ij")
+    views: list[tuple[Any, ...]] = [
+        ("age", *([*map(np.compress, drawn, x.T)] for x in (age, values)), grid.periods),
+        ("period", year, values, grid.spans),
+        ("cohort", year - age, values, grid.spans),
     ]
     for panel, (factor, x, y, lines) in zip(axes, views, strict=True):
         shown = spaced(len(lines), _MAX_LINES)

@@ -9,6 +9,7 @@ import pandas as pd
 
 from cohortnb.apc.cells.classes import Array, Classes, cohort_classes, cohort_shares
 from cohortnb.apc.cells.grid import LexisGrid, Observations
+from cohortnb.apc.cells.spans import overlaps
 from cohortnb.apc.engine.estimates import slope_weights
 from cohortnb.apc.engine.mixtures import Margins
 from cohortnb.apc.engine.model import OVERDISPERSION
@@ -74,7 +75,7 @@ class Forecast(Result):
         ax
             Where to draw; by default, a new figure.
         ages
-            The labels of the age classes; by default, up to five, evenly spread.
+            The labels of age classes in ``table``; by default, up to five, evenly spread.
         group
             The group to draw, if the table has groups; by default, the first.
 
@@ -108,9 +109,7 @@ def forecast(posterior: Posterior, horizon: int, drift: bool, level: float, name
     gap = float(np.ceil(gap)) if not (past.lower % 1).any() else gap  # whole years stay whole
     periods = Classes.of_width(past.lower[-1] + gap * np.arange(1, horizon + 1), past.widths[-1])
 
-    # Each age and group that has data is forecast, with the covariates of its latest cell.
-    kinds = grid.group * len(grid.ages) + grid.age
-    latest = len(grid) - 1 - np.unique(kinds[::-1], return_index=True)[1]
+    latest = _latest_cells(grid)  # whose covariates are kept
     fixed = np.column_stack([data.by_cell(column) for column in posterior.problem.fixed.matrix.T])
     repeated = np.tile(latest, horizon)
     cells = replace(
@@ -119,9 +118,26 @@ def forecast(posterior: Posterior, horizon: int, drift: bool, level: float, name
     eta = predict(posterior, cells, fixed[repeated], drift)
 
     notes = [_ASSUMPTIONS[terms.prior, drift]]
+    if grid.ages_change:
+        notes.append("The age classes change, and those of the latest period are forecast.")
     if terms.covariates:
         notes.append("Covariates stay at their means in the latest cell of each age.")
     return Forecast(level, tuple(notes), name, data, posterior.cell_means, cells, eta)
+
+
+def _latest_cells(grid: LexisGrid) -> Array:
+    """The latest cell of each age and group, unless a later one holds some of its years of age."""
+    kinds = grid.group * len(grid.spans) + grid.age
+    latest = len(grid) - 1 - np.unique(kinds[::-1], return_index=True)[1]
+    if not grid.ages_change:
+        return latest
+    clash, kept = overlaps(grid.spans, grid.spans), []
+    taken = np.zeros((max(len(grid.groups), 1), len(grid.spans)), dtype=bool)
+    for cell in np.sort(latest)[::-1]:
+        if not taken[grid.group[cell], grid.age[cell]]:
+            taken[grid.group[cell]] |= clash[grid.age[cell]]
+            kept.append(cell)
+    return latest[np.isin(latest, kept)]
 
 
 _ASSUMPTIONS = {
@@ -181,8 +197,9 @@ def _continued(
     grid, walk = posterior.problem.data.grid, posterior.problem.terms.prior == "bapc"
     if name == INTERACTION:  # a walk over periods, whose steps are each a walk over ages
         by_period, unknown = _factor(grid, "period", cells, True, drift)
-        by_age = (walk_basis(grid.ages) ** 2).sum(axis=1)[cells.age]
-        return _row_kron(by_period, np.eye(len(grid.ages))[cells.age]), unknown * by_age
+        ages = cells.incidence("age").dense()
+        spread = ((grid.span_shares.dense() @ walk_basis(grid.ages)) ** 2).sum(axis=1)
+        return _row_kron(by_period, ages), unknown * spread[cells.age]
     by_class, unknown = _factor(grid, name.removeprefix(GROUP), cells, walk, drift)
     if name.startswith(GROUP):
         count = len(grid.groups)

@@ -225,6 +225,8 @@ class Fit(ThreeEffects):
     def forecast(self, horizon: int = 1, *, drift: bool = False) -> Forecast:
         """Forecast further periods, at the usual gap, by continuing the walks.
 
+        If the age classes change, those of the latest period are forecast.
+
         Parameters
         ----------
         horizon

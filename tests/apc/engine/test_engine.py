@@ -36,10 +36,25 @@ def with_holes(family):
     return apc.CohortTable.from_frame(cells, **roles)
 
 
+def with_changing_ages(family):
+    people = tables.simulated_people(1)
+    early, late = (
+        tables.in_classes(people.age, cuts) for cuts in ([20, 30, 50], [20, 23, 35, 42, 50])
+    )
+    people["age"] = np.where((people.year < 2000) | (people.region == "west"), early, late)
+    exposure = "time" if family == "poisson" else None
+    cells = tables.survey(
+        people, family, age_width=None, exposure=exposure, group="region"
+    ).to_frame()
+    roles = {name: name for name in cells.columns if name != "sd"}
+    return apc.CohortTable.from_frame(cells.drop([0, 7, 30]), **roles)
+
+
+@pytest.mark.parametrize("make", [with_holes, with_changing_ages])
 @pytest.mark.parametrize("prior", ["bapc", "hapc"])
 @pytest.mark.parametrize("family", FAMILIES)
-def test_every_term_at_once_matches_dense_algebra(family, prior, arrangement):
-    table = with_holes(family)
+def test_every_term_at_once_matches_dense_algebra(family, prior, make, arrangement):
+    table = make(family)
     names = pose(table, "APC", prior, **EVERYTHING).model.names
     variances = dict(zip(names, np.random.default_rng(0).uniform(0.02, 0.3, 9), strict=False))
     fit = apc.fit(table, prior=prior, variances=variances, **EVERYTHING)
@@ -48,12 +63,14 @@ def test_every_term_at_once_matches_dense_algebra(family, prior, arrangement):
     assert fit.abic == pytest.approx(criterion + 2 * (len(names) + 3), abs=1e-5)
     assert_allclose(fit.fitted["fitted"], mean, rtol=1e-6)
     if family != "gaussian":
-        cells = plain.cells
-        assert_allclose(fit.age["se"][cells.age], plain.se("age"), rtol=1e-5)
+        single = plain.cells.age.isin(table.ages).to_numpy()  # those in one of the finest classes
+        cells = plain.cells[single]
+        assert len(cells) >= 10
+        assert_allclose(fit.age["se"][cells.age], plain.se("age")[single], rtol=1e-5)
         by_cell = fit.interaction["se"][pd.MultiIndex.from_frame(cells[["age", "period"]])]
-        assert_allclose(by_cell, plain.se("interaction"), rtol=1e-5)
+        assert_allclose(by_cell, plain.se("interaction")[single], rtol=1e-5)
         by_cell = fit.departures("age")["se"][pd.MultiIndex.from_frame(cells[["group", "age"]])]
-        assert_allclose(by_cell, plain.se("group:age"), rtol=1e-5)
+        assert_allclose(by_cell, plain.se("group:age")[single], rtol=1e-5)
 
 
 @pytest.mark.parametrize("options", [{}, {"interaction": True}, EVERYTHING], ids=str)
@@ -90,6 +107,17 @@ def test_the_chain_ends_where_the_dense_search_does(model, monkeypatch):
     monkeypatch.setattr(problem, "DENSE_PAIRS", 0)
     chain = apc.fit(tables.bladder(), model, interaction=True)
     assert chain.abic == pytest.approx(dense.abic, abs=1e-5)
+    assert_allclose(chain.interaction, dense.interaction, atol=1e-4)
+    assert_allclose(chain.forecast(2).table, dense.forecast(2).table, rtol=1e-3)
+
+
+def test_the_chain_serves_cells_that_span_several_ages(monkeypatch):
+    table = tables.poisson(tables.mortality(range(30, 91, 10), range(30, 91, 5)), group="sex")
+    dense = apc.fit(table, "AP", interaction=True, intervals="conditional")
+    monkeypatch.setattr(problem, "DENSE_PAIRS", 0)
+    chain = apc.fit(table, "AP", interaction=True, intervals="conditional")
+    assert chain.abic == pytest.approx(dense.abic, abs=1e-4)
+    assert chain.dispersion == pytest.approx(dense.dispersion, rel=1e-4)
     assert_allclose(chain.interaction, dense.interaction, atol=1e-4)
     assert_allclose(chain.forecast(2).table, dense.forecast(2).table, rtol=1e-3)
 

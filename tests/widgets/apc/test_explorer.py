@@ -12,7 +12,7 @@ from cohortnb import InputError, apc, datasets, widgets
 from cohortnb.widgets.apc.sources import bundled
 from cohortnb.widgets.apc.views import VIEWS
 from tests.apc import downloaded, tables
-from tests.apc.tables import BLADDER_ABIC, bladder_frame, wide
+from tests.apc.tables import BLADDER_ABIC, bladder_frame, regraded, wide
 from tests.reading import layouts
 from tests.reference import reference
 from tests.widgets.uploading import (
@@ -226,6 +226,16 @@ def test_a_download_gives_the_table_before_and_after_analyse(name, folder):
     control(explorer, "Analyse").click()
     assert downloaded.TOTALS in shown(explorer._status) and "apc.read('0.dat'" in explorer.code
     assert explorer.result.abic == pytest.approx(BLADDER_ABIC, abs=1e-4)
+
+
+def test_an_upload_whose_age_classes_change_has_every_view(folder):
+    explorer = analysed([csv(regraded("nested").to_frame())], folder)
+    expected = R["gss_changing_ages"]["nested"]["bapc"]["APC"]["abic"]
+    assert explorer.error == "" and explorer.result.abic == pytest.approx(expected, abs=0.01)
+    assert_code_gives_the_result(explorer)
+    for view in set(explorer._view._options_values) - {"Effects by group"}:
+        explorer._view.value = view
+        assert explorer.error == "", view
 
 
 def test_open_questions_leave_controls_empty_until_they_are_answered(folder):
