@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cohortnb.apc.cells.classes import Array
+from cohortnb.apc.cells.classes import Array, Classes
 from cohortnb.apc.cells.grid import LexisGrid
 from cohortnb.apc.cells.spans import overlaps
 from cohortnb.common.doubts import Doubt
@@ -140,8 +140,7 @@ def unseparated_ages(grid: LexisGrid) -> list[str]:
         "zigzag beyond the intervals": indirect,
     }
     return [
-        f"No cell has the ages {listing(labels[which])} on their own, {text}. apc.fit tells them "
-        "apart with the help of its prior."
+        f"No cell has the ages {listing(labels[which])} on their own, {text}."
         for text, which in kinds.items()
         if which.any()
     ]
@@ -161,5 +160,21 @@ def change_notes(rows: LexisGrid) -> list[str]:
         f"{len(rows.ages)} finest classes, {rows.ages.labels[0]} to {rows.ages.labels[-1]}. The "
         f"cells of {listing([rows.spans.labels[i] for i in wide], 4)}, in "
         f"{listing([rows.periods.labels[p] for p in periods], 4)}, are shared among those by "
-        "their years of age."
+        "their years of age.",
+        *_staggered(rows.spans),
+    ]
+
+
+def _staggered(spans: Classes) -> list[Doubt]:
+    """Classes that cut across one another pass any misfit on from each finest class to the next."""
+    later = np.less.outer(spans.lower, spans.lower) & np.less.outer(spans.upper, spans.upper)
+    if not len(pairs := np.argwhere(later & overlaps(spans, spans))):
+        return []
+    one, other = (spans.labels[i] for i in pairs[0])
+    return [
+        Doubt(
+            f"{CHANGE} so that some cut across others, as {one} and {other} do. The effects of the "
+            "finest classes can then zigzag, by more than their intervals allow: read them as "
+            "averages over the table's own classes."
+        )
     ]

@@ -46,7 +46,10 @@ def test_what_staggered_classes_do_not_identify_is_missing():
     assert result.second_differences("age")["estimate"].isna().all()
     assert np.isnan(result.net_drift["estimate"])  # a jump in 1990 could be one of age
     assert "No cell has the ages 30-34, 35-39" in repr(result) and "convention, and" in repr(result)
-    assert any("zigzag" in note for note in apc.classical(tables.regraded("staggered")).notes)
+    assert any(
+        "differences of averages" in note
+        for note in apc.classical(tables.regraded("staggered")).notes
+    )
 
 
 @pytest.mark.parametrize("options", [{}, {"prior": "hapc"}, {"overdispersion": True}], ids=str)
