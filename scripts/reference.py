@@ -11,7 +11,7 @@ from typing import Any
 
 # Each page: its title, and the names that lead it because users start with them.
 PAGES = {
-    "apc": ("Age, period and cohort", "fit compare classical backtest rank CohortTable Fit"),
+    "apc": ("Age, period and cohort", "fit compare classical estimable project CohortTable Fit"),
     "askf": ("Asymmetry models", "fit compare conditional_test separate SquareTable ASkfFit"),
     "keystage": ("Key factors and key stages", "fit fit_long life_table fit_mixed KeyStageResult"),
     "algebra": ("Matrix algebra", "check equations ledger design seesaw Verdict Expression"),

@@ -1,13 +1,16 @@
 """Age-period-cohort analysis: Nakamura's Bayesian cohort model (BAPC) and the hierarchical one.
 
 ``read`` makes a ``CohortTable`` of a file, and immutable results leave. ``fit`` one model or
-``compare`` the eight. ``classical`` gives what the data say without a prior, and ``backtest``
-tries a forecast on held-back periods.
+``compare`` the eight. ``classical`` and ``estimable`` give what the data say without a prior.
+``project`` looks ahead, and ``backtest`` tries that on held-back periods.
 """
 
-from cohortnb.apc.backtests import Backtest, backtest
+from cohortnb.apc.backtests import backtest
 from cohortnb.apc.engine.problem import MODELS
 from cohortnb.apc.fitting import compare, fit, rank
+from cohortnb.apc.projections.projecting import project
+from cohortnb.apc.projections.result import Projection
+from cohortnb.apc.projections.trials import Backtest
 from cohortnb.apc.reader import read
 from cohortnb.apc.results.bounds import Bounds
 from cohortnb.apc.results.curves import Curves
@@ -27,12 +30,14 @@ __all__ = [
     "Curves",
     "Fit",
     "Forecast",
+    "Projection",
     "Ranking",
     "backtest",
     "classical",
     "compare",
     "estimable",
     "fit",
+    "project",
     "rank",
     "read",
 ]

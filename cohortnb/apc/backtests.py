@@ -1,7 +1,7 @@
 """Test a forecast on the latest periods, which the fit does not see."""
 
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -14,102 +14,16 @@ from cohortnb.apc.engine.mixtures import Margins
 from cohortnb.apc.engine.model import RESIDUAL
 from cohortnb.apc.engine.problem import ModelName, Prior, Problem
 from cohortnb.apc.fitting import pose
-from cohortnb.apc.plots import forecast_plots
-from cohortnb.apc.plots.table_plots import unit
+from cohortnb.apc.projections.methods import METHODS
+from cohortnb.apc.projections.trials import FORECAST, Backtest, Trial, trial
 from cohortnb.apc.results.forecasts import predict
-from cohortnb.apc.results.result import Fit, Intervals, solve
+from cohortnb.apc.results.result import Intervals, solve
 from cohortnb.apc.table import CohortTable, observations
 from cohortnb.common import arguments
-from cohortnb.common.exports.result import Result
-from cohortnb.common.report import Report, Table
 from cohortnb.common.threads import one_thread
-from cohortnb.common.words import number, significant
 from cohortnb.errors import InputError
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
 _NODES = 400  # values of eta in each cell, over all the parts of its mixture
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class Backtest(Result):
-    """Forecasts of held-back cells, beside what was observed.
-
-    Attributes
-    ----------
-    fit
-        The fit to the earlier periods alone.
-    drift
-        Whether the walks went on at their average slopes.
-    """
-
-    fit: Fit
-    drift: bool
-    _held_back: Observations
-    _table: pd.DataFrame
-
-    @property
-    def table(self) -> pd.DataFrame:
-        """A row for each held-back cell: observed, estimate, lower, upper, covered, deviance.
-
-        ``lower`` and ``upper`` bound the underlying value. ``covered`` allows for sampling noise
-        too: it is true if the observation is in neither tail of its predictive distribution.
-        """
-        return self._table.copy()
-
-    @property
-    def coverage(self) -> float:
-        """The share of the held-back cells that were covered."""
-        return float(self._table["covered"].mean())
-
-    @property
-    def deviance(self) -> float:
-        """The deviance of the held-back cells from the forecasts. The smaller, the better."""
-        return float(self._table["deviance"].sum())
-
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the forecasts by age, with their intervals and the observations.
-
-        Parameters
-        ----------
-        ax
-            Where to draw; by default, a new figure.
-
-        Returns
-        -------
-        Axes
-            The axes drawn on.
-        """
-        return forecast_plots.backtest(self._held_back, self._table, ax)
-
-    def _by_period(self) -> Table:
-        held = self._held_back
-        per, quantity = unit(held.family)
-        period, size = held.grid.period, held.cell_sizes
-        columns = {
-            name: per * np.bincount(period, self._table[column] * size) / np.bincount(period, size)
-            for name, column in [("observed", "observed"), ("forecast", "estimate")]
-        }
-        columns["deviance"] = np.bincount(period, self._table["deviance"])
-        columns["covered"] = np.bincount(period, self._table["covered"]) / np.bincount(period)
-        frame = pd.DataFrame(columns, pd.Index(held.grid.periods.labels, name="period"))
-        return Table(frame, f"The overall {quantity}", {"deviance": 1, "covered": 2})
-
-    def _tables(self) -> dict[str, Table]:
-        cells = Table(self.table, "Held-back cells and their forecasts, unscaled", significant)
-        return {"periods": self._by_period(), "cells": cells}
-
-    def _report(self) -> Report:
-        parts: list[str | Table] = [
-            f"Fitted up to {self.fit.table.periods[-1]}, {'with' if self.drift else 'without'} "
-            f"drift. The {100 * self.fit.level:g}% predictive intervals cover "
-            f"{self._table['covered'].sum()} of {len(self._table)} held-back cells, and the "
-            f"deviance is {number(self.deviance, 1)}.",
-            self._by_period(),
-        ]
-        notes = [] if self.fit.converged else ["The fit did not converge."]
-        return Report(f"Back-test of {self.fit.name}", parts, [*self.fit.table.notes, *notes])
 
 
 def backtest(
@@ -117,6 +31,7 @@ def backtest(
     model: ModelName = "APC",
     *,
     holdout: int = 1,
+    method: Literal["forecast", "fading", "nordpred"] = "forecast",
     drift: bool = False,
     prior: Prior = "bapc",
     interaction: bool = False,
@@ -129,7 +44,9 @@ def backtest(
 ) -> Backtest:
     """Fit without the last periods, forecast them, and compare.
 
-    Held-back cells keep their own covariates.
+    The result's ``methods`` compares this model's forecast with the methods of `project`. Every
+    option but ``holdout``, ``method`` and ``level`` is for the forecast alone, in which held-back
+    cells keep their own covariates.
 
     Parameters
     ----------
@@ -139,6 +56,8 @@ def backtest(
         The factors in the model, by their initials.
     holdout
         The number of periods to hold back.
+    method
+        The method to show in full: "forecast" for `Fit.forecast`, or one of `project`'s.
     drift
         Whether each walk goes on at its average slope so far. Otherwise it forecasts no trend.
     prior
@@ -171,9 +90,13 @@ def backtest(
         raise InputError("A back-test needs at least 3 periods: two to fit and one to forecast.")
     known = len(periods) - arguments.whole_number(holdout, "holdout", 1, len(periods) - 2)
     drift, level = arguments.flag(drift, "drift"), arguments.level(level)
+    method = arguments.choice(method, "method", (FORECAST, *METHODS))
     early = data.rows.period < known
     past = _periods(data, early, np.arange(known))
     future = _periods(data, ~early, np.arange(known, len(periods)))
+    made: dict[str, Trial] = (
+        {} if method == "forecast" else {method: trial(past, future, method, level)}
+    )
     with one_thread():
         whole = pose(table, model, prior, interaction, overdispersion, by_group, covariates)
         fixed = whole.fixed.take(early)
@@ -198,7 +121,9 @@ def backtest(
     dispersion = fit.variances.get(RESIDUAL, 1.0)
     columns["covered"] = _covered(cells, eta, dispersion, level)
     columns["deviance"] = cells.deviances(eta.values) / dispersion
-    return Backtest(fit, drift, future, pd.DataFrame(columns, future.grid.labels()))
+    notes = () if fit.converged else ("The fit did not converge.",)
+    made[FORECAST] = Trial(pd.DataFrame(columns, future.grid.labels()), notes)
+    return Backtest(fit, drift, method, future, made)
 
 
 def _periods(data: Observations, rows: Array, kept: Array) -> Observations:

@@ -5,8 +5,6 @@ import pandas as pd
 import pytest
 
 from cohortnb import apc, datasets
-from cohortnb.apc.inputs.standardising import standardise
-from cohortnb.apc.table import observations
 from tests.apc import tables
 from tests.reference import reference
 
@@ -91,16 +89,14 @@ def test_the_net_drift_against_epi():
 
 @pytest.mark.parametrize("name", reference("trends")["standardised"])
 def test_standardised_rates_against_epitools(name):
-    found = standardise(observations(tables.bladder()), name)
+    found = tables.bladder().standardised(name)
     for end in ENDS:
         np.testing.assert_allclose(found[end], reference("trends")["standardised"][name][end], 1e-6)
 
 
 def test_gamma_limits_with_few_events_against_epitools():
     frame = tables.bladder_frame()
-    found = standardise(
-        observations(tables.poisson(frame.eval("deaths = deaths // 300"))), "segi_1960"
-    )
+    found = tables.poisson(frame.eval("deaths = deaths // 300")).standardised("segi_1960")
     for end in ENDS:
         np.testing.assert_allclose(
             found[end], reference("trends")["standardised_sparse"][end], 1e-6

@@ -11,7 +11,7 @@ from itertools import groupby
 
 from tests.coverage.harness import run
 
-PARTS = ("apc", "trends", "askf", "keystage")
+PARTS = ("apc", "trends", "projections", "askf", "keystage")
 
 
 def studies(part):

@@ -6,8 +6,6 @@ from functools import partial
 import numpy as np
 
 from cohortnb import apc, datasets
-from cohortnb.apc.inputs.standardising import standardise
-from cohortnb.apc.table import observations
 from tests.coverage.apc import BLADDER, EXPOSURE, SURVEY, stacked
 from tests.coverage.harness import Outcome, Study, outcome
 from tests.coverage.worlds import FACTORS, World
@@ -82,7 +80,7 @@ def curves(world, rng, step=5, missing=0.0, **options):
 def standardised(world, rng):
     """The ages start at 20, so Segi's weights start with his fifth."""
     eta = world.eta(world.effects(rng))
-    found = standardise(observations(world.table(world.frame(rng, eta))), "segi_1960", per=1)
+    found = world.table(world.frame(rng, eta)).standardised("segi_1960", per=1)
     truth = np.average(world.expected(eta), axis=1, weights=SEGI[4 : 4 + world.ages])
     return {"standardised": outcome(found, truth)}
 

@@ -146,6 +146,11 @@ class LexisGrid:
         """A number for each cell's period and group, within which age classes cannot overlap."""
         return self.period * max(len(self.groups), 1) + self.group
 
+    def by_slot(self) -> list[Array]:
+        """The cells of each period and group that has any, in order."""
+        slots = self.slots()
+        return [np.flatnonzero(slots == slot) for slot in np.unique(slots)]
+
     def key(self) -> Array:
         """A number for each cell, rising with period, then group, then age."""
         return self.slots() * len(self.spans) + self.age

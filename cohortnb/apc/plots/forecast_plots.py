@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -43,9 +44,9 @@ def forecast(
         past = (grid.age == age) & (grid.group == g)
         future = (cells.age == age) & (cells.group == g)
         years = grid.periods.midpoints[grid.period[past]]
-        colour = _points(ax, n, years, observed[past], grid.spans.labels[age])
+        colour = points(ax, n, years, observed[past], grid.spans.labels[age])
         ax.plot(years, per * fitted[past], color=colour, linewidth=0.8)
-        _band(ax, cells.periods.midpoints[cells.period[future]], values[future], colour)
+        band(ax, cells.periods.midpoints[cells.period[future]], values[future], colour)
     ax.axvline((grid.periods.upper[-1] + cells.periods.lower[0]) / 2, color="0.6", linewidth=0.7)
     title = f"Age ({plain(grid.groups[g])})" if grid.groups else "Age"
     return _dress(ax, data.family, "period", title)
@@ -61,8 +62,27 @@ def backtest(held: Observations, table: pd.DataFrame, ax: Panels) -> Axes:
         cells = (grid.period == period) & (grid.group == group)
         ages = grid.spans.midpoints[grid.age[cells]]
         label = ", ".join([grid.periods.labels[period], *grid.groups[group : group + 1]])
-        _band(ax, ages, values[cells, 1:], _points(ax, n, ages, values[cells, 0], label))
+        band(ax, ages, values[cells, 1:], points(ax, n, ages, values[cells, 0], label))
     return _dress(ax, held.family, "age", "Observed")
+
+
+def misses(held: Observations, estimates: Mapping[str, pd.Series], ax: Panels) -> Array:
+    """For each method, by how much it overshot the observed total of each period, and each age."""
+    axes, grid, size = panels(ax, 2), held.grid, held.cell_sizes
+    for ax, factor, classes in zip(
+        axes, ["period", "age"], [grid.periods, grid.spans], strict=True
+    ):
+        at = getattr(grid, factor)
+        seen = np.bincount(at, held.cell_family.observed * size, len(classes))
+        for n, (name, estimate) in enumerate(estimates.items()):
+            made = np.bincount(at, estimate * size, len(classes))
+            x, y = classes.midpoints[seen > 0], 100 * (made[seen > 0] / seen[seen > 0] - 1)
+            ax.plot(x, y, color=points(ax, n, x, y, name), linewidth=1)
+        ax.axhline(0, color="0.6", linewidth=0.7)
+        year_axis(ax, factor)
+    axes[0].set_ylabel("Projected above observed (%)")
+    axes[1].legend(title="Method", fontsize="small", loc="center left", bbox_to_anchor=(1, 0.5))
+    return np.array([finish(ax) for ax in axes])
 
 
 def _positions(wanted: Any, labels: tuple[str, ...], what: str) -> list[int]:
@@ -74,13 +94,15 @@ def _positions(wanted: Any, labels: tuple[str, ...], what: str) -> list[int]:
     return [labels.index(name) for name in names]
 
 
-def _points(ax: Axes, n: int, x: Array, y: Array, label: str) -> str:
+def points(ax: Axes, n: int, x: Array, y: Array, label: str) -> str:
+    """Mark the nth series of observations. Returns its colour."""
     colour, marker = PALETTE[n % len(PALETTE)], MARKERS[n % len(MARKERS)]
     ax.plot(x, y, marker, color=colour, markersize=3.5, label=plain(label))
     return colour
 
 
-def _band(ax: Axes, x: Array, values: Array, colour: str) -> None:
+def band(ax: Axes, x: Array, values: Array, colour: str) -> None:
+    """Draw columns of estimate, lower and upper."""
     estimate, lower, upper = values.T
     if len(x) == 1:
         ax.errorbar(x, estimate, np.abs([lower, upper] - estimate), fmt="_", color=colour)

@@ -100,29 +100,30 @@ class Forecast(Result):
 
 
 def forecast(posterior: Posterior, horizon: int, drift: bool, level: float, name: str) -> Forecast:
-    """Forecast every age and group in the periods that follow the last at the median gap."""
-    horizon = arguments.whole_number(horizon, "horizon", 1, MAX_HORIZON)
-    drift = arguments.flag(drift, "drift")
+    """Forecast every age and group. Each keeps the covariates of its latest cell."""
     data, terms = posterior.problem.data, posterior.problem.terms
-    grid, past = data.grid, data.grid.periods
-    gap = past.gap if len(past) > 1 else grid.ages.commonest_width
-    gap = float(np.ceil(gap)) if not (past.lower % 1).any() else gap  # whole years stay whole
-    periods = Classes.of_width(past.lower[-1] + gap * np.arange(1, horizon + 1), past.widths[-1])
-
-    latest = _latest_cells(grid)  # whose covariates are kept
+    cells, repeated = cells_ahead(data.grid, horizon)
+    drift = arguments.flag(drift, "drift")
     fixed = np.column_stack([data.by_cell(column) for column in posterior.problem.fixed.matrix.T])
-    repeated = np.tile(latest, horizon)
-    cells = replace(
-        grid.take(repeated), periods=periods, period=np.repeat(np.arange(horizon), len(latest))
-    )
     eta = predict(posterior, cells, fixed[repeated], drift)
 
     notes = [_ASSUMPTIONS[terms.prior, drift]]
-    if grid.ages_change:
+    if data.grid.ages_change:
         notes.append("The age classes change, and those of the latest period are forecast.")
     if terms.covariates:
         notes.append("Covariates stay at their means in the latest cell of each age.")
     return Forecast(level, tuple(notes), name, data, posterior.cell_means, cells, eta)
+
+
+def cells_ahead(grid: LexisGrid, horizon: int) -> tuple[LexisGrid, Array]:
+    """The cells of the periods that follow at the median gap, and the past cell each repeats."""
+    horizon, past = arguments.whole_number(horizon, "horizon", 1, MAX_HORIZON), grid.periods
+    gap = past.gap if len(past) > 1 else grid.ages.commonest_width
+    gap = float(np.ceil(gap)) if not (past.lower % 1).any() else gap  # whole years stay whole
+    periods = Classes.of_width(past.lower[-1] + gap * np.arange(1, horizon + 1), past.widths[-1])
+    latest = _latest_cells(grid)
+    repeated, period = np.tile(latest, horizon), np.repeat(np.arange(horizon), len(latest))
+    return replace(grid.take(repeated), periods=periods, period=period), repeated
 
 
 def _latest_cells(grid: LexisGrid) -> Array:

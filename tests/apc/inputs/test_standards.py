@@ -4,9 +4,7 @@ import pytest
 from scipy import stats
 
 from cohortnb import InputError, InputWarning, apc, datasets
-from cohortnb.apc.inputs.standardising import standardise
 from cohortnb.apc.inputs.standards import standard_weights
-from cohortnb.apc.table import observations
 from cohortnb.common.frames.labels import parse_classes
 from tests.apc import tables
 
@@ -14,7 +12,7 @@ FIVES = [f"{age}-{age + 4}" for age in range(0, 85, 5)]
 
 
 def rates(table, standard="segi_1960", **options):
-    return standardise(observations(table), standard, **options)
+    return table.standardised(standard, **options)
 
 
 def strata(labels, standard="segi_1960"):

@@ -25,6 +25,10 @@ def grouped():
     return tables.poisson(both, group="sex")
 
 
+def future():
+    return grouped().to_frame().query("period == '1975-1979'").assign(period="1980-1984")
+
+
 def trial():
     frame = depression().rename(columns=dict(zip(MONTHS, AWKWARD, strict=False)))
     options = {"missing": "impute", "imputations": 2, "bootstrap": 10}
@@ -42,6 +46,8 @@ MAKERS = {
     "forecast": lambda: made("every term").forecast(4),
     "bounds": lambda: made("fit").bounds(period="rising"),
     "backtest": lambda: apc.backtest(tables.bladder()),
+    "projection": lambda: apc.project(grouped(), 1, population=future()),
+    "nordpred": lambda: apc.project(tables.bladder(), 2, method="nordpred"),
     "asymmetry": lambda: askf.fit(square(), k=2),
     "symmetry": lambda: askf.fit(square(), k=0),
     "infinite": lambda: askf.fit(np.triu(np.full((3, 3), 4)), "kl"),

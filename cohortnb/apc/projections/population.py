@@ -1,0 +1,120 @@
+"""A future population, matched to the cells that are projected."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cohortnb.apc.cells.classes import Array
+from cohortnb.apc.cells.grid import LexisGrid, Observations
+from cohortnb.apc.inputs.frames import Located, locate_values
+from cohortnb.apc.inputs.standards import true_bounds
+from cohortnb.apc.inputs.wide import locate_wide
+from cohortnb.common.doubts import Doubt
+from cohortnb.common.frames.labels import fold
+from cohortnb.common.words import counted, listing
+from cohortnb.errors import InputError
+
+_SIZES = ("exposure", "trials", "person_years", "population")
+_NO_ONE = 1000  # an age that no one reaches
+_JUMP = 1.8  # times the latest exposure: more than a population changes, less than a slip of units
+
+
+def future_sizes(frame: Any, data: Observations, cells: LexisGrid, notes: list[str]) -> Array:
+    """The exposure or trials of each future cell. Finer classes are added up."""
+    if not isinstance(frame, pd.DataFrame):
+        raise InputError(
+            "population= must be a DataFrame with the columns age, period and exposure, not a "
+            f"{type(frame).__name__}. To read a file, use cohortnb.read_table."
+        )
+    said: list[str] = []
+    try:
+        rows, values = _located(frame, data, said)
+    except InputError as error:
+        raise InputError(f"The population cannot be read. {error}") from None
+    notes.extend(f"Population: {note}" for note in said if not note.startswith("The open age"))
+    cell, share = _places(rows, cells)
+    if (wrong := (cell >= 0) & ((values < 0) | np.isinf(values))).any():
+        raise InputError(f"The population is negative or infinite in {rows.named(wrong)}.")
+    used = (cell >= 0) & ~np.isnan(values)
+    filled = np.bincount(cell[used], share[used], len(cells))
+    if (short := np.abs(filled - 1) > 1e-6).any():
+        raise InputError(
+            f"The population lacks all or part of {cells.named(short)}. It must hold every age of "
+            f"the table in the periods {listing(cells.periods.labels)}, with a row for each class "
+            "or for each of its years."
+        )
+    if (cell < 0).any():
+        left = counted((cell < 0).sum(), "row")
+        notes.append(f"Left out {left} of the population, for cells that are not projected.")
+    if used.sum() > len(cells):
+        notes.append("The population's finer classes were added up into the table's.")
+    sizes = np.bincount(cell[used], values[used], len(cells))
+    notes.extend(_doubts(data, cells, sizes))
+    return sizes
+
+
+def _located(frame: pd.DataFrame, data: Observations, notes: list[str]) -> Located:
+    headings = [*frame.index.names, *frame.columns]
+    found = {fold(name).replace(" ", "_").replace("-", "_"): name for name in headings}
+
+    def column(*names: str) -> Any:
+        return next((found[name] for name in names if name in found), names[0])
+
+    sizes = [name for name in _SIZES if name in found]
+    if not (sizes or data.grid.groups or {"period", "year"} & set(frame.columns.map(fold))):
+        return locate_wide(frame, "population", notes)
+    names = {"age": column("age"), "period": column("period", "year"), "exposure": column(*_SIZES)}
+    if data.grid.groups:
+        names["group"] = column(fold(data.group_name).replace(" ", "_"), "group")
+    if len(sizes) > 1:
+        notes.append(f"Of {listing(map(repr, sizes))}, the column {sizes[0]!r} was used.")
+    return locate_values(frame, names, "exposure", notes)
+
+
+def _places(rows: LexisGrid, cells: LexisGrid) -> tuple[Array, Array]:
+    """The cell that each row lies in, or -1, and the share of that cell which it fills."""
+    cell, share = np.full(len(rows), -1), np.zeros(len(rows))
+    theirs, ours = _boxes(rows), _boxes(cells)
+    group = np.array([*(rows.groups or [""])])[rows.group]
+    for own in cells.by_slot():
+        start, end = ours[:, 1, own[0]]
+        same = group == (cells.groups or [""])[cells.group[own[0]]]
+        near = np.flatnonzero(same & (theirs[0, 1] < end) & (theirs[1, 1] > start))
+        (low, high), (lower, upper) = theirs[:, :, near, None], ours[:, :, None, own]
+        touches = ((low < upper) & (high > lower)).all(axis=0)
+        if (across := touches & ~((low >= lower) & (high <= upper)).all(axis=0)).any():
+            row, at = np.argwhere(across)[0]
+            raise InputError(
+                f"The population's {rows.named(np.arange(len(rows)) == near[row])} cuts across "
+                f"the table's {cells.named(np.arange(len(cells)) == own[at])}. Give it in the "
+                "table's classes, or in finer ones."
+            )
+        row, at = np.nonzero(touches)
+        cell[near[row]] = own[at]
+        share[near[row]] = ((high - low)[:, row, 0] / (upper - lower)[:, 0, at]).prod(axis=0)
+    return cell, share
+
+
+def _boxes(grid: LexisGrid) -> Array:
+    """Where each cell starts and ends, in age and in time. An open class ends past any life."""
+    ages = true_bounds(*grid.age_bounds, grid.labels().get_level_values("age"))
+    years = grid.periods.lower[grid.period], grid.periods.upper[grid.period]
+    return np.stack([np.minimum(ages, _NO_ONE), np.round(years, 9)], axis=1)
+
+
+def _doubts(data: Observations, cells: LexisGrid, sizes: Array) -> list[Doubt]:
+    """A population in thousands, or for one year of five, jumps from the latest exposure."""
+    latest = data.grid.period == len(data.grid.periods) - 1
+    if data.family.quantity != "rate":
+        return []
+    ratio = sizes[cells.period == 0].mean() / data.cell_sizes[latest].mean()
+    if 1 / _JUMP < ratio < _JUMP:
+        return []
+    return [
+        Doubt(
+            f"The population in {cells.periods.labels[0]} is {ratio:.3g} times the table's latest "
+            "exposure. Check that it has the same units: person-years over the whole period, and "
+            "not thousands, nor the people of a single year."
+        )
+    ]

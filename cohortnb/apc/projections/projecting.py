@@ -1,0 +1,64 @@
+"""Project a table's rates, and with a future population its cases."""
+
+import warnings
+
+import pandas as pd
+
+from cohortnb.apc.projections.methods import METHODS, Method, outlook
+from cohortnb.apc.projections.population import future_sizes
+from cohortnb.apc.projections.result import Projection
+from cohortnb.apc.results.forecasts import cells_ahead
+from cohortnb.apc.table import CohortTable, observations
+from cohortnb.common import arguments
+from cohortnb.common.doubts import announce
+from cohortnb.errors import ConvergenceWarning
+
+
+def project(
+    table: CohortTable,
+    horizon: int,
+    *,
+    population: pd.DataFrame | None = None,
+    method: Method = "fading",
+    level: float = 0.95,
+) -> Projection:
+    """Project rates or proportions by age, and the cases that a future population will have.
+
+    Parameters
+    ----------
+    table
+        Events, with exposure or trials. Each group is projected alone.
+    horizon
+        The number of periods to add, at the table's median gap.
+    population
+        The future person-years or trials: a frame with the columns age, period and exposure, and
+        the table's column of groups if it has one. Finer classes are added up.
+    method
+        "fading" continues the recent trends, less and less. "nordpred" is the registries' method,
+        which gives no intervals.
+    level
+        The coverage of the intervals.
+
+    Returns
+    -------
+    Projection
+        Rates, and cases, totals and standardised rates.
+
+    Examples
+    --------
+    >>> from cohortnb import datasets
+    >>> frame = datasets.load("bladder_cancer")
+    >>> table = CohortTable.from_frame(frame, events="deaths", exposure="person_years")
+    >>> project(table, 2).table.index[-1]
+    ('75-79', '1985-1989')
+    """
+    data, level = observations(table), arguments.level(level)
+    method = arguments.choice(method, "method", METHODS)
+    cells, notes = cells_ahead(data.grid, horizon)[0], list(table.notes)
+    if data.grid.ages_change:
+        notes.append("The age classes change, and those of the latest period are projected.")
+    sizes = None if population is None else future_sizes(population, data, cells, notes)
+    found = outlook(data, cells, method)
+    if not found.converged:
+        warnings.warn("The projection's fit did not converge.", ConvergenceWarning, stacklevel=2)
+    return Projection(method, level, announce([*notes, *found.notes]), data, cells, found, sizes)
