@@ -138,7 +138,26 @@ def intervals(name, table, limit=np.inf, **options):
     return Measurement(f"The intervals of APC, {name}", np.median(times[1:]), limit=limit)
 
 
+def projection(name, table, horizon, limit=np.inf):
+    """From the table to the rates, the cases, their totals and the standardised rates."""
+    past = table.to_frame()
+    ages = past[past.period == table.periods[-1]]
+    later = sorted(set(apc.project(table, horizon).table.index.get_level_values("period")))
+    population = pd.concat(ages.assign(period=period) for period in later)
+
+    def work():
+        ahead = apc.project(table, horizon, population=population)
+        assert ahead.converged
+        return ahead.table, ahead.totals, ahead.standardised(dict.fromkeys(table.ages, 1))
+
+    return Measurement(f"A projection, {name}", timed(work)[0], limit=limit)
+
+
 def measurements():
+    yield projection("12 × 8, 3 periods ahead", rates(60, 40).regrouped(5, 5), 3, 1.0)
+    yield projection("18 × 32, 15 years ahead", rates(90, 32).regrouped(age_width=5), 15, 10.0)
+    yield projection("18 × 32, all in five years", rates(90, 160).regrouped(5, 5), 3, 10.0)
+    yield projection("testis table, 15 years ahead", tables.danish(), 15)
     yield intervals("bladder table", tables.bladder(), 0.1)
     yield intervals("testis table", tables.danish(), 1.0)
     yield intervals("150 × 324", rates(150, 324))

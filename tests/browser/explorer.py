@@ -25,6 +25,7 @@ class Explorer:
     def choose(self, label, option):
         """Choose an option, or a list of them, by the text shown."""
         select = self.control(label).locator("select")
+        select.wait_for()
         wanted = [option] if isinstance(option, str) else option
         # ipywidgets writes the spaces of an option as no-break spaces.
         texts = [text.replace("\xa0", " ") for text in select.locator("option").all_inner_texts()]

@@ -80,6 +80,7 @@ def misses(held: Observations, estimates: Mapping[str, pd.Series], ax: Panels) -
             ax.plot(x, y, color=points(ax, n, x, y, name), linewidth=1)
         ax.axhline(0, color="0.6", linewidth=0.7)
         year_axis(ax, factor)
+    axes[0].set_xlim(grid.periods.lower[0], grid.periods.upper[-1])
     axes[0].set_ylabel("Projected above observed (%)")
     axes[1].legend(title="Method", fontsize="small", loc="center left", bbox_to_anchor=(1, 0.5))
     return np.array([finish(ax) for ax in axes])

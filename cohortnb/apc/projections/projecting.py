@@ -54,11 +54,13 @@ def project(
     """
     data, level = observations(table), arguments.level(level)
     method = arguments.choice(method, "method", METHODS)
-    cells, notes = cells_ahead(data.grid, horizon)[0], list(table.notes)
+    (cells, latest), notes = cells_ahead(data.grid, horizon), list(table.notes)
     if data.grid.ages_change:
         notes.append("The age classes change, and those of the latest period are projected.")
     sizes = None if population is None else future_sizes(population, data, cells, notes)
     found = outlook(data, cells, method)
     if not found.converged:
         warnings.warn("The projection's fit did not converge.", ConvergenceWarning, stacklevel=2)
-    return Projection(method, level, announce([*notes, *found.notes]), data, cells, found, sizes)
+    people = data.cell_sizes[latest] if sizes is None else sizes
+    said = announce([*notes, *found.notes])
+    return Projection(method, level, said, data, cells, found, sizes, people)

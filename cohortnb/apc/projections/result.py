@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _COLUMNS = ["estimate", "lower", "upper"]
+_LATEST = "With no population, the ages within a class of the standard keep their latest shares."
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -50,6 +51,7 @@ class Projection(Result):
     _cells: LexisGrid
     _outlook: Outlook
     _sizes: Array | None
+    _people: Array  # the sizes, or without them the latest that were seen
 
     @property
     def converged(self) -> bool:
@@ -118,6 +120,8 @@ class Projection(Result):
             futures = found.futures[:, own] @ weights[:, None]
             rows.append(np.append(estimate, limits(estimate, futures, self.level)))
             notes.extend(said)
+            if self._sizes is None and pooling.max() + 1 < len(own):
+                notes.append(_LATEST)
         frame = pd.DataFrame(rows, period_index(cells), _COLUMNS)
         frame.attrs.update(per=per, notes=tuple(dict.fromkeys(notes)))
         return frame
@@ -126,12 +130,12 @@ class Projection(Result):
         """Each cell's share of the people in its class of the standard."""
         if pooling.max() + 1 == len(own):
             return np.ones(len(own))
-        if self._sizes is None or not (totals := np.bincount(pooling, self._sizes[own])).all():
+        if not (totals := np.bincount(pooling, self._people[own])).all():
             raise InputError(
-                "The table's age classes are finer than the standard's, so adding them up needs "
-                "people in each. Give population=, or project table.regrouped(age_width=5)."
+                "The table's age classes are finer than the standard's, and the population has "
+                "nobody in one class of the standard, so they cannot be added up."
             )
-        return self._sizes[own] / totals[pooling]
+        return self._people[own] / totals[pooling]
 
     def plot(
         self,

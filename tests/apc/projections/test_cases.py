@@ -135,10 +135,20 @@ def test_standardised_rates_are_weighted_means():
 
 def test_finer_ages_are_standardised_through_the_population():
     standard = {"15-39": 1, "40-64": 3}
-    with pytest.raises(InputError, match="population="):
-        apc.project(TABLE, 2).standardised(standard)
     ahead = apc.project(TABLE, 2, population=FUTURE)
     cells = FUTURE.assign(cases=ahead.cases.estimate.array, old=FUTURE.age >= "40")
     sums = cells.groupby(["period", "old"])[["cases", "exposure"]].sum()
     expected = (sums.cases / sums.exposure).unstack() @ np.array([0.25, 0.75])
     assert_allclose(ahead.standardised(standard, per=1).estimate, expected)
+
+
+def test_without_a_population_finer_ages_keep_their_latest_shares():
+    standard, past = {"15-39": 1, "40-64": 3}, TABLE.to_frame()
+    latest = past[past.period == TABLE.periods[-1]].set_index("age").exposure
+    frozen = FUTURE.assign(exposure=FUTURE.age.map(latest).astype(float))
+    found, expected = (
+        apc.project(TABLE, 2, population=x).standardised(standard) for x in (None, frozen)
+    )
+    assert_allclose(found, expected)
+    assert "latest shares" in found.attrs["notes"][-1]
+    assert "latest shares" not in "".join(expected.attrs["notes"])

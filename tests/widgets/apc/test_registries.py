@@ -1,0 +1,101 @@
+"""The cohort explorer's views of trends and projections."""
+
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+from cohortnb import InputError, apc, widgets
+from tests.apc import tables
+from tests.apc.projections.backtesting import TESTS, bundled
+from tests.widgets.apc.test_explorer import move
+from tests.widgets.uploading import control, downloads, shown
+
+PLOTS = ["Trends", "Standardised", "Projection", "Back-test"]
+
+
+def assert_code_gives_the_same(explorer):
+    namespace = {}
+    exec(explorer.code, namespace)
+    assert repr(namespace["result"]) == repr(explorer.result)
+    drawn = np.ravel(namespace.get("axes", namespace.get("ax")))
+    for ours, theirs in zip(explorer._picture.figure.axes, drawn, strict=True):
+        assert_allclose(ours.dataLim.extents, theirs.dataLim.extents, rtol=1e-6, atol=1e-12)
+
+
+def is_shown(explorer, label):
+    return control(explorer, label).layout.display != "none"
+
+
+@pytest.mark.parametrize("data", ["Bladder cancer", "Graduates by sex"])
+@pytest.mark.parametrize("plot", PLOTS)
+def test_each_has_code_details_and_downloads(data, plot):
+    explorer = widgets.APCExplorer(data, plot=plot)
+    assert_code_gives_the_same(explorer)
+    control(explorer, "Details").value = True
+    assert "<table" in explorer._drawer.value
+    assert len(pd.read_excel(io.BytesIO(downloads(explorer)["results.xlsx"]), None)) > 1
+
+
+@pytest.mark.parametrize(
+    ("data", "plot", "label", "value"),
+    [
+        ("Bladder cancer", "Trends", "Estimator", "nci"),
+        ("Bladder cancer", "Trends", "Reference age", "60-64"),
+        ("Bladder cancer", "Trends", "Reference period", "1955-1959"),
+        ("Bladder cancer", "Standardised", "Standard", "japan_2015"),
+        ("Bladder cancer", "Projection", "Method", "nordpred"),
+        ("Bladder cancer", "Projection", "Periods ahead", 1),
+        ("Testis cancer", "Projection", "Standardise to", "european_2013"),
+        ("Graduates by sex", "Projection", "Group shown", "male"),
+        ("Bladder cancer", "Back-test", "Periods held back", 2),
+    ],
+)
+def test_each_control_changes_the_picture_and_the_code(data, plot, label, value):
+    explorer = widgets.APCExplorer(data, plot=plot)
+    before = explorer._picture.png
+    assert is_shown(explorer, label)
+    move(explorer, label, value)
+    assert explorer._picture.png != before
+    assert_code_gives_the_same(explorer)
+
+
+def test_only_the_chosen_plots_controls_are_shown():
+    explorer = widgets.APCExplorer()
+    labels = ["Model", "Estimator", "Standard", "Method", "Periods held back", "Group shown"]
+    for plot, own in zip([*PLOTS, "Effects"], [*labels[1:5], "Model"], strict=True):
+        move(explorer, "Plot", plot)
+        assert [label for label in labels if is_shown(explorer, label)] == [own]
+    move(explorer, "Cohort variance", 60)
+    assert explorer.result.variances["cohort"] == 0.001
+
+
+def test_the_back_test_ranks_the_methods_on_the_callers_table():
+    table = apc.CohortTable.from_frame(bundled("testis"), events="events", exposure="exposure")
+    explorer = widgets.APCExplorer(table, plot="Back-test")
+    expected = TESTS.query("table == 'testis' and horizon == 2").deviance.item()
+    assert f"nordpred {expected:.1f}" in repr(explorer)
+    assert "forecast" in pd.read_csv(io.BytesIO(downloads(explorer)["methods.csv"])).method.values
+
+
+def test_a_standardised_rate_says_which_ages_it_is_for():
+    for plot, label in [("Standardised", "Standard"), ("Projection", "Standardise to")]:
+        explorer = widgets.APCExplorer(plot=plot)
+        move(explorer, label, "us_2000")
+        assert "25-79" in shown(explorer._status)
+
+
+def test_a_refusal_leaves_the_last_result_whole():
+    explorer = widgets.APCExplorer(tables.log_rates())
+    fit = explorer.result
+    control(explorer, "Plot").value = "Projection"
+    assert "holds means" in explorer.error and explorer.result is fit
+    assert "cohort.csv" in downloads(explorer)
+    control(explorer, "Data set").label = "Male graduates"
+    control(explorer, "Method").value = "nordpred"
+    assert "Nordpred" in explorer.error and explorer.result.method == "fading"
+    assert "rates.csv" in downloads(explorer)
+    with pytest.raises(InputError, match="plot must be"):
+        widgets.APCExplorer(plot="Joinpoint")
