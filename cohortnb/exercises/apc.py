@@ -33,6 +33,13 @@ def _is_cost_of_sex(answer: Any) -> bool:
     return close(answer, small - full, 0.5)
 
 
+def _is_womens_bias(answer: Any) -> bool:
+    women = datasets.load("danish_mortality").query("sex == 'female' and period >= 1978")
+    table = apc.CohortTable.from_frame(women, events="deaths", exposure="person_years")
+    test = apc.backtest(table.regrouped(period_width=5), holdout=3)
+    return close(answer, test.methods["bias"]["nordpred"], 0.3)
+
+
 def _is_age_error(answer: Any) -> bool:
     men = datasets.load("gss_vocabulary").dropna(subset="education")
     men = men.query("sex == 'male' and 25 <= age <= 74").eval("degree = education >= 16")
@@ -102,5 +109,25 @@ EXERCISES = {
         _is_age_error,
         'Fit "APC" to the graduates with the default intervals, and read fit.age.se.',
         0.0,
+    ),
+    "standardised-by-hand": Exercise(
+        lambda answer: close(answer, (3 * 2 + 30) / 4, 0.01),
+        "Find each age's rate per 1,000 first. Then weight them by the standard, not by the town.",
+        23,
+    ),
+    "cross-sectional-trend": Exercise(
+        lambda answer: close(answer, 0.06 + 0.02, 1e-4),
+        "In one year, a year older means born a year earlier. So the drift is taken away.",
+        0.04,
+    ),
+    "fading-for-ever": Exercise(
+        lambda answer: close(answer, 0.4, 0.001) or close(answer, -0.4, 0.001),
+        "The first step to come is already ρ times the last one. Let h grow in the formula.",
+        0.5,
+    ),
+    "womens-back-test": Exercise(
+        _is_womens_bias,
+        "Call apc.backtest on the women with holdout=3, and read the bias in its methods.",
+        19.3,
     ),
 }

@@ -66,6 +66,19 @@ def test_chapter_7(lab):
     expect(explorer.drawer).to_contain_text("average slope so far")
 
 
+def test_chapter_16(lab):
+    lab.run("16_trends_and_projections.ipynb")
+    explorer = lab.explorer()
+    expect(explorer.headline).to_contain_text("fitted up to 1998-2002")
+    explorer.slide("Periods held back", 1)
+    expect(explorer.headline).to_contain_text("nordpred 16346.1")
+    with explorer.redrawing():
+        explorer.choose("Plot", "Projection")
+    explorer.choose("Standardise to", "european_2013")
+    expect(explorer.headline).to_contain_text("standardised per 100,000 in 2023-2027")
+    expect(explorer.control("Periods held back")).to_be_hidden()
+
+
 def test_a_question_is_marked_and_answered_in_the_form(lab):
     lab.run_code("from cohortnb import widgets\nwidgets.APCExplorer('Testis cancer', 'A')")
     explorer = lab.explorer()
