@@ -126,6 +126,8 @@ def _incomplete(grid: LexisGrid, data: Observations) -> list[str]:
     _, first, new = np.unique(cells.key(), return_index=True, return_inverse=True)
     parts = np.bincount(new, covers.sum(axis=1)[old.age[rows]])
     cells = cells.take(first)
+    if np.isclose(old.periods.gap, old.periods.widths).all():  # so a whole year may be missing
+        periods = np.floor(grid.periods.widths / old.periods.gap + ROUNDING)
     lacking = parts < ages[cells.age] * periods[cells.period]
     if not lacking.any():
         return []

@@ -6,6 +6,7 @@ import numpy as np
 
 from cohortnb.apc.cells.families import Binomial, Gaussian
 from cohortnb.apc.cells.grid import LexisGrid, Observations
+from cohortnb.apc.projections import cautions
 from cohortnb.apc.projections.fading import fading
 from cohortnb.apc.projections.nordpred import nordpred
 from cohortnb.apc.projections.outlook import Outlook
@@ -17,7 +18,6 @@ Method = Literal["fading", "nordpred"]
 METHODS: tuple[Method, ...] = get_args(Method)
 NAMES = {"fading": "fading trends", "nordpred": "Nordpred"}
 MAX_CELLS = 12_000  # in the future
-_TESTED = 15  # years: the longest horizon in the manual's back-tests
 
 
 @one_thread()
@@ -51,6 +51,8 @@ def outlook(data: Observations, future: LexisGrid, method: Method) -> Outlook:
         parts.append(project(grid.take(old), family, future.take(new)))
         places.append((old, new))
         notes.extend(parts[-1].notes)
+        notes.extend(cautions.last_jump(grid.take(old), family, whose))
+        notes.extend(cautions.runaway(grid.take(old), family, future.take(new), parts[-1], whose))
     fitted, estimate = np.full(len(grid), np.nan), np.empty(len(future))
     futures = np.empty((len(parts[0].futures), len(future)), parts[0].futures.dtype)
     for part, (old, new) in zip(parts, places, strict=True):
@@ -58,19 +60,5 @@ def outlook(data: Observations, future: LexisGrid, method: Method) -> Outlook:
     details = [each for part in parts for each in part.details]
     if not (converged := all(part.converged for part in parts)):
         notes.append(f"The fit of {NAMES[method]} did not converge.")
-    said = (*dict.fromkeys(notes), *_notes(data, future))
+    said = (*dict.fromkeys(notes), *cautions.general(data, future))
     return Outlook(fitted, estimate, futures, converged, details, said)
-
-
-def _notes(data: Observations, future: LexisGrid) -> list[str]:
-    periods = data.grid.periods
-    ahead, seen = future.periods.upper[-1] - periods.upper[-1], np.ptp(periods.lower) + periods.gap
-    notes = {
-        f"This looks {ahead:g} years ahead from {seen:g} years of data, so it rests largely on the "
-        "method's assumptions.": ahead > seen,
-        f"The methods were validated up to {_TESTED} years ahead, and no further.": ahead > _TESTED,
-        "Each group is projected alone. Their errors go together, so do not add their limits or "
-        "treat them as independent.": len(data.grid.groups) > 1,
-        "The covariates are not used: the cells are projected as they stand.": bool(data.formula),
-    }
-    return [note for note, applies in notes.items() if applies]

@@ -61,7 +61,7 @@ def nordpred(past: LexisGrid, family: Family, future: LexisGrid) -> Outlook:
         ]
 
     details = {"periods fitted": count, "p-value of fit": base.p_value, "recent slope": recent}
-    notes = _notes(past, y[0, -1], at(future))
+    notes = _notes(past, min(y[0, -1], y[-1, 0]), at(future))
     fitted, estimate = (at(cells).clip(0) ** POWER for cells in (past, future))
     return Outlook(fitted, estimate, np.empty((0, len(future))), base.converged, [details], notes)
 
@@ -131,15 +131,16 @@ def _bends(events: Array, exposure: Array) -> bool:
     return bool(special.chdtrc(1, max(line.deviance - curve.deviance, 0)) < 0.05)
 
 
-def _notes(grid: LexisGrid, newest: float, eta: Array) -> tuple[str, ...]:
+def _notes(grid: LexisGrid, corner: float, eta: Array) -> tuple[str, ...]:
     width = grid.ages.widths[0]
     notes = {
         f"Nordpred was fitted to periods of {width:g} years, counted back from the latest, and "
         "the shorter ones lie on straight lines between those.": grid.periods.gap < width - 1e-9,
         "Nordpred's rules were made for five-year classes. Here its slope is cut back every "
         f"{width:g} years.": width != 5,
-        f"In Nordpred every new cohort copies the youngest, which has fewer than {_FEW} events. "
-        "Consider leaving out the youngest ages.": newest < _FEW,
-        "Some of Nordpred's rates fell below zero, and are given as 0.": (eta < 0).any(),
+        "Nordpred takes its drift between the oldest cohort and the youngest, which new cohorts "
+        f"copy. One of the two has fewer than {_FEW} events, so it may be far off.": corner < _FEW,
+        "Some of Nordpred's rates fell below zero, and are given as 0. In a back-test, one event "
+        "there makes the deviance infinite.": (eta < 0).any(),
     }
     return tuple(note for note, applies in notes.items() if applies)

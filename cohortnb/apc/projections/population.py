@@ -1,5 +1,6 @@
 """A future population, matched to the cells that are projected."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from cohortnb.errors import InputError
 
 _SIZES = ("exposure", "trials", "person_years", "population")
 _NO_ONE = 1000  # an age that no one reaches
+_RARE = 100  # an age from which a population may well be 0
 _JUMP = 1.8  # times the latest exposure: more than a population changes, less than a slip of units
 
 
@@ -31,7 +33,9 @@ def future_sizes(frame: Any, data: Observations, cells: LexisGrid, notes: list[s
     try:
         rows, values = _located(frame, data, said)
     except InputError as error:
-        raise InputError(f"The population cannot be read. {error}") from None
+        # The advice for a table's repeated rows names an argument that project does not have.
+        cause = re.sub(r"give group=(.*)\.$", r"project a table that has the group \1.", str(error))
+        raise InputError(f"The population cannot be read. {cause}") from None
     notes.extend(f"Population: {note}" for note in said if not note.startswith("The open age"))
     cell, share = _places(rows, cells)
     if (wrong := (cell >= 0) & ((values < 0) | np.isinf(values))).any():
@@ -42,8 +46,10 @@ def future_sizes(frame: Any, data: Observations, cells: LexisGrid, notes: list[s
         raise InputError(
             f"The population lacks all or part of {cells.named(short)}. It must hold every age of "
             f"the table in the periods {listing(cells.periods.labels)}, with a row for each class "
-            "or for each of its years."
+            f"or for each of its years.{_open_end(rows, cells)}"
         )
+    if (empty := used & (values == 0) & (rows.age_bounds[0] < _RARE)).any():
+        notes.append(Doubt(f"The population is 0 in {rows.named(empty)}, which adds no cases."))
     if (cell < 0).any():
         left = counted((cell < 0).sum(), "row")
         notes.append(f"Left out {left} of the population, for cells that are not projected.")
@@ -62,7 +68,8 @@ def _located(frame: pd.DataFrame, data: Observations, notes: list[str]) -> Locat
         return next((found[name] for name in names if name in found), names[0])
 
     sizes = [name for name in _SIZES if name in found]
-    if not (sizes or data.grid.groups or {"period", "year"} & set(frame.columns.map(fold))):
+    is_long = {"period", "year"} & set(found) and "age" in found
+    if not (sizes or data.grid.groups or is_long):
         return locate_wide(frame, "population", notes)
     names = {"age": column("age"), "period": column("period", "year"), "exposure": column(*_SIZES)}
     if data.grid.groups:
@@ -76,7 +83,7 @@ def _places(rows: LexisGrid, cells: LexisGrid) -> tuple[Array, Array]:
     """The cell that each row lies in, or -1, and the share of that cell which it fills."""
     cell, share = np.full(len(rows), -1), np.zeros(len(rows))
     theirs, ours = _boxes(rows), _boxes(cells)
-    group = np.array([*(rows.groups or [""])])[rows.group]
+    group = _own_groups(rows.groups, cells.groups)[rows.group]
     for own in cells.by_slot():
         start, end = ours[:, 1, own[0]]
         same = group == (cells.groups or [""])[cells.group[own[0]]]
@@ -96,6 +103,25 @@ def _places(rows: LexisGrid, cells: LexisGrid) -> tuple[Array, Array]:
     return cell, share
 
 
+def _own_groups(theirs: tuple[str, ...], ours: tuple[str, ...]) -> Array:
+    """The population's groups as the table spells them, where only the case differs."""
+    spelt = {fold(group): group for group in ours if group not in theirs}
+    groups = [group if group in ours else spelt.pop(fold(group), group) for group in theirs]
+    if lacking := [group for group in ours if group not in groups]:
+        raise InputError(
+            f"The population has no group {listing(map(repr, lacking))}. Its groups are "
+            f"{listing(map(repr, theirs))}: give them the table's labels."
+        )
+    return np.array(groups or [""])
+
+
+def _open_end(rows: LexisGrid, cells: LexisGrid) -> str:
+    """Advice for a population whose ages stop, where the table's go on."""
+    if not _boxes(rows)[1, 0].max() < _NO_ONE == _boxes(cells)[1, 0].max():
+        return ""
+    return f' If its last age holds everyone older too, label it "{rows.spans.lower[-1]:g}+".'
+
+
 def _boxes(grid: LexisGrid) -> Array:
     """Where each cell starts and ends, in age and in time. An open class ends past any life."""
     ages = true_bounds(*grid.age_bounds, grid.labels().get_level_values("age"))
@@ -108,13 +134,14 @@ def _doubts(data: Observations, cells: LexisGrid, sizes: Array) -> list[Doubt]:
     latest = data.grid.period == len(data.grid.periods) - 1
     if data.family.quantity != "rate":
         return []
-    ratio = sizes[cells.period == 0].mean() / data.cell_sizes[latest].mean()
+    longer = cells.periods.widths[0] / data.grid.periods.widths[-1]
+    ratio = sizes[cells.period == 0].mean() / data.cell_sizes[latest].mean() / longer
     if 1 / _JUMP < ratio < _JUMP:
         return []
     return [
         Doubt(
             f"The population in {cells.periods.labels[0]} is {ratio:.3g} times the table's latest "
-            "exposure. Check that it has the same units: person-years over the whole period, and "
-            "not thousands, nor the people of a single year."
+            "exposure, year for year. Check that both have the same units: person-years over the "
+            "whole period, and not thousands, nor the people of a single year."
         )
     ]

@@ -1,9 +1,13 @@
 """Project a table's rates, and with a future population its cases."""
 
 import warnings
+from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
+from cohortnb.apc.cells.classes import Classes
+from cohortnb.apc.cells.grid import LexisGrid
 from cohortnb.apc.projections.methods import METHODS, Method, outlook
 from cohortnb.apc.projections.population import future_sizes
 from cohortnb.apc.projections.result import Projection
@@ -29,7 +33,7 @@ def project(
     table
         Events, with exposure or trials. Each group is projected alone.
     horizon
-        The number of periods to add, at the table's median gap.
+        The number of periods to add. For surveys, they come at the median gap.
     population
         The future person-years or trials: a frame with the columns age, period and exposure, and
         the table's column of groups if it has one. Finer classes are added up.
@@ -55,6 +59,7 @@ def project(
     data, level = observations(table), arguments.level(level)
     method = arguments.choice(method, "method", METHODS)
     (cells, latest), notes = cells_ahead(data.grid, horizon), list(table.notes)
+    cells = _following(data.grid.periods, cells)
     if data.grid.ages_change:
         notes.append("The age classes change, and those of the latest period are projected.")
     sizes = None if population is None else future_sizes(population, data, cells, notes)
@@ -64,3 +69,12 @@ def project(
     people = data.cell_sizes[latest] if sizes is None else sizes
     said = announce([*notes, *found.notes])
     return Projection(method, level, said, data, cells, found, sizes, people)
+
+
+def _following(past: Classes, cells: LexisGrid) -> LexisGrid:
+    """After periods that leave no gaps, the new ones leave none, even if the last was cut short."""
+    if len(past) < 2 or not np.allclose(past.upper[:-1], past.lower[1:]):
+        return cells
+    width = past.widths[-2:].max()
+    starts = past.upper[-1] + width * np.arange(len(cells.periods))
+    return replace(cells, periods=Classes.of_width(starts, width))

@@ -41,6 +41,7 @@ def trial(past: Observations, held: Observations, method: Method, level: float) 
     events = cells.total.round(9)
     with np.errstate(divide="ignore"):
         deviances = cells.deviances(cells.link(found.estimate.clip(1e-300)))
+    deviances = np.where((found.estimate == 0) & (events > 0), np.inf, deviances)
     columns = {"observed": cells.observed, "estimate": found.estimate, "lower": lower}
     covered = (fewest <= events) & (events <= most) if len(found.futures) else np.nan
     columns |= {"upper": upper, "covered": covered, "deviance": deviances}

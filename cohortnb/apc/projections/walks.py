@@ -69,7 +69,7 @@ def terms(past: LexisGrid, future: LexisGrid) -> dict[str, Term]:
         "cohort": _walk_term(born, new_born, births, "cohort"),
         "local": _local(past, age, new_age, year, new_year),
         "shock": Term(
-            np.eye(len(years)) / past.periods.widths[-1] ** 0.5, period.past, period.future
+            np.eye(len(years)) / future.periods.widths[0] ** 0.5, period.past, period.future
         ),
     }
 

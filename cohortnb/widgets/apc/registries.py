@@ -25,7 +25,7 @@ def _standards() -> list[str]:
 
 
 def _periods_in(years: float, table: apc.CohortTable) -> int:
-    return max(round(years / observations(table).grid.periods.gap), 1)
+    return max(int(years / observations(table).grid.periods.gap), 1)
 
 
 def _with_limits(row: pd.Series, write: Any) -> str:

@@ -57,10 +57,21 @@ def test_a_binomial_count_stays_within_its_trials():
         ),
         FUTURE.pivot(index="age", columns="period", values="exposure"),
         FUTURE.pivot(index="age", columns="period", values="exposure").reset_index(),
+        FUTURE.pivot(index="period", columns="age", values="exposure").reset_index(),
         bundled("testis"),
         YEARS,
     ],
-    ids=["shuffled", "indexed", "headings", "spelling", "wide", "column", "past", "years"],
+    ids=[
+        "shuffled",
+        "indexed",
+        "headings",
+        "spelling",
+        "wide",
+        "column",
+        "turned",
+        "past",
+        "years",
+    ],
 )
 def test_a_population_may_be_written_in_many_ways(population):
     assert_allclose(cases(population), cases(FUTURE))
@@ -79,7 +90,7 @@ def test_an_open_class_takes_everyone_older():
     parts = [top.assign(age=age, exposure=top.exposure / 2) for age in ("60-69", "70+")]
     finer = pd.concat([later[later.age != "60+"], *parts])
     assert_allclose(cases(finer, table), cases(later, table))
-    with pytest.raises(InputError, match=r"lacks all or part of \(age 60\+"):
+    with pytest.raises(InputError, match=r"lacks all or part of \(age 60\+.*label it .60\+"):
         cases(FUTURE, table)
     with pytest.raises(InputError, match="cuts across"):
         cases(later)
@@ -95,6 +106,7 @@ def test_an_open_class_takes_everyone_older():
         (FUTURE.assign(exposure="many"), "must hold numbers"),
         (FUTURE.replace({"1987-1991": "1985-1989", "1992-1996": "1990-1994"}), "cuts across"),
         (pd.concat([FUTURE, FUTURE]), "more than one row"),
+        (pd.concat(FUTURE.assign(sex=x) for x in "MF"), "project a table that has the group 'sex'"),
         (FUTURE.rename(columns={"exposure": "n"}), "no column 'exposure'"),
         ("future.csv", "must be a DataFrame"),
     ],
@@ -118,6 +130,16 @@ def test_groups_are_matched_by_name():
     assert ahead.totals.index.tolist()[:2] == [("2011", "female"), ("2011", "male")]
     with pytest.raises(InputError, match="no column 'sex'"):
         apc.project(table, 2, population=later.drop(columns="sex"))
+    titled = later.assign(sex=later.sex.str.title())
+    assert_allclose(cases(titled, table), ahead.cases.estimate)
+    with pytest.raises(InputError, match="no group 'female' and 'male'. Its groups are 'f'"):
+        cases(later.assign(sex=later.sex.str[0]), table)
+
+
+def test_a_year_with_nobody_in_it_is_doubted():
+    years = YEARS.assign(person_years=YEARS.person_years.mask(YEARS.Year == 1995, 0))
+    with pytest.warns(InputWarning, match="is 0 in .age 15, period 1995"):
+        cases(years)
 
 
 def test_standardised_rates_are_weighted_means():
