@@ -179,6 +179,14 @@ def measurements():
     for label, values in [("Groups differ", [True, False]), ("Data set", sources.values())]:
         seconds = moved(control(explorer, label), values)
         yield Measurement(f"APCExplorer beyond its default data: {label}", seconds)
+    for plot, label, values in [
+        ("Trends", "Estimator", ["nci", "poisson"]),
+        ("Standardised", "Standard", ["segi_1960", "us_2000"]),
+        ("Projection", "Periods ahead", [2, 3]),
+        ("Back-test", "Periods held back", [2, 1]),
+    ]:
+        seconds = moved(control(widgets.APCExplorer(plot=plot), label), values)
+        yield Measurement(f"APCExplorer, {plot}: {label}", seconds)
     survey = datasets.load("gss_vocabulary")
     for copies in (1, 10):
         yield measured(

@@ -36,7 +36,8 @@ def test_each_has_code_details_and_downloads(data, plot):
     assert_code_gives_the_same(explorer)
     control(explorer, "Details").value = True
     assert "<table" in explorer._drawer.value
-    assert len(pd.read_excel(io.BytesIO(downloads(explorer)["results.xlsx"]), None)) > 1
+    book = io.BytesIO(downloads(explorer)["results.xlsx"])
+    assert len(pd.read_excel(book, None, engine="openpyxl")) > 1
 
 
 @pytest.mark.parametrize(
