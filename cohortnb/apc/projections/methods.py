@@ -1,5 +1,6 @@
 """Run a method of projection on each group of a table."""
 
+import warnings
 from typing import Literal, get_args
 
 import numpy as np
@@ -12,7 +13,7 @@ from cohortnb.apc.projections.nordpred import nordpred
 from cohortnb.apc.projections.outlook import Outlook
 from cohortnb.common.progress import progress
 from cohortnb.common.threads import one_thread
-from cohortnb.errors import InputError
+from cohortnb.errors import ConvergenceWarning, InputError
 
 Method = Literal["fading", "nordpred"]
 METHODS: tuple[Method, ...] = get_args(Method)
@@ -60,5 +61,6 @@ def outlook(data: Observations, future: LexisGrid, method: Method) -> Outlook:
     details = [each for part in parts for each in part.details]
     if not (converged := all(part.converged for part in parts)):
         notes.append(f"The fit of {NAMES[method]} did not converge.")
+        warnings.warn(notes[-1], ConvergenceWarning, stacklevel=4)
     said = (*dict.fromkeys(notes), *cautions.general(data, future))
     return Outlook(fitted, estimate, futures, converged, details, said)

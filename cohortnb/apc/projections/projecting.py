@@ -1,6 +1,5 @@
 """Project a table's rates, and with a future population its cases."""
 
-import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -15,7 +14,6 @@ from cohortnb.apc.results.forecasts import cells_ahead
 from cohortnb.apc.table import CohortTable, observations
 from cohortnb.common import arguments
 from cohortnb.common.doubts import announce
-from cohortnb.errors import ConvergenceWarning
 
 
 def project(
@@ -64,8 +62,6 @@ def project(
         notes.append("The age classes change, and those of the latest period are projected.")
     sizes = None if population is None else future_sizes(population, data, cells, notes)
     found = outlook(data, cells, method)
-    if not found.converged:
-        warnings.warn("The projection's fit did not converge.", ConvergenceWarning, stacklevel=2)
     people = data.cell_sizes[latest] if sizes is None else sizes
     said = announce([*notes, *found.notes])
     return Projection(method, level, said, data, cells, found, sizes, people)

@@ -111,7 +111,8 @@ class Modelled(Analysis):
 
     def let_go(self) -> None:
         """Forget the drags."""
-        self._fits.moved.clear()
+        if self._fits:
+            self._fits.moved.clear()
 
     def drag(self, factor: str) -> bool:
         """Take a variance from its slider, unless a model without it has overtaken the drag."""

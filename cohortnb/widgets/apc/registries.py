@@ -232,6 +232,9 @@ class Backtested(_Plotted):
         lines = call("result = apc.backtest", "table", holdout=self._holdout.value)
         return [lines, "axes = result.plot_methods()"]
 
+    def doubts(self, result: apc.Backtest) -> Sequence[str]:
+        return [note for note in result.notes if note not in result.fit.table.notes]
+
 
 def analyses() -> dict[str, Analysis]:
     """A new set, by their names in the list of plots."""

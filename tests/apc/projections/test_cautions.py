@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from cohortnb import InputWarning, apc, datasets
+from cohortnb import ConvergenceWarning, InputWarning, apc, datasets
 from tests.apc import tables
 from tests.apc.projections.backtesting import TESTS, bundled, split
 
@@ -68,3 +68,9 @@ def test_a_year_that_is_missing_from_a_period_is_noted():
     )
     assert not whole.notes
     assert "Only the years with data were added up in 12 cells" in holed.notes[0]
+
+
+def test_a_back_test_warns_of_a_method_that_did_not_converge(monkeypatch):
+    monkeypatch.setattr("cohortnb.apc.projections.fading._ENOUGH", 10_000)
+    with pytest.warns(ConvergenceWarning, match="fading trends did not converge"):
+        _ = apc.backtest(tables.bladder()).methods

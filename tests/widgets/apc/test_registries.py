@@ -100,3 +100,10 @@ def test_a_refusal_leaves_the_last_result_whole():
     assert "rates.csv" in downloads(explorer)
     with pytest.raises(InputError, match="plot must be"):
         widgets.APCExplorer(plot="Joinpoint")
+
+
+def test_the_back_test_says_why_a_method_is_missing():
+    explorer = widgets.APCExplorer("Male graduates", plot="Back-test")
+    assert "not proportions" in shown(explorer._status)
+    control(explorer, "Back to the optimum").click()  # hidden, and with no fit to go back to
+    assert explorer.error == ""
