@@ -12,7 +12,17 @@ from cohortnb.exercises.exercise import Exercise, Feedback
 
 __all__ = ["Feedback", "check"]
 
-_SUBJECTS = ("algebra", "apc", "askf", "derivations", "keystage", "reading")
+_SUBJECTS = (
+    "algebra",
+    "apc",
+    "askf",
+    "derivations",
+    "intervals",
+    "keystage",
+    "reading",
+    "surveys",
+    "trends",
+)
 
 
 def _find(name: str) -> Exercise:
@@ -31,7 +41,8 @@ def check(name: str, answer: Any = None) -> Feedback:
     name
         The exercise's name, as its chapter gives it.
     answer
-        Whatever the exercise asks for. None means "not attempted yet".
+        Whatever the exercise asks for: numbers, a formula, a function, or a derivation as text or
+        on a board. None means "not attempted yet".
 
     Returns
     -------

@@ -4,14 +4,15 @@ import re
 from typing import Any
 
 from cohortnb.errors import InputError
-from cohortnb.exercises.exercise import Exercise, close
+from cohortnb.exercises.exercise import Exercise, Mistake, close
 
 
 def _proved(template: str, answer: Any, without: str = "") -> bool:
     """Whether an identity is proved with the answer, as text or a formula, in place of ``{}``."""
     from cohortnb.algebra import check
 
-    text = str(answer)
+    text = re.sub(r"^\s*\w+\s*:?=(?!=)", "", str(answer))  # as in "L = ..."
+    text = text.replace(".inv()", "**-1")
     if banned := sorted(set(re.findall(r"\w+", text)) & set(without.split())):
         raise InputError(f"The answer may not use {banned[0]}.")
     verdict = check(template.format(f"({text})"))
@@ -20,6 +21,18 @@ def _proved(template: str, answer: Any, without: str = "") -> bool:
     # A term such as 0*E(a - 9) would narrow the range, and hide a failure at a small size.
     small = dict.fromkeys(("a", "I", "J"), 2)
     return verdict.for_all_sizes and len({side.at(**small) for side in verdict.sides}) == 1
+
+
+def _same_matrix(answer: Any, other: str) -> bool:
+    from cohortnb.algebra import check
+
+    return check(f"({answer}) == {other}").for_all_sizes
+
+
+def _first_failure(identity: Any) -> Any:
+    from cohortnb.algebra import check
+
+    return check(identity).counterexample
 
 
 def _constraints(answer: Any) -> bool:
@@ -52,77 +65,119 @@ def _late(identity: Any) -> bool:
 EXERCISES: dict[str, Exercise] = {
     "row-and-cohort": Exercise(
         lambda answer: close(answer, (36, 12), 0),
-        "Three whole periods of I cells come before it, and k = j - i + I.",
-        (14, 12),
+        "How many cells are listed before this one? And where does its diagonal start?",
+        [
+            Mistake((14, 12), "That lists the cells age by age. We list them period by period."),
+            Mistake((35, 12), "That counts the rows from 0."),
+            Mistake((36, 10), "The cohorts are numbered from the oldest."),
+        ],
     ),
     "cells-per-cohort": Exercise(
         lambda answer: close(answer, (1, 2, 3, 3, 3, 2, 1), 0),
-        "There are K = I + J - 1 cohorts. Add up each column of X_C.",
-        (1, 2, 3, 4, 3, 2, 1),
+        "Draw the table, and follow its diagonals.",
+        [Mistake((1, 2, 3, 4, 3, 2, 1), "A cohort is seen once in a period at most.")],
     ),
     "age-by-age": Exercise(
         lambda answer: _proved("{} * vector(x, I) == vec(ones(J) * vector(x, I).T)", answer),
-        "Now age changes slowly and period quickly, so age takes the left of the product.",
-        "kron(ones(J), E(I))",
+        "Write out the new matrix for I = 2 and J = 3. Is the identity repeated, or stretched?",
+        [
+            Mistake("kron(ones(J), E(I))", "That is the matrix for cells listed period by period."),
+            Mistake("kron(E(J), ones(I))", "Age needs I columns."),
+        ],
+        _same_matrix,
     ),
     "second-differences": Exercise(
         lambda answer: _proved("D(a) * D(a).T == {}", answer, without="D F"),
-        "Look at (D(5) * D(5).T).at(): it has three bands, and its size is a - 1.",
-        "2*E(a - 1) - N(a - 1)",
+        "Look at (D(5) * D(5).T).at(). How large is it, and which bands does it have?",
+        [
+            Mistake(
+                "2*E(a - 1) - N(a - 1)",
+                "A matrix times its transpose is symmetric, and this is not.",
+            ),
+            Mistake("2*E(a) - N(a) - N(a).T", "Mind the size: how many rows has D?"),
+        ],
+        _same_matrix,
     ),
     "first-failure": Exercise(
         lambda answer: close(answer, 6, 0),
-        "U = E + N + N² + ... Which power is the first to be left out, and when is it not zero?",
-        5,
+        "Write U as a series in N. What does the right side leave out?",
+        [
+            Mistake(
+                5, "Both sides still agree there. How many shifts empty a vector of that length?"
+            )
+        ],
     ),
     "anchor-first": Exercise(
         lambda answer: _proved("E(a) - {} * D(a) == ones(a) * e(1, a).T", answer),
-        "Sum the differences from the top instead of the bottom, and mind the sign.",
-        "D_minus(a)",
+        "Write x_i - x_1 as a sum of differences.",
+        [
+            Mistake("D_minus(a)", "That one measures everything from the last element."),
+            Mistake(
+                "U(a).T * (F(a) * N(a)).T", "Mind the sign: D takes each element minus the next."
+            ),
+        ],
+        _same_matrix,
     ),
     "count-constraints": Exercise(
         lambda answer: close(answer, (40, 15), 0),
-        "Each cell outside the oldest age and the last period is tied to one other.",
-        (44, 11),
+        "A constraint ties a cell to another of its cohort. Which cells have no such successor?",
+        [Mistake((44, 11), "That is the count for age: cells tied along a row.")],
     ),
     "unreversed-constraints": Exercise(
         _constraints,
-        "Cell (i, j) must equal cell (i + 1, j + 1). F drops the last class and F N the first.",
-        "R",
+        "Which cell must equal cell (i, j) now? Pick out each of the two with F and F N.",
+        [Mistake("R", "That is for the table upside down.")],
+        _same_matrix,
     ),
     "read-off-periods": Exercise(
         lambda answer: _proved("{} * X_P == E(J)", answer),
-        "Any one age will do. Use a Kronecker product with a unit vector as a row.",
-        "X_P.T",
+        "If only period matters, which cells of the table hold the effect of period j?",
+        [Mistake("X_P.T", "That adds up a period's cells, so it finds the effect I times over.")],
+        _same_matrix,
     ),
     "rank-of-testis-design": Exercise(
         lambda answer: close(answer, 284, 0),
-        "X has 1 + I + J + K columns, and K = I + J - 1.",
-        285,
+        "Count the columns, and then the independent ways of sending them to zero.",
+        [
+            Mistake(285, "That allows for the levels, and forgets the seesaw."),
+            Mistake(288, "That is the number of columns."),
+        ],
     ),
     "identified-slopes": Exercise(
         _identified,
-        "The seesaw adds s, -s and s to the three slopes. Make those cancel.",
-        (1, 1, 1),
+        "What does a tilt of s do to each slope, and so to the weighted sum?",
+        [
+            Mistake((1, 1, 1), "The sum of all three changes with s."),
+            Mistake(
+                (1, 0, 1), "Age and cohort tilt the same way, so their sum moves twice as fast."
+            ),
+        ],
     ),
     "flat-cohort": Exercise(
         _flat_cohort,
-        "The cohort slope at s is its slope at 0, plus s.",
-        0.104,
+        "Read the cohort slope at two values of s off the chapter's table. How does it move?",
+        [Mistake(0.104, "That tilts the wrong way, and doubles the cohort slope.")],
     ),
     "mend-an-identity": Exercise(
         lambda answer: _proved("N(a) * N(a).T == {}", answer, without="N F"),
         "Check the false form, and see which entries differ.",
-        "E(a) - e(1, a) * e(1, a).T",
+        [Mistake("E(a) - e(1, a) * e(1, a).T", "That is N′N. The order of the factors matters.")],
+        _same_matrix,
     ),
     "fail-at-100": Exercise(
         _late,
-        "N(a)**j is zero exactly when j ≥ a. The identity must hold at every smaller size.",
-        "N(a)**100 == O(a)",
+        "Which matrix of chapter 2 vanishes at small sizes, and not at large ones?",
+        [
+            Mistake(
+                "N(a)**100 == O(a)",
+                "That still holds at a = 100.",
+                lambda answer: _first_failure(answer) == {"a": 101},
+            )
+        ],
     ),
     "false-and-numbered": Exercise(
         lambda answer: {str(label).strip("() ") for label in answer} == {"4.8", "A.21"},
-        "Keep the rows that do not hold and whose equation starts with a bracket.",
-        ["(A.21)"],
+        "Filter the ledger by its verdict, and then look at how the labels are written.",
+        [Mistake(["(A.21)"], "There are more than that.", lambda answer: len(answer) == 1)],
     ),
 }

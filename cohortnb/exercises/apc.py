@@ -1,9 +1,9 @@
-"""Checks for the exercises on cohort models."""
+"""The exercises of the chapters on the Bayesian cohort model and on its two priors."""
 
 from typing import Any
 
 from cohortnb import apc, datasets
-from cohortnb.exercises.exercise import Exercise, close
+from cohortnb.exercises.exercise import Exercise, Mistake, close
 
 
 def _bladder(rows: str = "deaths >= 0") -> apc.CohortTable:
@@ -20,114 +20,52 @@ def _is_lowest_slope(answer: Any) -> bool:
     return close(answer, slopes["period"] + slopes["cohort"] - 0.005, 4e-4)
 
 
-def _is_cost_of_sex(answer: Any) -> bool:
-    formula = "age + I(age^2) + education"
-    table = apc.CohortTable.from_records(
-        datasets.load("gss_vocabulary"),
-        period="year",
-        outcome="vocabulary",
-        cohort_width=5,
-        covariates=f"{formula} + sex",
-    )
-    small, full = (apc.fit(table, "PC", prior="hapc", covariates=c).abic for c in (formula, True))
-    return close(answer, small - full, 0.5)
+def _is_abic_without_periods(answer: Any) -> bool:
+    """A variance that is held was not chosen, and yet the package counts it. Both are right."""
+    reduced = apc.fit(_bladder(), "AC").abic
+    return close(answer, reduced, 0.03) or close(answer, reduced + 2, 0.03)
 
 
-def _is_womens_bias(answer: Any) -> bool:
-    women = datasets.load("danish_mortality").query("sex == 'female' and period >= 1978")
-    table = apc.CohortTable.from_frame(women, events="deaths", exposure="person_years")
-    test = apc.backtest(table.regrouped(period_width=5), holdout=3)
-    return close(answer, test.methods["bias"]["nordpred"], 0.3)
-
-
-def _is_age_error(answer: Any) -> bool:
-    men = datasets.load("gss_vocabulary").dropna(subset="education")
-    men = men.query("sex == 'male' and 25 <= age <= 74").eval("degree = education >= 16")
-    table = apc.CohortTable.from_records(men, period="year", outcome="degree", age_width=5)
-    return close(answer, apc.fit(table).age["se"].iloc[0], 0.006)
-
-
-EXERCISES = {
+EXERCISES: dict[str, Exercise] = {
     "abic-by-hand": Exercise(
         _is_corner_abic,
-        "Give abic the small table and a list of two factors. It adds 2h for you.",
-        1015.694,
+        "Look at what the function abic takes. How does it learn which effects are in the model?",
+        [Mistake(1015.694, "That is the whole table's ABIC, not the corner's.")],
     ),
     "zero-variance": Exercise(
-        lambda answer: close(answer, apc.fit(_bladder(), "AC").abic + 2, 0.03),
-        "Which smaller model has the same marginal likelihood? And what is h now?",
-        584.779,
+        _is_abic_without_periods,
+        "What is left of an effect whose steps have no variance?",
+        [
+            Mistake(
+                584.657,
+                "That is the ABIC of APC with its period variance estimated.",
+                lambda answer: close(answer, 584.657, 0.03),
+            ),
+            Mistake(
+                578.779,
+                "That is −2 log L alone, before h is charged for.",
+                lambda answer: close(answer, 578.779, 0.03),
+            ),
+        ],
     ),
     "lowest-cohort-slope": Exercise(
         _is_lowest_slope,
-        "The data fix the sum of the period and cohort slopes. Give plain.bounds two limits.",
-        0.0313,
+        "Which combination of the period and cohort slopes do the data fix?",
+        [Mistake(0.0313, "That is the highest. When period takes more, cohort is left less.")],
     ),
     "hapc-share": Exercise(
         lambda answer: close(answer, (110 + 10) / (110 + 10 + 280), 0.004),
-        "There are I + J - 1 cohorts, and a slope over m classes costs m(m² - 1)/12.",
-        0.5,
+        "Count the cohorts first. Then ask what HAPC charges each factor for a slope.",
+        [Mistake(0.5, "That is BAPC's share. HAPC's cost grows faster with the classes.")],
     ),
     "bapc-leak": Exercise(
         lambda answer: close(answer, 12 / (9 + 12 + 21), 0.005),
-        "Put a = c = 0 and p = 1 in cohort_slope, with BAPC's costs m - 1.",
-        182 / 1150,
+        "The chapter's formula for the cohort slope holds for any true slopes, and any costs.",
+        [Mistake(182 / 1150, "Those are HAPC's costs. BAPC charges for steps.")],
     ),
     "rough-cohorts": Exercise(
         lambda answer: close(answer, 0.019, 0.0025),
-        'Call study with the slopes (0, 0.02, 0) and that roughness, and read its entry "BAPC".',
-        0.0,
-    ),
-    "cohort-share": Exercise(
-        lambda answer: close(answer, 4 / 5, 1e-6),
-        "Subtract each of the five ages from 1994. How many of those years are in the class?",
-        1.0,
-    ),
-    "kish-size": Exercise(
-        lambda answer: close(answer, 200**2 / 500, 0.01),
-        "Square the sum of the weights, and divide by the sum of their squares.",
-        200,
-    ),
-    "covariate-abic": Exercise(
-        _is_cost_of_sex,
-        'Fit "PC" with prior="hapc" and the shorter formula, and subtract yang_land.abic.',
-        2.0,
-    ),
-    "ignored-dispersion": Exercise(
-        lambda answer: close(answer, 2.0, 0.05),
-        "An interval of 1.96 of its own standard errors is 1.96 / √φ true ones. Set the normal "
-        "probability inside those equal to 0.834.",
-        1.414,
-    ),
-    "womens-dispersion": Exercise(
-        # R: summary(glm(deaths ~ A + P + C + offset(log(person_years)), quasipoisson))$dispersion
-        lambda answer: close(answer, 1.596, 0.02),
-        "Keep the women and all the years, do not regroup, and read the dispersion of classical.",
-        3.60,
-    ),
-    "zero-variance-interval": Exercise(
-        _is_age_error,
-        'Fit "APC" to the graduates with the default intervals, and read fit.age.se.',
-        0.0,
-    ),
-    "standardised-by-hand": Exercise(
-        lambda answer: close(answer, (3 * 2 + 30) / 4, 0.01),
-        "Find each age's rate per 1,000 first. Then weight them by the standard, not by the town.",
-        23,
-    ),
-    "cross-sectional-trend": Exercise(
-        lambda answer: close(answer, 0.06 + 0.02, 1e-4),
-        "In one year, a year older means born a year earlier. So the drift is taken away.",
-        0.04,
-    ),
-    "fading-for-ever": Exercise(
-        lambda answer: close(answer, 0.4, 0.001) or close(answer, -0.4, 0.001),
-        "The first step to come is already ρ times the last one. Let h grow in the formula.",
-        0.5,
-    ),
-    "womens-back-test": Exercise(
-        _is_womens_bias,
-        "Call apc.backtest on the women with holdout=3, and read the bias in its methods.",
-        19.3,
+        "The function study does the simulation. Which of its arguments change?",
+        [Mistake(0.0, "That is what a fit gives when the cohort variance collapses.")],
     ),
 }

@@ -1,19 +1,30 @@
 """The exercises of the chapter on asymmetry models."""
 
+import re
 from typing import Any
 
 import numpy as np
-from sympy import Symbol
 
 from cohortnb import askf, datasets
-from cohortnb.exercises.exercise import Exercise, close
+from cohortnb.askf.divergences.expressions import from_text
+from cohortnb.exercises.exercise import Exercise, Mistake, close
+
+_SHARES = [0.1, 0.35, 0.5, 0.8, 0.97]
+
+
+def _link_at_points(answer: Any) -> list[Any]:
+    """Text goes through the reader of typed divergences, which evaluates nothing as Python."""
+    if isinstance(answer, str):
+        typed = answer.rpartition("=")[2].replace("−", "-")
+        answer = from_text(
+            re.sub(r"(?<=[\d)])\s*(?=[(a-df-zπ])|(?<=p)(?<!exp)\s*(?=\()", "*", typed)
+        )
+    (p,) = answer.free_symbols
+    return [answer.subs(p, share) for share in _SHARES]
 
 
 def _is_reverse_kl_link(answer: Any) -> bool:
-    (p,) = answer.free_symbols
-    points = [0.1, 0.35, 0.5, 0.8, 0.97]
-    values = [answer.subs(p, point) for point in points]
-    return close(values, askf.divergence("reverse kl").link(points), 1e-9)
+    return close(_link_at_points(answer), askf.divergence("reverse kl").link(_SHARES), 1e-9)
 
 
 def _are_the_odds(answer: Any) -> bool:
@@ -49,32 +60,54 @@ def _has_equal_margins_without_symmetry(answer: Any) -> bool:
 EXERCISES: dict[str, Exercise] = {
     "reverse-kl-link": Exercise(
         _is_reverse_kl_link,
-        "Differentiate f, then take F(2p) − F(2(1 − p)). Mind the two factors of 2.",
-        1 / (1 - Symbol("p")) - 1 / Symbol("p"),
+        "Go back to the definition of the link. It needs the derivative of f at two points.",
+        [
+            Mistake("1/(1 - p) - 1/p", "F is taken at twice the share, not at the share itself."),
+            Mistake("1/(2*p) - 1/(2*(1 - p))", "The sign is wrong: a link rises with the share."),
+        ],
+        lambda answer, other: close(_link_at_points(answer), _link_at_points(other), 1e-9),
     ),
     "odds-of-the-better-eye": Exercise(
         _are_the_odds,
-        "The log odds of cell (i, j) against cell (j, i) are (u_i − u_j) α*. Here i = 1, j = 4.",
-        66 / 36,
+        "Under Kullback–Leibler the link is the log odds. What does the model say that it equals?",
+        [Mistake(66 / 36, "Those are the observed odds. The question is about the fitted ones.")],
     ),
     "ordinal-given-quasi-symmetry": Exercise(
         _is_the_conditional_test,
-        "The table has 8 categories. Which k is OQS[f], and which is QS[f]? Subtract.",
-        (77.8, 27),
+        "The table has 8 categories. Which k is OQS[f], and which is QS[f]?",
+        [Mistake((77.8, 27), "That tests OQS[f] against the saturated model, not against QS[f].")],
     ),
     "a-table-on-the-boundary": Exercise(
         _is_on_the_boundary,
-        "Which pair has the largest |G|? The zero belongs there, and the others must lean too.",
-        [[10, 9, 5], [0, 10, 9], [1, 1, 10]],
+        "The link has a ceiling. Which pair reaches it first as the slope grows?",
+        [
+            Mistake(
+                [[10, 9, 5], [0, 10, 9], [1, 1, 10]],
+                "An empty cell next to the diagonal cannot pull its pair so far.",
+                lambda answer: np.asarray(answer)[2, 0] > 0,
+            )
+        ],
     ),
     "a-lean-that-fades": Exercise(
         _has_a_fading_lean,
-        "Put many observations at distance 1, and so few at distance 2 that they cannot object.",
-        [[50, 600, 550], [400, 50, 600], [450, 400, 50]],
+        "A test can only reject where there are observations to object.",
+        [
+            Mistake(
+                [[50, 600, 550], [400, 50, 600], [450, 400, 50]],
+                "The model is rejected for your table.",
+                lambda answer: askf.fit(answer, "pearson", k=1).p_value <= 0.05,
+            )
+        ],
     ),
     "equal-margins-without-symmetry": Exercise(
         _has_equal_margins_without_symmetry,
-        "Each category must lose as many as it gains, but not to the same neighbour.",
-        [[20, 15, 5], [5, 20, 5], [5, 15, 20]],
+        "Think of the off-diagonal cells as flows. When does every category gain what it loses?",
+        [
+            Mistake(
+                [[20, 15, 5], [5, 20, 5], [5, 15, 20]],
+                "Your row totals differ from your column totals.",
+                lambda answer: not np.allclose(np.sum(answer, 0), np.sum(answer, 1)),
+            )
+        ],
     ),
 }

@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from cohortnb.errors import InputError
-from cohortnb.exercises.exercise import Exercise
+from cohortnb.exercises.exercise import Exercise, Mistake
 
 
 def _completes(lines: str, answer: Any, allowed: str) -> bool:
@@ -22,6 +22,10 @@ def _completes(lines: str, answer: Any, allowed: str) -> bool:
     return True
 
 
+def _same_text(answer: str, other: str) -> bool:
+    return re.sub(r"[\s*]", "", answer).replace("λ", "lambda") == other.replace(" ", "")
+
+
 _RIDGE = "let X: n x p; let y: n; S := X'X; (S + λ I)^-1 X'y = ({})^-1 S^-1 X'y"
 _WEIGHTED = (
     "let X: n x p; let y: n; let b: p; let V: n x n symmetric; β := (X'V^-1 X)^-1 X'V^-1 y; "
@@ -32,17 +36,20 @@ _SHRUNKEN = "let y: n; (n/s + 1/t) * ({}) * 1_n'y / n = 1_n'y / s"
 EXERCISES: dict[str, Exercise] = {
     "mend-the-ridge": Exercise(
         lambda answer: _completes(_RIDGE, answer, "lambda λ inv I E S"),
-        "The inverse of a product is the product of the inverses, in the other order.",
-        "I + lambda S",
+        "Multiply S by your answer. What should the product be?",
+        [Mistake("I + lambda S", "Taking S out of λI leaves its inverse behind, not S.")],
+        _same_text,
     ),
     "weighted-squares": Exercise(
         lambda answer: _completes(_WEIGHTED, answer, "inv d X V"),
-        "y - Xb is the residual plus Xd. Square that, with the weights in the middle.",
-        "d'X'X d",
+        "Write y - Xb as the residual plus something, and multiply out.",
+        [Mistake("d'X'X d", "That is the answer for equal weights.")],
+        _same_text,
     ),
     "shrunken-mean": Exercise(
         lambda answer: _completes(_SHRUNKEN, answer, "n s t"),
         "Only the lower row of the equations is left, and every term in it is a number.",
-        "t / (t + s)",
+        [Mistake("t / (t + s)", "That is for one observation. A mean of n is more precise.")],
+        _same_text,
     ),
 }

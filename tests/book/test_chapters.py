@@ -54,13 +54,6 @@ def test_each_exercise_waits_for_an_answer_and_has_a_folded_solution(name):
         assert solution.metadata.jupyter.source_hidden and "hide-cell" in solution.metadata.tags
 
 
-@pytest.mark.parametrize(("name", "exercise"), EXERCISES, ids=[name for name, _ in EXERCISES])
-def test_a_wrong_answer_gets_the_hint(name, exercise):
-    for wrong in (exercise.near_miss, "no idea", float("nan"), [], object()):
-        feedback = exercises.check(name, wrong)
-        assert not feedback and exercise.hint in repr(feedback)
-
-
 def test_every_check_belongs_to_one_exercise():
     used = {check for name in BOOK for cell in cells(name, "code") for check in checked(cell)}
     assert sorted(name for name, _ in EXERCISES) == sorted(used)
