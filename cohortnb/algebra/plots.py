@@ -239,3 +239,15 @@ def plot_seesaw(result: Seesaw, ax: Panels) -> np.ndarray:
     for panel, count in zip(axes, (I, J, I + J - 1, I), strict=True):
         panel.set_xticks(sorted({1, (count + 1) // 2, count}))
     return np.array([finish(panel) for panel in axes], dtype=object)
+
+
+def overlay_truth(truth: Seesaw, axes: "Sequence[Axes]") -> list[Any]:
+    """Draw the true effects over those of `plot_seesaw`, and return the new lines."""
+    look: Any = {"linestyle": "--", "linewidth": 1.2, "marker": "x", "markersize": 5, "zorder": 3}
+    lines = [
+        panel.plot(np.arange(1, len(heights) + 1), heights, color="black", **look)[0]
+        for panel, heights in zip(axes, truth._effects, strict=False)
+    ]
+    names = ["your tilt", "the truth"]
+    axes[0].legend(axes[0].lines[-2:], names, fontsize="small", loc="upper center", frameon=False)
+    return lines

@@ -23,6 +23,7 @@ from cohortnb.errors import InputError
 Values: TypeAlias = pd.DataFrame | np.ndarray | Sequence[Sequence[float]]
 FACTORS = ("age", "period", "cohort")
 SIGNS = (1, -1, 1)  # of s in equation (7)
+MAX_RANDOM_TILT = 0.3
 
 
 def centred_index(size: int) -> np.ndarray:
@@ -135,13 +136,12 @@ class Seesaw(Result):
         tables = self._tables()
         return [tables[factor] for factor in FACTORS]
 
-    def _report(self) -> Report:
-        slopes = pd.DataFrame({"slope": self.slopes}).T
-        penalties = pd.DataFrame({"penalty": self.penalties, "least at s": self.best})
-        return Report(
-            f"The seesaw at s = {number(self.s)}",
-            [Table(slopes, "Slopes, per class"), Table(penalties.rename(index=str.upper))],
-        )
+    def _report(self, penalties: bool = True) -> Report:
+        parts = [Table(pd.DataFrame({"slope": self.slopes}).T, "Slopes, per class")]
+        if penalties:
+            costs = pd.DataFrame({"penalty": self.penalties, "least at s": self.best})
+            parts.append(Table(costs.rename(index=str.upper), "Penalties, with equal variances"))
+        return Report(f"The seesaw at s = {number(self.s)}", parts)
 
     def plot(self, ax: Panels = None) -> np.ndarray:
         """Draw the three sets of effects and the fitted table.
@@ -166,6 +166,23 @@ def bladder_log_rates() -> pd.DataFrame:
     frame = datasets.load("bladder_cancer")
     frame["log_rate"] = np.log(frame.deaths / frame.person_years)
     return frame.pivot(index="age", columns="period", values="log_rate")
+
+
+def random_seesaw(rng: np.random.Generator, I: int = 7, J: int = 6) -> Seesaw:
+    """True effects for a guessing game: a wave and a slope for each factor. ``fitted`` is the data.
+
+    The tilt is drawn independently of all that makes the table, so nothing that can be computed
+    from the table says anything about the true s.
+    """
+    age, s, cohort = rng.uniform((0.1, -MAX_RANDOM_TILT, -0.1), (0.3, MAX_RANDOM_TILT, 0.1))
+    level = []
+    for size, rise in zip((I, J, I + J - 1), (age, 0.0, cohort), strict=True):
+        index = centred_index(size)
+        height, turns, phase = rng.uniform((0.2, 0.7, 0), (0.4, 1.4, 1))
+        wave = height * np.sin(2 * np.pi * (turns * index / size + phase))
+        level.append(wave - wave.mean() + (rise - slope(wave)) * index)
+    labels = pd.RangeIndex(1, I + 1), pd.RangeIndex(1, J + 1), pd.RangeIndex(1, I + J, name="k")
+    return Seesaw(round(float(s), 2), 0.0, tuple(level), labels)
 
 
 def _numbered(cells: np.ndarray) -> pd.DataFrame:

@@ -3,7 +3,7 @@
 The paper draws the patterns. These recipes for making them are this book's own.
 """
 
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -98,6 +98,21 @@ def simulate_trial(
     frame.insert(0, "group", np.array(["control", "treated"])[treated])
     frame.attrs["notes"] = ("These data are simulated.",)
     return frame
+
+
+def random_trial_settings(rng: np.random.Generator) -> dict[str, Any]:
+    """Arguments of `simulate_trial` for a guessing game. The nine pairs of patterns are as likely.
+
+    The effect and the trial are large, so that chance does not disguise a pattern: in a smaller
+    trial, accelerating differences swamp what is left of an effect that fades.
+    """
+    return {
+        "effect": list(EFFECTS)[rng.integers(len(EFFECTS))],
+        "differences": list(DIFFERENCES)[rng.integers(len(DIFFERENCES))],
+        "size": int(rng.integers(18, 25)) / 4,
+        "individuals": 2000,
+        "seed": int(rng.integers(1_000_000)),
+    }
 
 
 def simulate_life_table(*, generations: int = 24, seed: int = 0) -> pd.DataFrame:

@@ -2,7 +2,9 @@
 
 import base64
 import html
+import io
 import re
+import zipfile
 from datetime import UTC, datetime
 
 import ipywidgets as w
@@ -49,3 +51,19 @@ def run_code(explorer):
 def is_marked(widget):
     """Whether a control is marked as waiting for an answer."""
     return "cohortnb-open" in widget._dom_classes
+
+
+def everything_in_view(explorer):
+    """As one text: every control's state, each drawer, the tables to download and their notes."""
+    keys = ("description", "tooltip", "value", "min", "max", "disabled")
+    controls = (c for c in descendants(explorer) if not isinstance(c, w.Image))
+    texts = [repr(explorer), *(str(getattr(c, key, "")) for c in controls for key in keys)]
+    for tab in ("Details", "Show code"):
+        control(explorer, tab).value = True
+        texts.append(shown(explorer))
+    files = downloads(explorer)
+    texts += [content.decode() for name, content in files.items() if name.endswith(".csv")]
+    texts += re.findall("<!-- (.*?) -->", files["figure.svg"].decode())  # the figure's words
+    with zipfile.ZipFile(io.BytesIO(files["results.xlsx"])) as book:
+        texts += [book.read(name).decode() for name in book.namelist() if name.startswith("xl/")]
+    return "\n".join(texts)
