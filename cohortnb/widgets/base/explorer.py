@@ -1,7 +1,6 @@
 """The habits that every explorer shares."""
 
 import base64
-import io
 import threading
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -9,7 +8,6 @@ from contextlib import contextmanager
 from typing import Any
 
 import ipywidgets as w
-from PIL import Image
 
 from cohortnb.common.exports.result import Result
 from cohortnb.common.exports.workbook import workbook
@@ -17,7 +15,7 @@ from cohortnb.common.progress import reporting_to
 from cohortnb.common.report import Report, Table
 from cohortnb.common.words import escape
 from cohortnb.errors import CohortnbError
-from cohortnb.widgets.base import controls, downloads
+from cohortnb.widgets.base import controls, downloads, still
 from cohortnb.widgets.base.picture import Picture
 
 DETAILS, YOUR_DATA, DOWNLOAD, CODE = "Details", "Your data", "Download", "Show code"
@@ -217,9 +215,7 @@ class Explorer(w.VBox):
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
         bundle = {**super()._repr_mimebundle_(**options), "text/plain": repr(self)}
         if self._picture and self._picture.png:
-            small = io.BytesIO()
-            Image.open(io.BytesIO(self._picture.png)).save(small, "png", optimize=True)
-            bundle["image/png"] = base64.b64encode(small.getvalue()).decode()
+            bundle["image/png"] = base64.b64encode(still.picture(self._picture.png)).decode()
         return bundle
 
 

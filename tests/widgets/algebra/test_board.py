@@ -84,3 +84,10 @@ def test_details_says_which_assumptions_a_proof_used():
 def test_only_text_is_taken():
     with pytest.raises(InputError, match="must be text"):
         DerivationBoard(algebra.E(3))
+
+
+def test_only_the_still_copy_says_to_run_its_cell():
+    board = DerivationBoard(TEXT)
+    assert "Run its cell" in board._repr_mimebundle_()["text/html"]
+    live = [shown(board), *rows(board), *(file.decode() for file in downloads(board).values())]
+    assert "Run its cell" not in "".join(live)

@@ -10,10 +10,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.artist import Artist
+from PIL import Image
 
 from cohortnb import InputError
 from cohortnb.common.report import Table
-from cohortnb.widgets.base import controls
+from cohortnb.widgets.base import controls, still
 from cohortnb.widgets.base.downloads import to_csv
 from cohortnb.widgets.base.explorer import Explorer
 from cohortnb.widgets.base.picture import Picture
@@ -165,3 +166,16 @@ def test_the_label_of_an_axis_stays_in_sight_whatever_the_ticks():
         ax.set(xlabel="Stage", ylabel="Contribution")
         picture.show()
         assert ax.yaxis.label.get_window_extent().x0 >= 0, top
+
+
+def test_only_the_still_picture_bears_the_note_to_run_its_cell():
+    explorer = Line()
+    live, saved = explorer.picture.png, downloads(explorer)["figure.png"]
+    stored = base64.b64decode(explorer._repr_mimebundle_()["image/png"])
+    marked, plain = (np.asarray(Image.open(io.BytesIO(png))) for png in (stored, live))
+    strip, below = marked[: still.STRIP], marked[still.STRIP :]
+    assert np.array_equal(below[:, : plain.shape[1]], plain)
+    ink = np.flatnonzero((strip.max(axis=2) < 100).any(axis=0))
+    assert 400 < ink.max() < strip.shape[1] - 5  # the words are whole, though the plot is narrow
+    assert (explorer.picture.png, downloads(explorer)["figure.png"]) == (live, saved)
+    assert "still" not in shown(explorer)
