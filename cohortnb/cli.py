@@ -12,15 +12,17 @@ from pathlib import Path
 from urllib.parse import quote
 
 from cohortnb import __version__
-from cohortnb.chapters import chapters, copy_chapters
+from cohortnb.chapters import Copied, chapters, copy_chapters, strays
 
 DEFAULT_FOLDER = "cohortnb-book"
+OUR_OPTIONS = ("-h", "--help", "--version", "--copy-only", "--no-solutions", "--solutions")
 
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="cohortnb",
-        usage="cohortnb [FOLDER] [JupyterLab options]\n       cohortnb verify [FILE ...]",
+        usage="cohortnb [FOLDER] [--no-solutions] [JupyterLab options]\n"
+        "       cohortnb verify [FILE ...]",
         description="Copy the book's chapters to FOLDER and open them in JupyterLab. A chapter "
         "that you have changed is never overwritten.",
         epilog="Other options, such as --no-browser and --port 8899, go to JupyterLab. "
@@ -30,6 +32,12 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("folder", nargs="?", metavar="FOLDER", help=f"default: {DEFAULT_FOLDER}")
     parser.add_argument("--copy-only", action="store_true", help="do not start JupyterLab")
+    parser.add_argument(
+        "--solutions",
+        action=argparse.BooleanOptionalAction,
+        help="whether the chapters have their solutions and model answers; FOLDER remembers the "
+        "choice, and a new one has them",
+    )
     parser.add_argument("--version", action="version", version=f"cohortnb {__version__}")
     return parser
 
@@ -41,9 +49,7 @@ def split_arguments(arguments: Sequence[str]) -> tuple[list[str], list[str]]:
     awaits_value = False
     for argument in arguments:
         is_option = argument.startswith("-")
-        if argument in ("-h", "--help", "--version", "--copy-only") or not (
-            is_option or awaits_value
-        ):
+        if argument.partition("=")[0] in OUR_OPTIONS or not (is_option or awaits_value):
             ours.append(argument)
             awaits_value = False
         else:
@@ -127,15 +133,30 @@ def main(arguments: Sequence[str] | None = None) -> int:
     chosen = _parser().parse_args(ours)
     folder = Path(chosen.folder or DEFAULT_FOLDER).expanduser()
     try:
-        copied = copy_chapters(folder)
+        copied = copy_chapters(folder, chosen.solutions)
     except OSError as error:
         reason = "it is a file" if folder.is_file() else error.strerror
         print(f"cohortnb: cannot put the chapters in {folder}: {reason}.", file=sys.stderr)
         return 1
-    _say(f"The book is in {folder}: {len(copied.added)} added, {len(copied.updated)} updated.")
-    for name in copied.kept:
-        _say(f"Kept your version of {name}. For a fresh copy, rename yours.")
+    _report(folder, copied, chosen.solutions)
     return 0 if chosen.copy_only else _become(lab_command(folder, theirs))
+
+
+def _report(folder: Path, copied: Copied, asked: bool | None) -> None:
+    """Say what was copied. ``asked`` is the choice of solutions on this command line, if any."""
+    _say(f"The book is in {folder}: {len(copied.added)} added, {len(copied.updated)} updated.")
+    if not copied.solutions:
+        _say("This folder gets its chapters without solutions, until you pass --solutions.")
+    elif asked:
+        _say("This folder gets its chapters with solutions.")
+    for name in copied.kept:
+        if name in copied.may_hold_solutions:
+            advice = "For a copy without them, move yours out of the folder."
+            _say(f"Kept your version of {name}, which may still hold solutions. {advice}")
+        else:
+            _say(f"Kept your version of {name}. For a fresh copy, rename yours.")
+    for path in strays(folder) if asked is False else ():
+        _say(f"{path} holds solutions too. Move it out before you share the folder.")
 
 
 def _become(command: list[str]) -> int:

@@ -33,6 +33,8 @@ def test_help_and_version():
         ("--no-browser book", ["book"]),
         ("--port=8899 book --copy-only", ["book", "--copy-only"]),
         ("--port 8899", []),
+        ("--no-solutions book --port 8899", ["--no-solutions", "book"]),
+        ("--no-browser --solutions book", ["--solutions", "book"]),
     ],
 )
 def test_other_options_go_to_jupyterlab_with_their_values(arguments, ours):
