@@ -42,7 +42,7 @@ def first_reading(
 ) -> Any:
     """What ``read`` makes of the first reading that it accepts. ``counted`` are known as sizes."""
     tokens = [token for text in texts for token in text]
-    if plain and not any(token.text in _NOT_PLAIN for token in tokens):
+    if plain and _may_be_plain(tokens):
         try:
             trees = [parse(text, scope, plain=True) for text in texts]
             survey = Survey(trees, scope, plain=True)
@@ -57,6 +57,12 @@ def first_reading(
         except InputError as error:
             errors.append(error)
     raise errors[0]
+
+
+def _may_be_plain(tokens: Sequence[Token]) -> bool:
+    """Python would take the generalised inverse in D_a^- D_a for a number to the power -D_a."""
+    inverse = any(x.text.startswith("D_") and y.text == "^" for x, y in pairwise(tokens))
+    return not inverse and not any(token.text in _NOT_PLAIN for token in tokens)
 
 
 def _attempts(

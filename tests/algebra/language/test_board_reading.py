@@ -223,3 +223,8 @@ def test_what_a_declaration_makes_ambiguous_is_asked_about():
 
 def test_a_number_in_an_assumption_cannot_become_a_matrix():
     assert statuses("assume rho > 0\nlet ρ: n\n") == [(2, "unread")]
+
+
+@pytest.mark.parametrize("inverse", ["D_a^-", "D_a^+"])
+def test_a_chain_can_open_with_a_generalised_inverse_before_its_matrix(inverse):
+    assert algebra.derive(f"{inverse} D_a\n= {inverse} F_a (E - N_a)").for_all_sizes
