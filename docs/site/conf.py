@@ -1,5 +1,9 @@
 """Sphinx settings for the static site; scripts/build_site.py gathers the pages."""
 
+import re
+
+from sphinx.application import Sphinx
+
 from cohortnb import __version__
 
 project = html_title = "cohortnb"
@@ -28,3 +32,14 @@ html_static_path = ["static"]
 html_css_files = ["book.css"]
 html_theme_options = {"use_download_button": True, "navbar_persistent": []}
 mathjax4_config = {"output": {"displayOverflow": "linebreak"}}
+
+_SECTION_LINK = re.compile(r"(\]\((?:[\w./-]+\.ipynb)?#)([^)\s]+)")
+
+
+def _respell_links(app: Sphinx, page: str, source: list[str]) -> None:
+    """JupyterLab's name for a section keeps its capitals and punctuation, and MyST's does not."""
+    source[0] = _SECTION_LINK.sub(lambda m: m[1] + re.sub(r"[^\w-]", "", m[2].lower()), source[0])
+
+
+def setup(app: Sphinx) -> None:
+    app.connect("source-read", _respell_links)
