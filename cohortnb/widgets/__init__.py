@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from cohortnb.widgets.algebra.board import DerivationBoard
     from cohortnb.widgets.algebra.design import DesignExplorer
+    from cohortnb.widgets.algebra.ledger import LedgerExplorer
     from cohortnb.widgets.algebra.proof_pad import ProofPad
     from cohortnb.widgets.algebra.seesaw import SeesawExplorer
     from cohortnb.widgets.apc.explorer import APCExplorer
@@ -23,6 +24,7 @@ __all__ = [
     "DerivationBoard",
     "DesignExplorer",
     "KeyStageExplorer",
+    "LedgerExplorer",
     "PatternExplorer",
     "ProofPad",
     "SeesawExplorer",
@@ -34,6 +36,7 @@ _MODULES = {
     "DerivationBoard": "algebra.board",
     "DesignExplorer": "algebra.design",
     "KeyStageExplorer": "keystage.explorer",
+    "LedgerExplorer": "algebra.ledger",
     "PatternExplorer": "keystage.patterns",
     "ProofPad": "algebra.proof_pad",
     "SeesawExplorer": "algebra.seesaw",

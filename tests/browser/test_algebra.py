@@ -76,8 +76,32 @@ def test_chapter_4(lab):
     assert_typeset(page, 9)
 
 
-def test_the_ledger_is_typeset(lab):
-    assert_typeset(lab.run("12_ledger.ipynb"), 200)
+def assert_short_and_unfolds(page):
+    assert_typeset(page, 200)
+    assert page.locator(".jp-WindowedPanel-outer").evaluate("e => e.scrollHeight") < 6000
+    page.locator("summary", has_text="Design matrices: proved for all sizes").click()
+    entry = page.locator("details details", has_text="(A.14)").last
+    expect(entry.locator("mjx-container").first).to_be_hidden()
+    entry.locator("summary").click()
+    assert 15 < entry.locator("mjx-math").first.bounding_box()["height"] < 40
+    assert "\\[" not in entry.inner_text()
+
+
+def test_the_stored_ledger_is_short_and_unfolds_without_a_run(lab):
+    assert_short_and_unfolds(lab.open("12_ledger.ipynb"))
+
+
+def test_the_ledger_is_typeset_and_filtered(lab):
+    page = lab.run("12_ledger.ipynb")
+    explorer = lab.explorer()
+    expect(explorer.headline).to_have_text("All four papers: 16 false as transcribed.")
+    assert_short_and_unfolds(page)
+    explorer.choose("Paper", "cohort models")
+    expect(explorer.headline).to_have_text("Cohort models: 4 false as transcribed.")
+    explorer.control("Entry").locator("option").last.click()
+    entry = explorer.root.locator(".cohortnb-entry")
+    expect(entry).to_contain_text("The generalised inverse of D, in blocks.")
+    expect(entry.locator("mjx-container")).to_have_count(3)  # claim, counterexample, correction
 
 
 def test_chapter_14(lab):

@@ -24,9 +24,8 @@ CHANGES = {
     "ProofPad": ("Identity (press Enter)", "N(a) * N(a) == N(a)"),
     "SeesawExplorer": ("Tilt s", 0.1),
 }
-DRAWING = sorted(
-    set(widgets.__all__) - {"DerivationBoard"}
-)  # which typesets, and has its own tests
+TYPESETTING = {"DerivationBoard", "LedgerExplorer"}  # which have their own tests
+DRAWING = sorted(set(widgets.__all__) - TYPESETTING)
 
 
 def change(explorer):

@@ -7,12 +7,14 @@ from typing import Any
 from cohortnb.algebra.board import pages
 from cohortnb.algebra.board.derivation import derive
 from cohortnb.algebra.checking import check
+from cohortnb.algebra.claims.folds import folded
 from cohortnb.algebra.judging.patterned import decide
 from cohortnb.algebra.notation.expression import matrix_of, shape_text
 from cohortnb.algebra.notation.limits import ShapeError
 from cohortnb.algebra.notation.structures import hstack
 from cohortnb.algebra.prover.ranges import range_of
 from cohortnb.algebra.verdict import Verdict
+from cohortnb.common.exports.result import Summary
 from cohortnb.common.words import escape
 from cohortnb.errors import InputError
 
@@ -121,9 +123,14 @@ class Entry:
         )
 
     def _repr_html_(self) -> str:
-        parts = [f"<p><strong>{escape(self.equation)}</strong> {escape(self.about)}"]
-        parts += [" <em>A definition.</em></p>" if self.verdict is None else "</p>"]
-        parts += [] if self.verdict is None else [self._board or self.verdict._repr_html_()]
+        kind = " <em>A definition.</em>" if self.verdict is None else ""
+        return f"<p>{self._title()}{kind}</p>{self._body()}"
+
+    def _title(self) -> str:
+        return f"<strong>{escape(self.equation)}</strong> {escape(self.about)}"
+
+    def _body(self) -> str:
+        parts = [] if self.verdict is None else [self._board or self.verdict._repr_html_()]
         parts += [f"<p>{escape(self.note)}</p>"] if self.note else []
         if self.correction is not None:
             parts += ["<p>Corrected:</p>", self.correction._repr_html_()]
@@ -141,6 +148,17 @@ class Equations(tuple[Entry, ...]):
 
     def _repr_html_(self) -> str:
         return "<hr>".join(entry._repr_html_() for entry in self)
+
+    def folded(self) -> Summary:
+        """The claims in sections by paper and verdict, which unfold even without a kernel.
+
+        Returns
+        -------
+        Summary
+            In a notebook, a line for each claim, which opens on its formula and verdict. As text,
+            the lines alone.
+        """
+        return folded(self)
 
 
 def proved(equation: str, about: str, *sides: Any, assuming: Any = (), note: str = "") -> Claim:

@@ -137,6 +137,11 @@ def _lines(row: Any) -> Iterator[str]:
             yield " " * 22 + textwrap.shorten(text, 400)
 
 
+def ledger_of(entries: Equations) -> Ledger:
+    """Claims that are checked already, as the rows of a ledger."""
+    return Ledger([_row(entry) for entry in entries])
+
+
 def ledger(paper: Paper | None = None) -> Ledger:
     """Check every equation of the four papers, or of one.
 
@@ -159,4 +164,4 @@ def ledger(paper: Paper | None = None) -> Ledger:
     >>> ledger("key-stage").set_index("equation").loc["(12)", "status"]
     'proved'
     """
-    return Ledger([_row(entry) for entry in equations(paper=paper)])
+    return ledger_of(equations(paper=paper))
