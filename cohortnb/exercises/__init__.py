@@ -17,6 +17,7 @@ _SUBJECTS = (
     "apc",
     "askf",
     "derivations",
+    "designs",
     "intervals",
     "keystage",
     "reading",

@@ -2,7 +2,10 @@
 
 from typing import Any
 
+import numpy as np
+
 from cohortnb import apc, datasets
+from cohortnb.exercises.algorithms import Algorithm
 from cohortnb.exercises.exercise import Exercise, Mistake, close
 
 
@@ -24,6 +27,18 @@ def _is_abic_without_periods(answer: Any) -> bool:
     """A variance that is held was not chosen, and yet the package counts it. Both are right."""
     reduced = apc.fit(_bladder(), "AC").abic
     return close(answer, reduced, 0.03) or close(answer, reduced + 2, 0.03)
+
+
+def _smoothed(y: Any, weight: float, order: int = 1) -> Any:
+    """Least squares, with a row for each measurement and a row for each penalised difference."""
+    identity = np.eye(len(y))
+    rows = np.vstack([identity, weight**0.5 * np.diff(identity, order, axis=0)])
+    return np.linalg.lstsq(rows, np.pad(y, (0, len(rows) - len(y))), rcond=None)[0]
+
+
+def _tilted(slopes: Any, costs: Any, signs: tuple[int, ...] = (1, -1, 1)) -> Any:
+    """The slopes with the least sum of costs times squares, along the direction ``signs``."""
+    return slopes - np.multiply(signs, (costs * slopes) @ signs / costs.sum())
 
 
 EXERCISES: dict[str, Exercise] = {
@@ -67,5 +82,46 @@ EXERCISES: dict[str, Exercise] = {
         lambda answer: close(answer, 0.019, 0.0025),
         "The function study does the simulation. Which of its arguments change?",
         [Mistake(0.0, "That is what a fit gives when the cohort variance collapses.")],
+    ),
+    "smooth-by-a-walk": Algorithm(
+        lambda y, variance: _smoothed(y, 1 / variance),
+        lambda: [(np.array([1.0, 4.0, 2.0]), 0.5), (np.array([3.0, -1, 0, 7, 2, 5]), 4.0)],
+        "Write −2 times the log of the posterior as two sums of squares, and differentiate.",
+        [
+            Mistake(
+                lambda y, variance: _smoothed(y, variance),
+                "A larger variance should let the effects move more, and yours smooths more.",
+            ),
+            Mistake(
+                lambda y, variance: _smoothed(y, 1 / variance, order=0),
+                "You have penalised the effects themselves, and not their steps.",
+            ),
+            Mistake(
+                lambda y, variance: _smoothed(y, 1 / variance**2),
+                "The argument is a variance already, so it needs no squaring.",
+            ),
+        ],
+    ),
+    "reported-slopes": Algorithm(
+        lambda slopes, classes, variances: _tilted(slopes, (classes - 1) / variances),
+        lambda: [
+            (np.array([0.5, 0.2, 0.1]), np.array([4, 3, 6]), np.array([1.0, 0.5, 0.25])),
+            (np.array([-0.3, 0.0, 0.4]), np.array([7, 9, 15]), np.array([0.1, 2.0, 0.7])),
+        ],
+        "What does a slope cost each factor now? Then look again at how the board found t.",
+        [
+            Mistake(
+                lambda slopes, classes, variances: _tilted(slopes, (classes - 1) * variances),
+                "A large variance makes a slope cheaper, not dearer.",
+            ),
+            Mistake(
+                lambda slopes, classes, variances: _tilted(slopes, classes / variances),
+                "BAPC charges for each step, and there are fewer steps than classes.",
+            ),
+            Mistake(
+                lambda slopes, m, variances: _tilted(slopes, (m - 1) / variances, (1, 1, 1)),
+                "The period tilts the other way from age and cohort.",
+            ),
+        ],
     ),
 }

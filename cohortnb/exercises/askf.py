@@ -7,6 +7,7 @@ import numpy as np
 
 from cohortnb import askf, datasets
 from cohortnb.askf.divergences.expressions import from_text
+from cohortnb.exercises.chains import Chain
 from cohortnb.exercises.exercise import Exercise, Mistake, close
 
 _SHARES = [0.1, 0.35, 0.5, 0.8, 0.97]
@@ -108,6 +109,24 @@ EXERCISES: dict[str, Exercise] = {
                 "Your row totals differ from your column totals.",
                 lambda answer: not np.allclose(np.sum(answer, 0), np.sum(answer, 1)),
             )
+        ],
+    ),
+    "the-total-has-no-variance": Chain(
+        "let π: c; let H: c x d; let D: c x c symmetric; assume D 1_c = π, 1_c'π = 1, H'π = 0; "
+        "Σ := D - π π' - D H (H'D H)^-1 H'D",
+        "Σ 1_c",
+        "0",
+        2,
+        "Multiply each of the three terms by the ones, and see which assumption fits at its end.",
+        [
+            Mistake(
+                "Σ 1_c = π - π π'1_c - D H (H'D H)^-1 H'1_c",
+                "The last term has lost a D on its way.",
+            ),
+            Mistake(
+                "Σ 1_c = π - c π - D H (H'D H)^-1 H'π",
+                "It is the ones that add up to c. The probabilities do not.",
+            ),
         ],
     ),
 }

@@ -2,6 +2,9 @@
 
 from typing import Any
 
+import numpy as np
+
+from cohortnb.exercises.algorithms import Algorithm
 from cohortnb.exercises.exercise import Exercise, Mistake, close
 
 
@@ -13,6 +16,41 @@ def _makes_the_clinic_key(formula: Any) -> bool:
     others = set(result.table.index) - {"treatment", "sex", "age", "Residuals"}
     is_clinic = result.key_factor in ("clinic", "C(clinic)", "factor(clinic)")
     return len(result.table) == 5 and others == {result.key_factor} and is_clinic
+
+
+def _trials() -> list[tuple[Any, Any]]:
+    rng = np.random.default_rng(9)
+    designs = np.array([0, 0, 1, 1, 1]), np.array([2, 0, 1, 1, 2, 2, 0, 2])
+    return [(rng.integers(0, 10, (len(x), 2 + x.max())).astype(float), x) for x in designs]
+
+
+def _group_row(Y: Any, groups: Any, centred: bool = True) -> Any:
+    dummies = np.equal.outer(groups, np.unique(groups)).astype(float)
+    P = dummies @ np.linalg.pinv(dummies) - centred / len(Y)
+    return np.diff(Y[:, -1] @ P @ Y, prepend=0)
+
+
+def _row_of_one_from_each(Y: Any, groups: Any) -> Any:
+    parts = np.array([Y[groups == x].mean(axis=0) for x in np.unique(groups)]) - Y.mean(axis=0)
+    return np.diff(parts[:, -1] @ parts, prepend=0)
+
+
+def _stages_with_gaps() -> list[tuple[Any, Any]]:
+    rng, cases = np.random.default_rng(10), []
+    for count in (9, 30):
+        X = np.column_stack([np.ones(count), rng.normal(size=(count, 2))]).round(2)
+        y = (X @ [10, 3, -1] + rng.normal(0, 2, count)).round(1)
+        cases.append((X, np.where(np.arange(count) % 3 == 1, np.nan, y)))
+    return cases
+
+
+def _filled(X: Any, y: Any, by: str = "predictions") -> Any:
+    known, filled = ~np.isnan(y), y.copy()
+    predicted = X @ np.linalg.pinv(X[known]) @ y[known]
+    donors = (predicted if by == "predictions" else y)[known]
+    for gap in np.flatnonzero(~known):
+        filled[gap] = y[known][abs(donors - predicted[gap]).argmin()] if by else predicted[gap]
+    return filled
 
 
 EXERCISES: dict[str, Exercise] = {
@@ -72,6 +110,41 @@ EXERCISES: dict[str, Exercise] = {
                 "That is the AIC of the chapter's own curve.",
                 lambda answer: close(answer, 194.2, 0.06),
             )
+        ],
+    ),
+    "keystage-group-row": Algorithm(
+        _group_row,
+        _trials,
+        "Follow the four patients: first each one's part, then its changes, then the products.",
+        [
+            Mistake(
+                lambda Y, groups: _group_row(Y, groups)[1:],
+                "There is a contribution for every stage: the first value counts as a change.",
+            ),
+            Mistake(
+                lambda Y, groups: _group_row(Y, groups, centred=False),
+                "You have not taken away the stage means.",
+            ),
+            Mistake(_row_of_one_from_each, "The sum runs over individuals, and not over groups."),
+            Mistake(
+                lambda Y, groups: _group_row(Y, groups).cumsum(),
+                "You have multiplied the parts themselves by the final one, and not their changes.",
+            ),
+        ],
+    ),
+    "keystage-nearest-donor": Algorithm(
+        _filled,
+        _stages_with_gaps,
+        "Fit on the known rows only, but predict for every row.",
+        [
+            Mistake(
+                lambda X, y: _filled(X, y, by=""),
+                "You have filled in the predictions themselves, which have too little scatter.",
+            ),
+            Mistake(
+                lambda X, y: _filled(X, y, by="values"),
+                "You have matched a prediction with the others' values, not their predictions.",
+            ),
         ],
     ),
 }

@@ -157,9 +157,10 @@ class Lab:
         page.wait_for_function(ALL_RAN)
         return page
 
-    def explorer(self, position=0):
-        """An explorer of the open notebook, scrolled into view."""
-        root = self.page.locator(".cohortnb-explorer").nth(position)
+    def explorer(self, position=0, boards=True):
+        """An explorer of the open notebook, scrolled into view. Boards count only if asked."""
+        others = "" if boards else ":not(:has(.cohortnb-board))"
+        root = self.page.locator(f".cohortnb-explorer{others}").nth(position)
         root.scroll_into_view_if_needed()
         return Explorer(root)
 

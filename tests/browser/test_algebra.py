@@ -16,7 +16,7 @@ def assert_typeset(page, least):
 
 def test_chapter_1(lab):
     lab.run("01_design_matrices.ipynb")
-    explorer = lab.explorer()
+    explorer = lab.explorer(boards=False)
     expect(explorer.headline).to_contain_text("rank 10, 4 short. Cell (2, 2) is row 6")
     with explorer.redrawing():
         explorer.slide("Age i", 1)
@@ -37,7 +37,7 @@ def test_chapter_1(lab):
 
 def test_chapter_2(lab):
     page = lab.run("02_matrix_toolkit.ipynb")
-    expect(lab.explorer().headline).to_have_text("4 steps: 3 proved, 1 false (line 3).")
+    expect(lab.explorer(2).headline).to_have_text("4 steps: 3 proved, 1 false (line 3).")
     assert_typeset(page, 15)
 
 
@@ -66,13 +66,15 @@ def test_chapter_3(lab):
 
 def test_chapter_4(lab):
     page = lab.run("04_identification.ipynb")
-    explorer = lab.explorer()
+    explorer = lab.explorer(boards=False)
     expect(explorer.headline).to_contain_text("age 0.837, period 0.000, cohort 0.104")
     with explorer.redrawing():
         explorer.slide("Tilt s", -30)
     expect(explorer.headline).to_contain_text("age 0.537, period 0.300, cohort -0.196")
-    explorer.press("Least BAPC penalty")
-    expect(explorer.headline).to_contain_text("s = -0.397.")
+    expect(explorer.root).not_to_contain_text("BAPC")
+    penalised = lab.explorer(1, boards=False)
+    penalised.press("Least BAPC penalty")
+    expect(penalised.headline).to_contain_text("s = -0.397.")
     assert_typeset(page, 9)
 
 

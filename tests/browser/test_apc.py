@@ -11,7 +11,7 @@ from tests.reference import reference
 
 def test_chapter_5_with_a_drag_an_upload_and_a_download(lab):
     lab.run("05_bayesian_cohort_model.ipynb")
-    explorer = lab.explorer()
+    explorer = lab.explorer(boards=False)
     expect(explorer.headline).to_have_text("Bladder cancer, APC (BAPC): ABIC 584.657")
     with explorer.redrawing():
         explorer.slide("Period variance", 20)
@@ -44,7 +44,7 @@ def test_chapter_5_with_a_drag_an_upload_and_a_download(lab):
 
 def test_chapter_6(lab):
     lab.run("06_bapc_and_hapc.ipynb")
-    explorer = lab.explorer()
+    explorer = lab.explorer(boards=False)
     expect(explorer.headline).to_contain_text("ABIC 584.657; HAPC: 635.173")
     with explorer.redrawing():
         explorer.choose("Data set", "Male graduates")
@@ -55,7 +55,7 @@ def test_chapter_6(lab):
 
 def test_chapter_7(lab):
     lab.run("07_real_surveys.ipynb")
-    explorer = lab.explorer()
+    explorer = lab.explorer(boards=False)
     explorer.tick("Groups differ")
     expect(explorer.headline).to_contain_text("group × cohort (BAPC): ABIC 2110.25")
     with explorer.redrawing():
@@ -68,7 +68,7 @@ def test_chapter_7(lab):
 
 def test_chapter_16(lab):
     lab.run("16_trends_and_projections.ipynb")
-    explorer = lab.explorer()
+    explorer = lab.explorer(boards=False)
     expect(explorer.headline).to_contain_text("fitted up to 1998-2002")
     explorer.slide("Periods held back", 1)
     expect(explorer.headline).to_contain_text("nordpred 16346.1")

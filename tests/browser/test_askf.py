@@ -23,7 +23,7 @@ SPACING = """box => {
 
 def test_chapter_8_with_an_upload_and_a_download(lab):
     lab.run("08_asymmetry_models.ipynb")
-    explorer = lab.explorer()
+    explorer = lab.explorer(boards=False)
     expect(explorer.headline).to_contain_text("G² = 7.271 on 5 df, p = 0.2013")
     expect(explorer.root.get_by_role("cell", name="7.353 (5)")).to_be_visible()
     with explorer.redrawing():

@@ -10,7 +10,7 @@ from tests.reference import reference
 
 def test_chapter_9_with_an_upload_and_a_download(lab):
     lab.run("09_key_factor_key_stage.ipynb")
-    explorer = lab.explorer()
+    explorer = lab.explorer(boards=False)
     expect(explorer.headline).to_contain_text("Key factor: treatment (5.1%")
     with explorer.redrawing():
         explorer.choose("Type", "II")
@@ -47,7 +47,7 @@ def test_chapter_9_with_an_upload_and_a_download(lab):
 
 def test_chapter_10(lab):
     lab.run("10_reading_the_graph.ipynb")
-    patterns = lab.explorer(0)
+    patterns = lab.explorer(0, boards=False)
     expect(patterns.headline).to_contain_text("Key stage: t2")
     with patterns.redrawing():
         patterns.choose("The effect", "accelerates")
@@ -55,7 +55,7 @@ def test_chapter_10(lab):
     patterns.slide("Effect at t2", -12)
     expect(patterns.headline).to_contain_text("group 0.")
 
-    trial = lab.explorer(1)
+    trial = lab.explorer(1, boards=False)
     expect(trial.headline).to_contain_text("100 individuals. Key factor: length")
     trial.choose("Missing values", "complete cases")
     expect(trial.headline).to_contain_text("52 individuals. Key factor: length (17.7%")

@@ -106,8 +106,9 @@ class Bounds(Result):
         if inf in map(abs, self.s):
             notes.append("The assumptions leave the range open. Add one that tilts the other way.")
         parts: list[str | Table] = [
-            f"Assumed: {listing(self._assumed) or 'nothing'}.",
-            f"The seesaw can tilt by s from {number(self.s[0], 4)} to {number(self.s[1], 4)}.",
+            f"Assumed of the slopes: {listing(self._assumed) or 'nothing'}.",
+            f"Counted from the fit, the seesaw can tilt by {number(self.s[0], 4)} to "
+            f"{number(self.s[1], 4)} a year.",
             self._tables()["slopes"],
         ]
         return Report("Effects that the assumptions allow", parts, notes)
