@@ -9,8 +9,9 @@ from typing import Any
 
 from cohortnb.errors import InputError
 from cohortnb.exercises.exercise import Exercise, Feedback
+from cohortnb.exercises.folding import keep_folded
 
-__all__ = ["Feedback", "check"]
+__all__ = ["Feedback", "check", "keep_folded"]
 
 _SUBJECTS = (
     "algebra",

@@ -8,6 +8,7 @@ import numpy as np
 
 from cohortnb.common.words import escape
 from cohortnb.errors import InputError
+from cohortnb.exercises.folding import HIDDEN_WHILE_FOLDED
 
 WRONG_KIND = (ArithmeticError, AttributeError, LookupError, TypeError, ValueError)
 
@@ -37,7 +38,7 @@ class Feedback:
 
     def _repr_html_(self) -> str | None:
         words = "".join(f"<p>{escape(line)}</p>" for line in self.message.splitlines())
-        return f"{self._board}<div>{words}</div>" if self._board else None
+        return f"{HIDDEN_WHILE_FOLDED}{self._board}<div>{words}</div>" if self._board else None
 
 
 class Mistake(NamedTuple):

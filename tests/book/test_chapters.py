@@ -49,6 +49,8 @@ def test_each_exercise_waits_for_an_answer_and_has_a_folded_solution(name):
     solutions = [i for i, cell in enumerate(code) if cell.source.startswith("# Solution")]
     for i in solutions:
         assert code[i].metadata.jupyter.source_hidden and "hide-cell" in code[i].metadata.tags
+        assert "exercises.keep_folded()" in code[i].source or len(code[i].outputs) == 1
+        assert "exercises.keep_folded()" in code[i].source or checked(code[i])
     marked = [i for i in solutions if checked(code[i])]
     assert len(marked) >= 4
     for i in marked:

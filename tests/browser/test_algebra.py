@@ -128,3 +128,14 @@ def test_chapter_14(lab):
     board.press("Download")
     assert board.download("derivation.txt").decode() == editor.input_value()
     assert_typeset(page, 60)
+
+
+def test_run_all_gives_no_solution_away_until_it_is_unfolded(lab):
+    page = lab.run("01_design_matrices.ipynb")
+    for number, shown in [("1.4", "✓ proved"), ("1.5", "1975-1979")]:
+        cell = page.locator(".jp-CodeCell", has_text=f"# Solution {number}")
+        output = cell.locator(".jp-OutputArea-output", has_text=shown)
+        expect(output).to_be_attached()
+        expect(output).to_be_hidden()
+        cell.locator(".jp-InputPlaceholder .jp-Placeholder-content").click()
+        expect(output).to_be_visible()
