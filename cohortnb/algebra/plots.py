@@ -107,7 +107,8 @@ def _title(formula: Expression) -> str:
     """The formula, if it is short and Matplotlib can typeset it."""
     parts = (x for x in sympy.preorder_traversal(formula) if isinstance(x, Expression))
     simple = all(isinstance(x, Named | Product | Power | Transposed | Add | kron) for x in parts)
-    return f"${sympy.latex(formula)}$" if simple and len(str(formula)) <= 50 else ""
+    latex = sympy.latex(formula).replace(r"\check{\mathbf{E}}", r"\mathbf{Ě}")  # or it slips aside
+    return f"${latex}$" if simple and len(str(formula)) <= 50 else ""
 
 
 def _example(verdict: Verdict) -> dict[str, int]:

@@ -15,7 +15,10 @@ def _proved(template: str, answer: Any, without: str = "") -> bool:
     text = text.replace(".inv()", "**-1")
     if banned := sorted(set(re.findall(r"\w+", text)) & set(without.split())):
         raise InputError(f"The answer may not use {banned[0]}.")
-    verdict = check(template.format(f"({text})"))
+    try:
+        verdict = check(template.format(f"({text})"))
+    except InputError as error:  # it ends by quoting the template, which the reader has not seen
+        raise InputError(str(error).partition(" Look at ")[0]) from None
     if not verdict.holds:
         raise InputError(verdict.summary)
     # A term such as 0*E(a - 9) would narrow the range, and hide a failure at a small size.

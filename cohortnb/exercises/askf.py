@@ -7,6 +7,7 @@ import numpy as np
 
 from cohortnb import askf, datasets
 from cohortnb.askf.divergences.expressions import from_text
+from cohortnb.errors import InputError
 from cohortnb.exercises.chains import Chain
 from cohortnb.exercises.exercise import Exercise, Mistake, close
 
@@ -42,14 +43,20 @@ def _is_the_conditional_test(answer: Any) -> bool:
 def _is_on_the_boundary(answer: Any) -> bool:
     fit = askf.fit(answer, "pearson", k=1)
     n, (i, j) = fit.table.counts, np.triu_indices(3, 1)
-    pattern = len(n) == 3 and np.count_nonzero(n[i, j]) == 3 and np.count_nonzero(n[j, i]) == 2
-    return bool(pattern) and fit.on_boundary
+    if len(n) != 3 or np.count_nonzero(n[i, j]) != 3 or np.count_nonzero(n[j, i]) != 2:
+        raise InputError("It must be 3 × 3, with no zero above the diagonal and one below it.")
+    if not fit.on_boundary:
+        raise InputError("Its fit is not on the boundary.")
+    return True
 
 
 def _has_a_fading_lean(answer: Any) -> bool:
     fit, shares = askf.fit(answer, "pearson", k=1), askf.classical(answer).shares["estimate"]
-    fades = len(shares) == 2 and shares[1] > shares[2] > 0.5
-    return bool(fades and fit.p_value > 0.05 and fit.alpha.loc[1, "upper"] < 0)
+    if not (len(shares) == 2 and shares[1] > shares[2] > 0.5):
+        raise InputError("It must be 3 × 3, with shares that are over 1/2 and fall with distance.")
+    if not fit.alpha.loc[1, "upper"] < 0:
+        raise InputError("The interval of α* does not lie below zero.")
+    return bool(fit.p_value > 0.05)
 
 
 def _has_equal_margins_without_symmetry(answer: Any) -> bool:
@@ -85,7 +92,7 @@ EXERCISES: dict[str, Exercise] = {
             Mistake(
                 [[10, 9, 5], [0, 10, 9], [1, 1, 10]],
                 "An empty cell next to the diagonal cannot pull its pair so far.",
-                lambda answer: np.asarray(answer)[2, 0] > 0,
+                lambda answer: np.asarray(answer)[2, 0] > 0 and not np.all(answer),
             )
         ],
     ),

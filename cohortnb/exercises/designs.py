@@ -24,18 +24,21 @@ EXERCISES: dict[str, Exercise] = {
             ),
         ],
     ),
-    "constants-have-no-differences": Chain(
-        "",
-        "D_a 1_a",
-        "0",
-        3,
-        "Write D with F and N, and let the matrices act on the ones one at a time.",
+    "any-level-solves-it": Chain(
+        "let δ: a - 1",
+        "D_a (D_a^- δ + α 1_a)",
+        "δ",
+        2,
+        "Multiply out first. The chapter has dealt with one term; what does D do to the other?",
         [
             Mistake(
-                "D_a 1_a = F_a e_{1,a}",
-                "N shifts upwards. At which end does its zero come in?",
+                "D_a 1_a = 1_{a-1}\nD_a (D_a^- δ + α 1_a) = δ + α 1_{a-1}",
+                "D does more than shorten a vector. What are the differences of a constant?",
             ),
-            Mistake("D_a 1_a = F_a 1_a", "Shifting a column of ones does not empty it."),
+            Mistake(
+                "D_a D_a^- = E - 1_{a-1} e_{a-1}'\nD_a D_a^- δ = δ - 1_{a-1} e_{a-1}'δ",
+                "A constant is lost when D comes first. Here it comes last.",
+            ),
         ],
     ),
     "repair-for-age": Chain(
@@ -59,20 +62,20 @@ EXERCISES: dict[str, Exercise] = {
             ),
         ],
     ),
-    "bends-ignore-the-tilt": Chain(
+    "tilt-of-the-chord": Chain(
         "let β: m",
-        "D_{m-1} D_m (β + s n_m^*)",
-        "D_{m-1} D_m β",
+        "1_{m-1}'D_m (β + s n_m^*)",
+        "1_{m-1}'D_m β - (m - 1) s",
         2,
-        "What are the differences of a straight line? And what are theirs?",
+        "What are the differences of a straight line, and how many of them are there?",
         [
             Mistake(
-                "D_m (β + s n_m^*) = D_m β + s 1_{m-1}\nD_m n_m^* = 1_{m-1}",
+                "D_m n_m^* = 1_{m-1}\n1_{m-1}'D_m (β + s n_m^*) = 1_{m-1}'(D_m β + s 1_{m-1})",
                 "Mind the sign: D takes each element minus the next.",
             ),
             Mistake(
-                "D_m n_m^* = 0",
-                "One difference does not remove a line. It leaves its slope.",
+                "1_{m-1}'D_m (β + s n_m^*) = 1_{m-1}'D_m β - m s",
+                "There are fewer differences than classes.",
             ),
         ],
     ),

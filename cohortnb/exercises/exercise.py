@@ -88,6 +88,8 @@ class Exercise:
             reasons = [str(error)]
         except WRONG_KIND:
             reasons = ["This is not the kind of answer that the exercise asks for."]
+            if isinstance(answer, str) and isinstance(self.mistakes[0].answer, int | float):
+                reasons.append("Give a number, with no quotation marks.")
         made = [mistake.told for mistake in self.mistakes if self._shows(answer, mistake)]
         return Feedback(False, " ".join(["Not yet.", *reasons, *made[:1]]) + f"\nHint: {self.hint}")
 

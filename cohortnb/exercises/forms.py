@@ -1,7 +1,6 @@
 """The form of a formula: what is left when it is multiplied out, with no fact about its matrices.
 
-A step that changes the form has used a fact. Reordering a sum, multiplying by the identity, or
-giving something a name changes nothing.
+A step that changes the form has used a fact. Reordering a sum, multiplying by the identity, giving something a name, or writing out what a name such as X_A stands for changes nothing.
 """
 
 from collections.abc import Iterable
@@ -30,7 +29,7 @@ def _product(factors: Iterable[sympy.Expr]) -> sympy.Expr:
 def form(node: Expression, turned: bool = False) -> sympy.Expr:
     """A polynomial in letters that do not commute. With ``turned``, that of the transpose."""
     match node:
-        case structures.Abbreviation():
+        case structures.Defined() if isinstance(node, structures.Abbreviation | bands.Named):
             return form(node.definition, turned)
         case expression.Transposed(args=(inner,)):
             return form(inner, not turned)

@@ -71,12 +71,12 @@ EXERCISES: dict[str, Exercise] = {
     ),
     "keystage-order-decides": Exercise(
         _makes_the_clinic_key,
-        "Use each of the four terms once. A term is credited only with what earlier ones leave.",
+        "Use each of the four terms once. A term can lose by coming later, and it can also gain.",
         [
             Mistake(
                 "C(clinic) + treatment + sex + age",
                 "Coming first is not enough. Which other factor differs between the clinics?",
-                lambda answer: "clinic" in answer.partition("+")[0],
+                lambda answer: "clinic" in answer.replace(",", "+").partition("+")[0],
             )
         ],
     ),

@@ -51,11 +51,11 @@ EXERCISES: dict[str, Exercise] = {
     ),
     "row-of-shares": Algorithm(
         _shares,
-        lambda: [(25, 29, 1982, 1944, 4), (30, 39, 2001, 1960, 5), (50, 50, 1990, 1930, 3)],
+        lambda: [(25, 29, 1982, 1944, 4), (30, 39, 2001, 1960, 5), (49, 51, 1990, 1930, 3)],
         "List the years of birth first, and then ask which class each one is in.",
         [
             Mistake(
-                lambda low, high, *rest: _shares(low, max(low, high - 1), *rest),
+                lambda low, high, *rest: _shares(low, high - 1, *rest),
                 "You have left out the oldest age of the cell.",
             ),
             Mistake(

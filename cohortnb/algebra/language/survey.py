@@ -70,6 +70,8 @@ class Survey:
         if counting:
             self.counted.add(word)
         elif not self.plain and word not in self.counted and (found := subscripted(word)):
+            if found[1] in ("minus", "plus"):
+                raise fault("A generalised inverse of D needs its size, as in D_a^-.", node)
             try:
                 tokens = size_parted(tokens_of(_BY.sub(",", found[1])), self.scope, always=True)
                 tree = parse(tokens, self.scope, calls=False) if tokens else None

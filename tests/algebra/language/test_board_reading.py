@@ -228,3 +228,8 @@ def test_a_number_in_an_assumption_cannot_become_a_matrix():
 @pytest.mark.parametrize("inverse", ["D_a^-", "D_a^+"])
 def test_a_chain_can_open_with_a_generalised_inverse_before_its_matrix(inverse):
     assert algebra.derive(f"{inverse} D_a\n= {inverse} F_a (E - N_a)").for_all_sizes
+
+
+def test_a_generalised_inverse_without_its_size_is_asked_for_one():
+    (step,) = algebra.derive("D_a D^- = E").steps
+    assert step.status == "unread" and "needs its size" in step.message
