@@ -14,6 +14,8 @@ Function = Callable[..., Any]
 
 
 def _brief(value: Any) -> str:
+    if isinstance(value, list | tuple) and all(isinstance(x, float | np.number) for x in value):
+        value = np.array(value)
     if isinstance(value, np.ndarray | np.generic) and value.dtype.kind in "biuf":
         value = (value.round(4) if value.dtype.kind == "f" else value).tolist()
     return reprlib.repr(value)

@@ -60,7 +60,7 @@ def test_a_notebook_cannot_lean_on_the_one_before_it(lab):
 def test_before_a_run_explorers_are_pictures_and_solutions_are_folded(lab):
     page = lab.open("11_your_own_data.ipynb")
     expect(page.locator(".jp-RenderedImage img")).to_have_count(1)
-    expect(page.locator(".jp-InputPlaceholder")).to_have_count(3)
+    expect(page.locator(".jp-InputPlaceholder")).to_have_count(5)
     expect(page.locator(".jp-Notebook")).not_to_contain_text("model not found")
 
 
