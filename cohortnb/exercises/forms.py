@@ -1,6 +1,7 @@
 """The form of a formula: what is left when it is multiplied out, with no fact about its matrices.
 
-A step that changes the form has used a fact. Reordering a sum, multiplying by the identity, giving something a name, or writing out what a name such as X_A stands for changes nothing.
+A step that changes the form has used a fact. Reordering a sum, multiplying by the identity,
+giving something a name, or writing out what a name such as X_A stands for changes nothing.
 """
 
 from collections.abc import Iterable
