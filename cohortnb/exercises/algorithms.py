@@ -53,7 +53,7 @@ class Algorithm(Exercise):
             return True
 
         super().__init__(lambda answer: agrees(answer, model), hint, mistakes, agrees)
-        self.model, self.cases = model, cases
+        self.cases = cases
 
     def mark(self, answer: Any) -> Feedback:
         """Judge a function. One that returns None is the chapter's empty outline."""
