@@ -8,13 +8,12 @@ text, and leaves with a verdict on each step.
 True
 """
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from cohortnb.algebra.board.derivation import Derivation, derive
 from cohortnb.algebra.board.steps import Step
 from cohortnb.algebra.checking import check
-from cohortnb.algebra.claims.claim import Entry, Equations
-from cohortnb.algebra.claims.ledgers import Ledger, equations, ledger
-from cohortnb.algebra.claims.rank import rank_proof
-from cohortnb.algebra.designs import Design, design
 from cohortnb.algebra.notation.bands import D, E, E_check, F, N, O, U, e, matrix, n, ones, vector
 from cohortnb.algebra.notation.derived import (
     X_A,
@@ -41,9 +40,15 @@ from cohortnb.algebra.notation.structures import (
     vec,
     vstack,
 )
-from cohortnb.algebra.plots import plot_matrices
-from cohortnb.algebra.seesaws import Seesaw, seesaw
 from cohortnb.algebra.verdict import Verdict
+
+if TYPE_CHECKING:
+    from cohortnb.algebra.claims.claim import Entry, Equations
+    from cohortnb.algebra.claims.ledgers import Ledger, equations, ledger
+    from cohortnb.algebra.claims.rank import rank_proof
+    from cohortnb.algebra.designs import Design, design
+    from cohortnb.algebra.plots import plot_matrices
+    from cohortnb.algebra.seesaws import Seesaw, seesaw
 
 __all__ = [
     "X_A",
@@ -96,3 +101,24 @@ __all__ = [
     "vector",
     "vstack",
 ]
+
+# These need NumPy or pandas, and the board must run in a browser that has neither.
+_ON_FIRST_USE = {
+    "claims.claim": ("Entry", "Equations"),
+    "claims.ledgers": ("Ledger", "equations", "ledger"),
+    "claims.rank": ("rank_proof",),
+    "designs": ("Design", "design"),
+    "plots": ("plot_matrices",),
+    "seesaws": ("Seesaw", "seesaw"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _ON_FIRST_USE.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -3,17 +3,20 @@
 import html
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
-import numpy as np
 import sympy
 
 from cohortnb.algebra import evidence
 from cohortnb.algebra.notation.expression import Expression
 from cohortnb.algebra.notation.printing import chain_latex
 from cohortnb.algebra.words.certificate import Certificate
-from cohortnb.common.plotting import Panels
 from cohortnb.common.words import escape, listing, plural
+
+if TYPE_CHECKING:
+    import numpy as np
+
+    from cohortnb.common.plotting import Panels
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -118,7 +121,7 @@ class Verdict:
         parts += [f"<p>Note: {escape(note)}</p>" for note in self.notes]
         return f'<div class="cohortnb-report">{"".join(parts)}</div>'
 
-    def plot(self, ax: Panels = None) -> np.ndarray:
+    def plot(self, ax: "Panels" = None) -> "np.ndarray":
         """Draw two sides, at the counterexample or at small sizes.
 
         Parameters

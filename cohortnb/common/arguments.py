@@ -8,8 +8,6 @@ from collections.abc import Iterable
 from numbers import Integral, Real
 from typing import Any, TypeVar
 
-import numpy as np
-
 from cohortnb.common.words import listing
 from cohortnb.errors import InputError
 
@@ -66,7 +64,7 @@ def level(value: Any) -> float:
 def choice(value: Any, name: str, options: Iterable[T]) -> T:
     """The option that is meant. Text matches whatever its case and the spaces around it."""
     options = list(options)
-    if isinstance(value, str | Real | np.bool_):
+    if isinstance(value, str | Real) or getattr(value, "shape", None) == ():  # NumPy's True too
         for option in options:
             if _folded(option) == _folded(value):
                 return option

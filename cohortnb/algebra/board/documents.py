@@ -8,7 +8,7 @@ from cohortnb.algebra import evidence
 from cohortnb.algebra.board.steps import MARKS, Shown
 from cohortnb.algebra.notation.letters import GREEK, lettered
 from cohortnb.algebra.notation.printing import LINE, width
-from cohortnb.common.exports import latex
+from cohortnb.common.exports import latex_text
 
 _ROOM = LINE - 12  # symbols beside a mark
 _SIGNS = {
@@ -29,7 +29,9 @@ _SYMBOL = re.compile(rf"({'|'.join(_SIGNS)}|\w[\u0302-\u0304]|[ỹẼẽṼṽ{'
 def escape(text: str) -> str:
     """Text that pdfLaTeX prints as it stands, with the signs and accents of formulas in it."""
     pieces = _SYMBOL.split(text)
-    words = (" " * x[:1].isspace() + latex.escape(x) + " " * x[-1:].isspace() for x in pieces[::2])
+    words = (
+        " " * x[:1].isspace() + latex_text.escape(x) + " " * x[-1:].isspace() for x in pieces[::2]
+    )
     signs = (f"${_SIGNS.get(x) or lettered(x, [], bold=False)}$" for x in pieces[1::2])
     return "".join(map("".join, zip_longest(words, signs, fillvalue="")))
 

@@ -1,11 +1,11 @@
 """Reports and tables as LaTeX that compiles with no package. All text stays text."""
 
 import re
-import unicodedata
 from collections.abc import Iterator, Sequence
 from itertools import takewhile
 from typing import NamedTuple
 
+from cohortnb.common.exports.latex_text import MATHS, escape, one_line
 from cohortnb.common.report import Report, Table
 
 MAX_ROWS = 36  # of a table that fits on a page
@@ -13,43 +13,6 @@ MAX_POINTS = 345  # the width of a line in LaTeX's article class
 _MAX_FLOATS = 12  # LaTeX stops when too many tables wait for a place
 
 _RULES = "".join(rf"\providecommand{{\{x}rule}}{{\hline}}" for x in ("top", "mid", "bottom"))
-_TEXT = {
-    **{sign: "\\" + sign for sign in "#$%&_{}"},
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "`": r"\textasciigrave{}",
-    "'": r"\textquotesingle{}",
-    '"': r"\texttt{\char34}",
-    "–": "--{}",
-    "—": "---{}",
-    "…": r"\ldots{}",
-}
-_MATHS = {
-    **{sign: f"^{digit}" for digit, sign in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")},
-    **{sign: f"_{digit}" for digit, sign in enumerate("₀₁₂₃₄₅₆₇₈₉")},
-    **dict.fromkeys("≤≦", r"\leq"),
-    **dict.fromkeys("≥≧", r"\geq"),
-    "−": "-",
-    "×": r"\times",
-    "±": r"\pm",
-    "∞": r"\infty",
-    "≠": r"\neq",
-    "≈": r"\approx",
-    "′": "'",
-}
-_GREEK = {
-    letter: "\\"
-    + (str.title if letter.isupper() else str.lower)(
-        unicodedata.name(letter).split()[-1].replace("LAMDA", "LAMBDA")
-    )
-    for letter in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
-}
-_LONE_GREEK = re.compile(f"(?<![Ͱ-Ͽ])[{''.join(_GREEK)}](?![Ͱ-Ͽ])")  # a symbol, and not a word
-_ESCAPES = str.maketrans(_TEXT | {sign: f"${code}$" for sign, code in _MATHS.items()})
 _NUMBER = re.compile(r"(?P<bound>< )?(?P<figures>-?(?:\d+\.?\d*|∞))(?:e(?P<power>[-+]\d+))?")
 _HEADINGS = {
     **{name: name.upper() for name in ("abic", "aic", "se")},
@@ -61,27 +24,13 @@ _HEADINGS = {
 }
 
 
-def _one_line(text: str) -> str:
-    """A blank line would end a cell or a comment, and TeX refuses control characters."""
-    shown = "".join(" " if unicodedata.category(c) == "Cc" else c for c in text)
-    return " ".join(unicodedata.normalize("NFC", shown).split())
-
-
-def escape(text: str) -> str:
-    """Text that LaTeX prints as it stands."""
-    line = re.sub("-(?=-)|,(?=,)", lambda twin: twin[0] + "\0", _one_line(text))
-    line = line.translate(_ESCAPES).replace("\0", "{}")  # "--" would become a dash
-    line = _LONE_GREEK.sub(lambda letter: f"${_GREEK[letter[0]]}$", line)
-    return "{}" * line.startswith(("[", "*")) + line  # after \\ or a rule, these start an option
-
-
 def _value(text: str) -> str:
     """A cell of a table's body. A number gets a true minus sign and a power of ten."""
     found = _NUMBER.fullmatch(text)
     if not found or text.replace(".", "").isdecimal():
         return escape(text)
     power = rf" \times 10^{{{int(found['power'])}}}" if found["power"] else ""
-    return f"${found['bound'] or ''}{found['figures'].replace('∞', _MATHS['∞'])}{power}$"
+    return f"${found['bound'] or ''}{found['figures'].replace('∞', MATHS['∞'])}{power}$"
 
 
 class _Setting(NamedTuple):
@@ -182,4 +131,4 @@ def report(whole: Report) -> str:
 def tables(chosen: Sequence[Table], about: Report) -> str:
     """Tables alone, under comments that say what they come from and give its notes."""
     comments = [about.title, *(f"Note: {note}" for note in about.notes)]
-    return "".join(f"% {_one_line(line)}\n" for line in comments) + _joined(chosen, about.title)
+    return "".join(f"% {one_line(line)}\n" for line in comments) + _joined(chosen, about.title)

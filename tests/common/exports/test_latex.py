@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from cohortnb.common.exports import latex
+from cohortnb.common.exports import latex, latex_text
 from cohortnb.common.report import Report, Table
 from tests.common.exports.results import AWKWARD, MAKERS, made
 
@@ -55,8 +55,8 @@ def test_numbers_are_set_as_mathematics(value, source):
 
 
 def test_symbols_become_mathematics_and_words_in_other_scripts_stay():
-    assert latex.escape("α*1, χ²") == r"$\alpha$*1, $\chi$$^2$"
-    assert latex.escape("Άνδρες 男性 età") == "Άνδρες 男性 età"
+    assert latex_text.escape("α*1, χ²") == r"$\alpha$*1, $\chi$$^2$"
+    assert latex_text.escape("Άνδρες 男性 età") == "Άνδρες 男性 età"
 
 
 def test_one_table_comes_with_the_notes_as_comments():
