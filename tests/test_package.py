@@ -9,6 +9,7 @@ import sys
 from pathlib import Path
 
 import cohortnb
+from cohortnb import algebra
 
 ROOT = Path(__file__).parents[1]
 
@@ -25,6 +26,27 @@ def test_importing_the_package_loads_no_library():
 def test_no_subject_loads_matplotlib_or_widgets():
     loaded = loaded_by("from cohortnb import algebra, apc, askf, keystage")
     assert not loaded & {"ipywidgets", "matplotlib"}
+
+
+def test_the_board_needs_no_library_but_sympy_and_z3():
+    """A browser has no others. This also sees what the packages' own ``__init__`` files load."""
+    statements = [
+        "before = set(sys.modules)",
+        "from cohortnb import algebra",
+        "from cohortnb.algebra.board import gallery, remote",
+        "[list(remote.RemoteBoard().check(text)) for text in gallery.GALLERY.values()]",
+        "algebra.check('N(a)**40 == O(a)')._repr_html_()",
+        "[sys.modules.pop(name) for name in before]",
+    ]
+    packages = {name.split(".")[0] for name in loaded_by("; ".join(statements))}
+    optional = {"gmpy2", "flint"}  # SymPy takes these if they are there
+    assert packages - sys.stdlib_module_names - optional == {"cohortnb", "mpmath", "sympy", "z3"}
+
+
+def test_names_that_load_on_first_use_are_there_like_any_other():
+    assert set(algebra.__all__) <= set(dir(algebra))
+    assert all(getattr(algebra, name).__name__ == name for name in algebra.__all__)
+    assert not hasattr(algebra, "nothing")
 
 
 def test_every_part_is_there_after_a_bare_import():

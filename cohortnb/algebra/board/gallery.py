@@ -1,7 +1,22 @@
-"""Derivations to start from. Those whose names say so have one slip, for a class to find."""
+"""The language in brief, and derivations to start from.
+
+Those whose names say so have one slip, for a class to find.
+"""
 
 from textwrap import dedent
 
+LANGUAGE = {
+    "let X: n x p,  let y: n": "declare a matrix or a column, once",
+    "let P, Q: n x n symmetric idempotent": "also orthogonal and invertible",
+    "H := X (X'X)^-1 X'": "define",
+    "assume C X = I,  assume n >= 2": "assume, for the lines below",
+    "A = B;  a line that starts with =": "claim; go on from the last expression",
+    "A B, A', A^-1, A ⊗ B, [A, B; C, D]": "product, transpose, inverse, Kronecker product, blocks",
+    "tr(A), rank(A), det(A), vec(A), ‖x‖²": "functions; a 1 × 1 product is a number",
+    "I, I_n, 1_n, 0": "the identity, a column of ones, zeros",
+    "N_a, F_a, U_a, D_a, n_a, X_A, X_P, X_C": "the papers' matrices",
+    "# words": "a comment",
+}
 _TEXTS = {
     "The hat matrix": """
         let X: n x p

@@ -6,7 +6,7 @@ import pandas as pd
 from cohortnb import algebra
 from cohortnb.algebra.board import pages
 from cohortnb.algebra.board.derivation import finished, started
-from cohortnb.algebra.board.gallery import GALLERY
+from cohortnb.algebra.board.gallery import GALLERY, LANGUAGE
 from cohortnb.algebra.board.steps import Shown
 from cohortnb.common import arguments
 from cohortnb.common.report import Table
@@ -15,18 +15,6 @@ from cohortnb.widgets.base import controls, still
 from cohortnb.widgets.base.explorer import Explorer
 
 OWN = "Your own"
-LANGUAGE = {
-    "let X: n x p,  let y: n": "declare a matrix or a column, once",
-    "let P, Q: n x n symmetric idempotent": "also orthogonal and invertible",
-    "H := X (X'X)^-1 X'": "define",
-    "assume C X = I,  assume n >= 2": "assume, for the lines below",
-    "A = B;  a line that starts with =": "claim; go on from the last expression",
-    "A B, A', A^-1, A ⊗ B, [A, B; C, D]": "product, transpose, inverse, Kronecker product, blocks",
-    "tr(A), rank(A), det(A), vec(A), ‖x‖²": "functions; a 1 × 1 product is a number",
-    "I, I_n, 1_n, 0": "the identity, a column of ones, zeros",
-    "N_a, F_a, U_a, D_a, n_a, X_A, X_P, X_C": "the papers' matrices",
-    "# words": "a comment",
-}
 _STYLE = """<style>
 .cohortnb-board { flex-wrap: wrap; align-items: stretch; gap: 0 10px; overflow: visible; }
 .cohortnb-board > .cohortnb-control { flex: 2 1 260px; }
