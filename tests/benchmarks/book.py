@@ -74,9 +74,14 @@ def python(code, *arguments):
 
 
 def in_the_browser():
+    from tests.browser.chromium import open_chromium
     from tests.browser.lab import open_lab
 
-    with tempfile.TemporaryDirectory() as home, open_lab(home) as lab:
+    with (
+        tempfile.TemporaryDirectory() as home,
+        open_chromium() as browser,
+        open_lab(browser, home) as lab,
+    ):
         for name, label in CONTROLS:
             lab.close()
             lab.run_code(f"from cohortnb import widgets\nwidgets.{name}Explorer()")

@@ -2,7 +2,6 @@
 
 import json
 import os
-import shutil
 import socket
 import subprocess
 import sys
@@ -12,7 +11,6 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import nbformat
-from playwright.sync_api import expect, sync_playwright
 
 from tests.browser.explorer import Explorer
 
@@ -45,14 +43,8 @@ SETTINGS = {
 }
 
 
-def find_chromium():
-    """The system's Chromium, or the one that the variable CHROMIUM names."""
-    names = (os.environ.get("CHROMIUM"), "chromium", "chromium-browser", "google-chrome")
-    return next(filter(None, (shutil.which(name) for name in names if name)), None)
-
-
 @contextmanager
-def open_lab(home, command=(sys.executable, "-m", "cohortnb")):
+def open_lab(browser, home, command=(sys.executable, "-m", "cohortnb")):
     """Run the command with ``home`` for all of Jupyter's files, and yield a Lab."""
     home = Path(home)
     for name, settings in SETTINGS.items():
@@ -73,11 +65,7 @@ def open_lab(home, command=(sys.executable, "-m", "cohortnb")):
             stderr=log,
         )
     try:
-        info = _wait_for(server, home)
-        with sync_playwright() as playwright:
-            browser = playwright.chromium.launch(executable_path=find_chromium())
-            expect.set_options(timeout=60_000)
-            yield Lab(browser, info, home / "book")
+        yield Lab(browser, _wait_for(server, home), home / "book")
     finally:
         server.terminate()
         server.wait(60)

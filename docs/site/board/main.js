@@ -1,0 +1,191 @@
+// Joins the editor, the checker and the typeset steps to the page's controls.
+
+import { Checker } from "./checker.js";
+import { Editor } from "./editor.js";
+import { counted, fragmentOf, isTooLong } from "./link.js";
+import { Steps } from "./steps.js";
+
+const PAUSE = 400; // ms without typing, before a check starts
+
+/** @type {(id: string) => any} */
+const byId = (id) => document.getElementById(id);
+const settings = JSON.parse(byId("settings").textContent);
+/** @type {HTMLTextAreaElement} */
+const area = byId("text");
+const steps = new Steps(byId("steps"));
+let timer = 0;
+let latex = "";
+/** Whether Python is still on its way, so that the status line is about that. */
+let loading = true;
+
+/** @param {string} words */
+function say(words) {
+  if (byId("status").textContent !== words) byId("status").textContent = words;
+}
+
+/** @param {boolean} busy */
+function setBusy(busy) {
+  if (!busy && document.activeElement === byId("stop")) byId("check").focus();
+  byId("stop").disabled = !busy;
+  byId("steps").ariaBusy = String(busy);
+}
+
+/** @param {string} text up to some place */
+const lineAtEnd = (text) => text.split("\n").length;
+
+const checker = new Checker(settings.parts, {
+  downloading(bytes, total) {
+    loading = true;
+    Object.assign(byId("progress"), { hidden: false, max: total, value: bytes });
+    say(`Loading the prover: ${Math.floor(bytes / 1e6)} of ${Math.round(total / 1e6)} MB.`);
+  },
+  starting() {
+    loading = true;
+    byId("progress").hidden = false;
+    byId("progress").removeAttribute("value");
+    say("Starting the prover.");
+  },
+  ready() {
+    loading = false;
+    byId("progress").hidden = true;
+  },
+  async news(news) {
+    if (news.kind === "done" || news.kind === "refused") setBusy(false);
+    if (news.kind === "done") {
+      say(news.summary);
+      byId("details").innerHTML = news.details;
+      byId("save-latex").disabled = false;
+      latex = news.latex;
+    } else if (news.kind === "refused") {
+      say(news.message);
+      await steps.show([]);
+    } else if (news.kind === "rows") {
+      await steps.show(news.rows);
+    } else if (news.kind === "row") {
+      steps.set(news.place, news.row);
+      say(steps.open.length ? `Checking line ${steps.open[0]}…` : "Checking…");
+    }
+    if (news.kind !== "row" && document.activeElement === area) {
+      steps.reveal(lineAtEnd(area.value.slice(0, area.selectionStart)));
+    }
+  },
+  failed(message, started) {
+    byId("progress").hidden = true;
+    abandon(
+      started
+        ? `The check broke down. ${message}`
+        : `The prover did not load. ${message} Press Check to try again.`,
+    );
+  },
+});
+
+const editor = new Editor(area, byId("gallery"), settings, {
+  typed(before) {
+    let same = 0;
+    while (same < before.length && before[same] === editor.text[same]) same++;
+    withdraw(lineAtEnd(before.slice(0, same + Number(editor.text[same] === "\n"))));
+    timer = setTimeout(check, PAUSE);
+  },
+  opened(fault) {
+    withdraw(0);
+    steps.show([]);
+    byId("alert").textContent = fault;
+    check();
+  },
+  stored(saved) {
+    byId("unsaved").textContent = saved
+      ? ""
+      : "This browser will not store your text. Download it before you close this tab.";
+  },
+});
+
+/**
+ * The text has changed, so take back whatever was said about it.
+ * @param {number} line the first that differs
+ */
+function withdraw(line) {
+  clearTimeout(timer);
+  checker.withdraw();
+  steps.doubt(line);
+  byId("alert").textContent = byId("details").textContent = "";
+  byId("shared").hidden = byId("save-latex").disabled = true;
+  begin();
+}
+
+function begin() {
+  setBusy(true);
+  if (!loading) say("Checking…");
+}
+
+function check() {
+  clearTimeout(timer);
+  begin();
+  checker.check(editor.text);
+}
+
+function stop() {
+  if (byId("stop").disabled) return;
+  clearTimeout(timer);
+  checker.stop();
+  abandon("Stopped. Change the text, or press Check to go on.");
+}
+
+/** @param {string} words */
+function abandon(words) {
+  setBusy(false);
+  steps.abandon();
+  say(words);
+}
+
+async function copyLink() {
+  const { text } = editor;
+  if (isTooLong(text, settings.maxText)) {
+    byId("alert").textContent = `A link holds at most ${counted(settings.maxText)} characters.`;
+    return;
+  }
+  const fragment = await fragmentOf(text);
+  if (text !== editor.text) return;
+  history.replaceState(history.state, "", fragment);
+  byId("link").value = location.href;
+  byId("shared").hidden = false;
+  byId("copied").textContent = "";
+  try {
+    await navigator.clipboard.writeText(location.href);
+    byId("copied").textContent = "Copied. The link holds the whole text:";
+  } catch {
+    byId("copied").textContent = "Copy this link, which holds the whole text:";
+    byId("link").focus();
+    byId("link").select();
+  }
+}
+
+/**
+ * @param {string} name
+ * @param {string} text
+ */
+function save(name, text) {
+  const href = URL.createObjectURL(new Blob([text], { type: "application/octet-stream" }));
+  Object.assign(document.createElement("a"), { href, download: name }).click();
+}
+
+byId("check").onclick = check;
+byId("stop").onclick = stop;
+byId("copy").onclick = copyLink;
+byId("save-text").onclick = () => save("derivation.txt", editor.text);
+byId("save-latex").onclick = () => save("derivation.tex", latex);
+byId("large").onchange = () => byId("board").classList.toggle("large", byId("large").checked);
+addEventListener("pageshow", byId("large").onchange);
+addEventListener("keydown", (event) => {
+  if (event.isComposing) return;
+  if (event.key === "Escape") stop();
+  if (event.key === "Enter" && event.shiftKey && event.target === area) {
+    event.preventDefault();
+    check();
+  }
+});
+for (const cells of Object.entries(settings.language)) {
+  const row = byId("language").insertRow();
+  for (const text of cells) row.insertCell().textContent = text;
+}
+byId("alert").textContent = byId("alert").className = "";
+editor.open();

@@ -1,0 +1,111 @@
+// The typeset steps. Python writes each row's HTML, and KaTeX sets the formulas in it.
+
+const SLICE = 12; // ms of typesetting, before the page gets a turn
+const OPTIONS = { throwOnError: false, strict: "ignore", trust: false, maxExpand: 10_000 };
+
+/** @typedef {import("./python.js").Row} Row */
+
+export class Steps {
+  #panel;
+  /** @type {Row[]} what each child of the panel shows */
+  #rows = [];
+  /** Counts the changes of text, so that a slow drawing of an old one can give up. */
+  #turn = 0;
+
+  /** @param {HTMLElement} panel */
+  constructor(panel) {
+    this.#panel = panel;
+  }
+
+  /** The lines of the steps that still wait for a verdict. */
+  get open() {
+    return this.#rows.filter((row) => row.open).map((row) => row.line);
+  }
+
+  /** @param {Row[]} rows */
+  async show(rows) {
+    const turn = ++this.#turn;
+    while (this.#rows.length > rows.length) {
+      this.#rows.pop();
+      this.#panel.lastChild?.remove();
+    }
+    let since = performance.now();
+    for (const [place, row] of rows.entries()) {
+      this.set(place, row);
+      if (performance.now() - since > SLICE) {
+        await nextTask();
+        if (turn !== this.#turn) return;
+        since = performance.now();
+      }
+    }
+  }
+
+  /**
+   * A row that has not changed is not typeset again.
+   * @param {number} place
+   * @param {Row} row
+   */
+  set(place, row) {
+    const element =
+      this.#panel.children[place] ?? this.#panel.appendChild(document.createElement("div"));
+    if (this.#rows[place]?.html !== row.html) {
+      element.innerHTML = row.html;
+      for (const formula of element.querySelectorAll(".math")) {
+        katex.render((formula.textContent ?? "").slice(2, -2), formula, OPTIONS);
+      }
+    }
+    element.className = "";
+    this.#rows[place] = row;
+  }
+
+  /**
+   * Take the marks from the row that holds a line, and from all below it.
+   * @param {number} line
+   */
+  doubt(line) {
+    this.#turn++;
+    for (const element of [...this.#panel.children].slice(this.#place(line))) {
+      element.className = "stale";
+    }
+  }
+
+  /** Say of the steps that wait that nothing is checking them. */
+  abandon() {
+    this.#turn++;
+    this.#rows.forEach((row, place) => {
+      const mark = this.#panel.children[place].querySelector(".cohortnb-mark");
+      if (row.open && mark) {
+        mark.textContent = "– not checked";
+        this.#rows[place] = { ...row, html: "" };
+      }
+    });
+  }
+
+  /**
+   * Scroll the panel, and never the page, to the row that holds a line.
+   * @param {number} line
+   */
+  reveal(line) {
+    const panel = this.#panel;
+    const row = /** @type {HTMLElement | undefined} */ (panel.children[this.#place(line)]);
+    if (!row) return;
+    const least = row.offsetTop + row.offsetHeight - panel.clientHeight;
+    panel.scrollTop = Math.min(Math.max(panel.scrollTop, least), row.offsetTop);
+  }
+
+  /** @param {number} line */
+  #place(line) {
+    const start = this.#rows.findLast((row) => row.line <= line)?.line;
+    return Math.max(
+      this.#rows.findIndex((row) => row.line === start),
+      0,
+    );
+  }
+}
+
+/** Unlike a timer, this is not slowed down in a tab that is out of sight. */
+function nextTask() {
+  const { port1, port2 } = new MessageChannel();
+  port2.postMessage(null);
+  return new Promise((resolve) => (port1.onmessage = resolve));
+}
