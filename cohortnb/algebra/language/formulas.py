@@ -4,6 +4,7 @@ The plain reading is Python's: every product has its *, ``ab`` is one name, and 
 numbers. It is tried first while nothing has been declared. The board's reading comes next.
 """
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -60,9 +61,18 @@ def first_reading(
 
 
 def _may_be_plain(tokens: Sequence[Token]) -> bool:
-    """Python would take the generalised inverse in D_a^- D_a for a number to the power -D_a."""
-    inverse = any(x.text.startswith("D_") and y.text == "^" for x, y in pairwise(tokens))
-    return not inverse and not any(token.text in _NOT_PLAIN for token in tokens)
+    """Python would take the inverse in D_a^- D_a for a power of a number, and 1_3 for 13."""
+    texts = [token.text for token in tokens]
+    return not any(
+        x in _NOT_PLAIN or (x.startswith("D_") and y == "^") or _is_column(x, y)
+        for x, y in pairwise([*texts, ""])
+    )
+
+
+def _is_column(word: str, after: str) -> bool:
+    """Of ones or zeros. But 1_500 is how Python writes thousands, unless a ' or a ^ follows."""
+    thousands = re.fullmatch(r"1_\d{3}", word) and after not in ("'", "^", ".T")
+    return bool(re.fullmatch(r"[01]_[1-9]\d*", word)) and not thousands
 
 
 def _attempts(

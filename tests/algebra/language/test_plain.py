@@ -35,6 +35,13 @@ def test_notation(text):
     assert check(text).for_all_sizes
 
 
+@pytest.mark.parametrize(
+    "text", ["1_3'1_3 = 3", "1₁₂′1₁₂ = 12", "1_{300}'1_{300} = 300", "0_3 = 0", "1_500 = 1500"]
+)
+def test_a_column_of_a_given_length_is_not_read_as_a_number(text):
+    assert check(text)
+
+
 def test_k_counts_the_cohorts_only_beside_a_table():
     tied = check("X_C*ones(K) == ones(I*J)")
     assert tied.for_all_sizes and tied.notes == ("K stands for I + J - 1.",)
