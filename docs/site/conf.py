@@ -11,6 +11,8 @@ release = __version__
 author = "the cohortnb contributors"
 
 extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon", "sphinx.ext.viewcode"]
+if "board" in tags:  # noqa: F821 (Sphinx supplies it)
+    extensions.append("board.links")
 nb_execution_mode = "off"
 myst_enable_extensions = ["dollarmath", "amsmath"]
 myst_dmath_double_inline = True

@@ -53,6 +53,7 @@ class Board:
     def __init__(self, context, site):
         self.context, self.site, self.page = context, site, context.new_page()
         self.url = f"{site.url}board/index.html"
+        self.tolerated = [site.url, "blob:", "file:"]  # what a request may start with
         self.editor = self.page.get_by_role("textbox", name="Derivation")
         self.gallery = self.page.get_by_label("Gallery")
         self.steps = self.page.get_by_label("Typeset steps")
@@ -69,9 +70,9 @@ class Board:
             context.set_default_timeout(60_000)
             context.on("weberror", lambda fault: faults.append(fault.error))
             context.on("request", lambda request: asked.append(request.url))
-            yield cls(context, site)
+            yield (board := cls(context, site))
         assert faults == []
-        assert [url for url in asked if not url.startswith((site.url, "blob:", "file:"))] == []
+        assert [url for url in asked if not url.startswith(tuple(board.tolerated))] == []
 
     def another_tab(self):
         return Board(self.context, self.site)

@@ -71,6 +71,7 @@ export class Editor {
    */
   #show(text, fault = "") {
     this.#text = this.#area.value = text;
+    this.#area.readOnly = false; // what was typed before now would have been lost
     this.#area.setSelectionRange(0, 0);
     const stored = [...drafts.all()].filter(([, draft]) => draft === text).map(([n]) => n);
     this.#draft = stored.includes(history.state?.draft) ? history.state.draft : stored[0];

@@ -17,17 +17,24 @@ let timer = 0;
 let latex = "";
 /** Whether Python is still on its way, so that the status line is about that. */
 let loading = true;
+/** Whether the present text still waits for verdicts. */
+let busy = false;
 
 /** @param {string} words */
 function say(words) {
   if (byId("status").textContent !== words) byId("status").textContent = words;
 }
 
-/** @param {boolean} busy */
-function setBusy(busy) {
-  if (!busy && document.activeElement === byId("stop")) byId("check").focus();
-  byId("stop").disabled = !busy;
+/** @param {{loading?: boolean, busy?: boolean}} change */
+function become(change) {
+  ({ loading, busy } = { loading, busy, ...change });
+  const checking = busy && !loading;
+  if (!checking && document.activeElement === byId("stop")) byId("check").focus();
+  byId("stop").disabled = !checking;
+  byId("progress").hidden = !(busy && loading);
   byId("steps").ariaBusy = String(busy);
+  byId("status").ariaBusy = String(checking); // a screen reader waits for the summary
+  if (checking) say("Checking…");
 }
 
 /** @param {string} text up to some place */
@@ -35,22 +42,18 @@ const lineAtEnd = (text) => text.split("\n").length;
 
 const checker = new Checker(settings.parts, {
   downloading(bytes, total) {
-    loading = true;
-    Object.assign(byId("progress"), { hidden: false, max: total, value: bytes });
+    become({ loading: true });
+    Object.assign(byId("progress"), { max: total, value: bytes });
     say(`Loading the prover: ${Math.floor(bytes / 1e6)} of ${Math.round(total / 1e6)} MB.`);
   },
   starting() {
-    loading = true;
-    byId("progress").hidden = false;
+    become({ loading: true });
     byId("progress").removeAttribute("value");
     say("Starting the prover.");
   },
-  ready() {
-    loading = false;
-    byId("progress").hidden = true;
-  },
+  ready: () => become({ loading: false }),
   async news(news) {
-    if (news.kind === "done" || news.kind === "refused") setBusy(false);
+    if (news.kind === "done" || news.kind === "refused") become({ busy: false });
     if (news.kind === "done") {
       say(news.summary);
       byId("details").innerHTML = news.details;
@@ -63,14 +66,13 @@ const checker = new Checker(settings.parts, {
       await steps.show(news.rows);
     } else if (news.kind === "row") {
       steps.set(news.place, news.row);
-      say(steps.open.length ? `Checking line ${steps.open[0]}…` : "Checking…");
     }
+    if (busy && steps.waiting) say(`Checking line ${steps.waiting}…`);
     if (news.kind !== "row" && document.activeElement === area) {
       steps.reveal(lineAtEnd(area.value.slice(0, area.selectionStart)));
     }
   },
   failed(message, started) {
-    byId("progress").hidden = true;
     abandon(
       started
         ? `The check broke down. ${message}`
@@ -83,7 +85,7 @@ const editor = new Editor(area, byId("gallery"), settings, {
   typed(before) {
     let same = 0;
     while (same < before.length && before[same] === editor.text[same]) same++;
-    withdraw(lineAtEnd(before.slice(0, same + Number(editor.text[same] === "\n"))));
+    withdraw(lineAtEnd(before.slice(0, same)));
     timer = setTimeout(check, PAUSE);
   },
   opened(fault) {
@@ -109,17 +111,12 @@ function withdraw(line) {
   steps.doubt(line);
   byId("alert").textContent = byId("details").textContent = "";
   byId("shared").hidden = byId("save-latex").disabled = true;
-  begin();
-}
-
-function begin() {
-  setBusy(true);
-  if (!loading) say("Checking…");
+  become({ busy: true });
 }
 
 function check() {
   clearTimeout(timer);
-  begin();
+  become({ busy: true });
   checker.check(editor.text);
 }
 
@@ -132,7 +129,7 @@ function stop() {
 
 /** @param {string} words */
 function abandon(words) {
-  setBusy(false);
+  become({ busy: false });
   steps.abandon();
   say(words);
 }

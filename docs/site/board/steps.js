@@ -17,9 +17,9 @@ export class Steps {
     this.#panel = panel;
   }
 
-  /** The lines of the steps that still wait for a verdict. */
-  get open() {
-    return this.#rows.filter((row) => row.open).map((row) => row.line);
+  /** The line of the first step that still waits for a verdict. */
+  get waiting() {
+    return this.#rows.find((row) => row.open)?.line;
   }
 
   /** @param {Row[]} rows */

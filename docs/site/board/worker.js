@@ -3,6 +3,7 @@
 /** @typedef {{parts: Record<string, Blob>} | {text: string} | {}} Order */
 
 const HOME = "https://board.invalid/"; // only a name: Pyodide's requests never leave this worker
+const TOO_DEEP = "Something is nested too deeply for this browser. Split it up.";
 
 /** @type {any} Python's RemoteBoard */
 let board;
@@ -53,6 +54,8 @@ self.onmessage = ({ data }) =>
     (news) => self.postMessage(news),
     (error) => {
       console.error(error);
-      self.postMessage({ kind: "failed", message: String(error).trim().split("\n").pop() });
+      const tooDeep = /call stack size|too much recursion/i.test(error);
+      const message = tooDeep ? TOO_DEEP : String(error).trim().split("\n").pop();
+      self.postMessage({ kind: "failed", message });
     },
   );
