@@ -6,7 +6,7 @@ Prints two Markdown tables. Exits with 1 if two answers disagree or a target is 
 import argparse
 from importlib import import_module
 
-PARTS = ("algebra", "apc", "askf", "keystage", "book")
+PARTS = ("algebra", "apc", "askf", "keystage", "book", "board")
 
 
 def duration(seconds):
