@@ -37,7 +37,7 @@ def build(folder: Path, *, in_site: bool) -> int:
         fetching.run(
             ["node", str(HERE / "precompile.mjs"), str(HERE / "precompile.py")],
             pyodide,
-            "The board's Python did not run under Node.js, of which it needs 20 or later:",
+            "The board's Python did not run under Node.js, of which it needs 18 or later:",
         )
         parts = {name: (pyodide / name).read_bytes() for name in (*_RUNTIME, *_ARCHIVES)}
         parts["worker.js"] = (PAGE / "worker.js").read_bytes()

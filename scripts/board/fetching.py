@@ -21,7 +21,7 @@ class BuildError(Exception):
 def require_tools() -> None:
     """Name every program that is missing, before anything is fetched."""
     missing = [name for name in ("node", "npm") if not shutil.which(name)]
-    advice = ["Install Node.js 20 or later, which brings npm, and put it on PATH."] * bool(missing)
+    advice = ["Install Node.js 18 or later, which brings npm, and put it on PATH."] * bool(missing)
     if not importlib.util.find_spec("pip"):
         missing.append("pip")
         advice.append("Add pip to this Python with: python -m ensurepip")
