@@ -114,7 +114,7 @@ class Reader:
                 raise fault(str(error), node) from None
         if node.kind == "name" and not node.text[0].isdigit():
             return self.leaves.name(node, counting)
-        if not node.text.replace("_", "").isdigit() and node.kind == "name":
+        if node.kind == "name" and not all(map(str.isdecimal, node.text.split("_"))):
             raise InputError(f"{node.text} is not a number.")
         column = node.bold and not counting and self._is_one(node)
         return self.leaves.ones(node) if column else number(node.text)

@@ -200,6 +200,11 @@ def test_input_past_a_limit_is_refused(given, message):
         algebra.derive(given)
 
 
+@pytest.mark.parametrize("line", ["1_", "0_ = 0", "1_'1_n = n", "1__3 = 0"])
+def test_a_subscript_that_is_half_typed_is_a_line_not_read(line):
+    assert [step.status for step in algebra.derive(line).steps] == ["unread"]
+
+
 @pytest.mark.parametrize(
     ("lines", "message"),
     [
