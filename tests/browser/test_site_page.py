@@ -44,6 +44,15 @@ def test_a_download_that_fails_is_named_and_can_be_tried_again(board, answer, fa
     assert board.settled() == HAT
 
 
+def test_a_download_that_stalls_is_given_up(board):
+    board.context.route("**/*.bin", lambda route: None)
+    board.page.clock.install()
+    expect(board.open().status).to_contain_text("Loading")
+    board.page.clock.fast_forward(31_000)
+    assert "did not arrive whole" in board.settled()
+    board.context.unroute_all(behavior="ignoreErrors")
+
+
 def test_a_copy_that_is_opened_as_a_file_says_that_it_needs_a_server(board):
     board.page.goto((board.site.folder / "board" / "index.html").as_uri())
     expect(board.alert).to_contain_text("must come from a web server")
@@ -62,7 +71,7 @@ def test_a_long_check_is_stopped_and_the_next_needs_no_network(board):
     assert board.check("N_a^a = 0") == "1 step: 1 proved."
 
 
-def test_a_slow_line_that_is_deleted_is_not_waited_for(loaded_board):
+def test_a_slow_step_of_an_earlier_text_is_not_waited_for(loaded_board):
     loaded_board.editor.fill(ENDLESS)
     expect(loaded_board.status).to_have_text("Checking line 2…")
     with loaded_board.page.workers[0].expect_event("close"):

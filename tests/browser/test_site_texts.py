@@ -29,6 +29,7 @@ def editing(board):
 
 
 def options(board):
+    expect(board.editor).to_be_editable()
     return [x for x in board.gallery.locator("option").all_inner_texts() if x not in GALLERY]
 
 
@@ -54,7 +55,7 @@ def test_a_link_that_has_been_handed_out_still_opens(editing):
 def test_a_link_is_checked_and_stays_text(board):
     assert board.open(fragment(MARKUP.encode())).settled() == "1 step: 1 proved."
     expect(board.editor).to_have_value(MARKUP)
-    board.editor.press("a")  # and so its opening is a draft's name
+    board.editor.fill(MARKUP.split("\n")[0])  # and so its last line is a draft's name
     expect(board.gallery).to_contain_text("</textarea></option>")
     assert board.page.locator("img").count() == 0 and "/sent" not in board.site.asked
 
@@ -96,6 +97,16 @@ def test_changes_to_a_links_text_outlive_a_reload_and_the_link_still_gives_its_o
     expect(editing.open(link).editor).to_have_value("N_a^a = 0\n")
     editing.gallery.select_option("1")
     expect(editing.editor).to_have_value(TEXT)
+    editing.page.go_back()
+    expect(editing.editor).to_have_value("N_a^a = 0\n")
+
+
+def test_changing_ones_own_link_keeps_the_draft_that_it_came_from(editing):
+    editing.open().editor.fill("lecture")
+    link = editing.link()
+    other = editing.another_tab().open(link[link.index("#") :])
+    other.editor.fill("exercise")
+    assert options(other)[-2:] == ["Your draft 1: lecture", "Your draft 2: exercise"]
 
 
 def test_the_gallery_keeps_each_draft_until_it_is_emptied(editing):
@@ -111,21 +122,51 @@ def test_the_gallery_keeps_each_draft_until_it_is_emptied(editing):
     assert options(editing) == ["A blank board", "Your draft 1: first"]
 
 
-def test_two_tabs_do_not_write_over_each_other(editing):
+def test_a_draft_is_deleted_when_that_is_confirmed(editing):
+    editing.open().editor.fill("first")
+    for answer, left in [("dismiss", 2), ("accept", 1)]:
+        editing.page.once("dialog", lambda dialog, answer=answer: getattr(dialog, answer)())
+        editing.button("Delete draft").click()
+        assert len(options(editing.another_tab().open())) == left
+
+
+def test_a_second_tab_does_not_write_over_the_firsts_text(editing):
+    editing.open().editor.fill("first")
+    editing.page.goto(f"{editing.site.url}board/")
+    editing.editor.fill("second")
+    other = editing.another_tab().open()
+    expect(other.editor).to_have_value("second")
+    other.editor.fill("third")
+    editing.page.reload()
+    expect(editing.editor).to_have_value("second")
+    editing.page.go_back()
+    expect(editing.editor).to_have_value("first")
+
+
+def test_two_tabs_that_have_chosen_one_draft_both_keep_their_changes(editing):
     editing.open().editor.fill("first")
     other = editing.another_tab().open()
-    expect(other.editor).to_have_value("first")
+    other.gallery.select_option("Woodbury")
+    other.gallery.select_option("1")
     other.editor.fill("second")
     expect(editing.gallery).to_contain_text("second")
-    for tab, text in [(editing, "first"), (other, "second")]:
-        tab.page.reload()
-        expect(tab.editor).to_have_value(text)
+    editing.editor.fill("third")
+    assert options(editing)[1:] == ["Your draft 1: second", "Your draft 2: third"]
 
 
-def test_a_browser_without_storage_says_so_and_a_reload_still_loses_nothing(editing):
+def test_a_draft_with_the_gallerys_text_does_not_take_its_place(editing):
+    editing.open().editor.fill(GALLERY["Woodbury"])
+    editing.gallery.select_option("Woodbury")
+    expect(editing.gallery).to_have_value("Woodbury")
+
+
+def test_a_browser_without_storage_says_so_and_still_reloads_the_text(editing):
     editing.context.add_init_script(NO_STORAGE)
     editing.open().editor.fill(TEXT)
-    expect(editing.alert).to_contain_text("Download it before you close this tab")
+    expect(editing.alert).to_contain_text("Download each before you leave")
+    editing.gallery.select_option("Woodbury")
+    editing.editor.fill("second")
+    editing.gallery.select_option("1")
     editing.page.reload()
     expect(editing.editor).to_have_value(TEXT)
 

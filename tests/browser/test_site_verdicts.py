@@ -82,6 +82,17 @@ def test_a_changed_line_loses_its_mark_before_any_check(loaded_board):
     assert loaded_board.settled() == "2 steps: 1 proved, 1 false (line 3)."  # with no key pressed
 
 
+def test_a_stop_before_the_check_leaves_no_verdict_on_a_step_that_has_changed(loaded_board):
+    loaded_board.check("let A, B: n x n\nA'' = A\nA = A\n# a note\n")
+    loaded_board.editor.evaluate("""area => {
+        area.value += '+ B'
+        area.dispatchEvent(new Event('input'))
+        dispatchEvent(new KeyboardEvent('keydown', {key: 'Escape'}))
+    }""")
+    assert loaded_board.settled().startswith("Stopped.")
+    assert loaded_board.marks() == [(2, "✓ proved")]
+
+
 def test_what_is_typed_stays_text(loaded_board):
     lines = [
         f"# {MARKUP} \\(x\\) $y$",

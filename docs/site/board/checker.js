@@ -3,9 +3,6 @@
 import { download } from "./download.js";
 import { Python } from "./python.js";
 
-// Ending the worker costs its verdicts and a new start, so a step first gets time to finish.
-const GRACE = 1000; // ms
-
 /**
  * @typedef {object} Listener
  * @property {(bytes: number, total: number) => void} downloading
@@ -25,8 +22,10 @@ export class Checker {
   /** @type {{text: string} | undefined} the check that the reader waits for */
   #wanted;
   #working = false;
-  /** The line that the worker is judging, as it was typed. */
-  #line = "";
+  /** @type {string | undefined} the text whose steps the worker is judging */
+  #judging;
+  /** How many ms a new worker takes on this device. */
+  #startTime = 0;
   /** @type {number | undefined} */
   #deadline;
 
@@ -39,13 +38,11 @@ export class Checker {
     this.#listener = listener;
   }
 
-  /**
-   * A slow step is left to finish if its line is still there, since its verdict may still serve.
-   * @param {string} text
-   */
+  /** @param {string} text */
   check(text) {
     this.#wanted = { text };
-    if (this.#line && !text.split("\n").includes(this.#line)) this.#interrupt();
+    if (text === this.#judging) this.#spare();
+    else this.#interrupt();
     if (!this.#working) this.#work();
   }
 
@@ -60,8 +57,16 @@ export class Checker {
     this.#interrupt();
   }
 
-  /** Nothing happens unless the worker is in a check. */
-  #interrupt = () => {};
+  /** Only ending the worker cuts a step off. So the step gets as long as a new worker would take. */
+  #interrupt() {
+    if (this.#judging === undefined) return;
+    this.#deadline ??= setTimeout(() => this.#python?.end("Stopped."), this.#startTime);
+  }
+
+  #spare() {
+    clearTimeout(this.#deadline);
+    this.#deadline = undefined;
+  }
 
   async #work() {
     this.#working = true;
@@ -84,8 +89,10 @@ export class Checker {
     if (!this.#python || this.#python.ended) {
       this.#parts ??= await download(this.#sizes, this.#listener.downloading);
       if (this.#wanted) this.#listener.starting();
+      const since = performance.now();
       this.#python = new Python(this.#parts);
       await this.#python.ready;
+      this.#startTime = performance.now() - since;
       this.#listener.ready();
     }
     return this.#python;
@@ -97,27 +104,19 @@ export class Checker {
    * @param {{text: string}} job
    */
   async #follow(python, job) {
-    const lines = job.text.split("\n");
-    /** @type {import("./python.js").Row[]} */
-    let rows = [];
-    this.#interrupt = () => (this.#deadline ??= setTimeout(() => python.end("Stopped."), GRACE));
     try {
       for (let order = /** @type {{}} */ (job); this.#wanted === job; order = {}) {
         const news = await python.ask(order);
         if (this.#wanted !== job) break;
-        if (news.kind === "rows") rows = news.rows;
-        else if (news.kind === "row") rows[news.place] = news.row;
-        else this.#wanted = undefined;
-        this.#line = lines[(rows.find((row) => row.open)?.line ?? 0) - 1] ?? "";
+        if (news.kind === "done" || news.kind === "refused") this.#wanted = undefined;
+        this.#judging = job.text;
         await this.#listener.news(news);
       }
     } catch (error) {
       if (this.#wanted === job) throw error;
     } finally {
-      clearTimeout(this.#deadline);
-      this.#deadline = undefined;
-      this.#interrupt = () => {};
-      this.#line = "";
+      this.#spare();
+      this.#judging = undefined;
     }
   }
 }

@@ -1,5 +1,7 @@
 // Fetches what the worker runs on. The page keeps it, so a new worker needs no network.
 
+const PATIENCE = 30_000; // ms in which nothing at all arrives
+
 /**
  * @param {Record<string, number>} sizes the compressed bytes of each part, by name
  * @param {(bytes: number, total: number) => void} report
@@ -9,12 +11,21 @@ export async function download(sizes, report) {
   const total = Object.values(sizes).reduce((sum, size) => sum + size);
   const failure = new AbortController();
   let bytes = 0;
+  let stall = 0;
+
+  /** @param {number} more bytes */
+  function arrived(more) {
+    clearTimeout(stall);
+    if (failure.signal.aborted) return;
+    stall = setTimeout(() => failure.abort(), PATIENCE);
+    report((bytes += more), total);
+  }
 
   /** @param {string} name */
   async function part(name) {
     const counter = new TransformStream({
       transform(chunk, output) {
-        if (!failure.signal.aborted) report((bytes += chunk.length), total);
+        arrived(chunk.length);
         output.enqueue(chunk);
       },
     });
@@ -34,6 +45,6 @@ export async function download(sizes, report) {
     throw new Error(`The file ${name}.bin ${fault}.`);
   }
 
-  report(0, total);
+  arrived(0);
   return Object.fromEntries(await Promise.all(Object.keys(sizes).map(part)));
 }

@@ -1,41 +1,54 @@
-// What the reader has typed, in the browser's storage. Each draft has a key of its own, so that
-// two tabs never write over each other's.
+// What the reader has typed, in the browser's storage. Each draft has a key of its own.
 
 const PREFIX = "cohortnb-board:1:draft:";
 const LATEST = "cohortnb-board:1:latest";
 
-/** @returns {Map<number, string>} the texts by number; none if the browser denies its storage */
+/** @type {Map<number, string>} those that the browser refused to store */
+export const unsaved = new Map();
+
+/** @returns {Map<number, string>} the texts by number, oldest first */
 export function all() {
-  try {
-    const keys = Object.keys(localStorage).filter((key) => key.startsWith(PREFIX));
-    const numbers = keys.map((key) => Number(key.slice(PREFIX.length))).sort((a, b) => a - b);
-    return new Map(numbers.map((number) => [number, localStorage.getItem(PREFIX + number) ?? ""]));
-  } catch {
-    return new Map();
-  }
+  const drafts = new Map();
+  withStorage((storage) => {
+    for (const [key, text] of Object.entries(storage)) {
+      if (key.startsWith(PREFIX)) drafts.set(Number(key.slice(PREFIX.length)), text);
+    }
+  });
+  return new Map([...drafts, ...unsaved].sort(([a], [b]) => a - b));
 }
 
-/** The text that was typed in last, if it is still there. */
+/** The number of the draft that was typed in last. It may have been removed since. */
 export function latest() {
-  const drafts = all();
-  return drafts.size ? drafts.get(Number(localStorage.getItem(LATEST))) : undefined;
+  let number = 0;
+  withStorage((storage) => (number = Number(storage.getItem(LATEST))));
+  return number;
 }
 
 /**
- * Store a text, or remove the draft if it is blank. It throws if the browser refuses.
- * @param {number | undefined} number of the draft that is being edited, if any
- * @param {string} before what this tab showed. If the draft is not that, another tab has it now
  * @param {string} text
- * @returns {number | undefined} the draft that holds the text
+ * @param {number} number by default a new one
  */
-export function save(number, before, text) {
-  const own = localStorage.getItem(PREFIX + number) === before ? number : undefined;
-  if (!text.trim()) {
-    if (own) localStorage.removeItem(PREFIX + own);
-    return undefined;
+export function save(text, number = Math.max(0, ...all().keys()) + 1) {
+  unsaved.set(number, text);
+  withStorage((storage) => {
+    storage.setItem(PREFIX + number, text);
+    unsaved.delete(number);
+    storage.setItem(LATEST, String(number));
+  });
+  return number;
+}
+
+/** @param {number} number */
+export function remove(number) {
+  unsaved.delete(number);
+  withStorage((storage) => storage.removeItem(PREFIX + number));
+}
+
+/** @param {(storage: Storage) => unknown} work */
+function withStorage(work) {
+  try {
+    work(localStorage);
+  } catch {
+    // It is full or denied. A text that this leaves out is in `unsaved`.
   }
-  const place = own ?? Math.max(0, ...all().keys()) + 1;
-  localStorage.setItem(PREFIX + place, text);
-  localStorage.setItem(LATEST, String(place));
-  return place;
 }

@@ -6,24 +6,27 @@ import { textOf } from "./link.js";
 
 const BLANK = "A blank board";
 const FROM_LINK = "From the link";
-const UNSAVED = "Your text, not saved";
 
 /**
+ * @typedef {string | number} Choice a name in the menu, or the number of a draft
  * @typedef {object} Listener
  * @property {(before: string) => void} typed
  * @property {(fault: string) => void} opened with why a link could not be read, if so
- * @property {(saved: boolean) => void} stored
+ * @property {(isDraft: boolean, allSaved: boolean) => void} listed
  */
 
 export class Editor {
   #area;
   #menu;
-  #settings;
+  #maxText;
   #listener;
-  /** @type {Map<string, string>} texts that are neither in the gallery nor stored */
-  #loose = new Map([[BLANK, ""]]);
-  /** @type {number | undefined} */
-  #draft;
+  #first;
+  /** @type {Map<Choice, string>} the texts that are not drafts */
+  #fixed;
+  /** @type {Choice} */
+  #choice = BLANK;
+  /** Only a draft that was started or chosen here is changed in place. Any other is copied. */
+  #own = false;
   #text = "";
 
   /**
@@ -32,15 +35,17 @@ export class Editor {
    * @param {{gallery: Record<string, string>, maxText: number}} settings
    * @param {Listener} listener
    */
-  constructor(area, menu, settings, listener) {
+  constructor(area, menu, { gallery, maxText }, listener) {
     this.#area = area;
     this.#menu = menu;
-    this.#settings = settings;
+    this.#maxText = maxText;
     this.#listener = listener;
+    this.#first = Object.keys(gallery)[0];
+    this.#fixed = new Map([[BLANK, ""], ...Object.entries(gallery)]);
     area.addEventListener("input", () => this.#typed());
-    menu.addEventListener("change", () => this.#chosen());
+    menu.addEventListener("change", () => this.#choose(Number(menu.value) || menu.value, true));
     addEventListener("popstate", () => this.open());
-    addEventListener("storage", () => this.#changedElsewhere());
+    addEventListener("storage", () => this.#list());
   }
 
   get text() {
@@ -49,95 +54,93 @@ export class Editor {
 
   /** Show what the address holds; or else this tab's text, the latest draft, or the gallery's. */
   async open() {
-    const fragment = location.hash;
-    let [text, fault] = [history.state?.text, ""];
-    if (fragment) {
-      try {
-        text = (await textOf(fragment, this.#settings.maxText)).replace(/\r\n?/g, "\n");
-        this.#loose.set(FROM_LINK, text);
-      } catch (error) {
-        [text, fault] = ["", /** @type {Error} */ (error).message];
-      }
-      if (fragment !== location.hash) return;
+    const { choice, own, text } = history.state ?? {};
+    const texts = this.#texts();
+    if (location.hash) await this.#openLink(location.hash);
+    else if (text && text !== texts.get(choice)) this.#choose(drafts.save(text), true);
+    else if (texts.has(choice)) this.#choose(choice, own);
+    else this.#choose(texts.has(drafts.latest()) ? drafts.latest() : this.#first, false);
+  }
+
+  deleteDraft() {
+    drafts.remove(Number(this.#choice));
+    this.#choose(BLANK, false);
+  }
+
+  /** @param {string} fragment */
+  async #openLink(fragment) {
+    let [text, fault] = ["", ""];
+    try {
+      text = (await textOf(fragment, this.#maxText)).replace(/\r\n?/g, "\n");
+    } catch (error) {
+      fault = /** @type {Error} */ (error).message;
     }
-    text ??= drafts.all().get(history.state?.draft) ?? drafts.latest();
-    this.#show(text ?? Object.values(this.#settings.gallery)[0], fault);
-    if (!fragment) this.#remember();
+    if (fragment !== location.hash) return;
+    if (!fault) this.#fixed.set(FROM_LINK, text);
+    this.#show(fault ? BLANK : FROM_LINK, false, fault);
   }
 
   /**
-   * @param {string} text
+   * @param {Choice} choice
+   * @param {boolean} own
+   */
+  #choose(choice, own) {
+    this.#show(choice, own, "");
+    this.#remember();
+  }
+
+  /**
+   * @param {Choice} choice
+   * @param {boolean} own
    * @param {string} fault
    */
-  #show(text, fault = "") {
-    this.#text = this.#area.value = text;
+  #show(choice, own, fault) {
+    [this.#choice, this.#own] = [choice, own];
+    this.#text = this.#area.value = this.#texts().get(choice) ?? "";
     this.#area.readOnly = false; // what was typed before now would have been lost
     this.#area.setSelectionRange(0, 0);
-    const stored = [...drafts.all()].filter(([, draft]) => draft === text).map(([n]) => n);
-    this.#draft = stored.includes(history.state?.draft) ? history.state.draft : stored[0];
-    const known = [...this.#loose.values(), ...Object.values(this.#settings.gallery)];
-    if (!this.#draft && !known.includes(text)) this.#store(text);
     this.#list();
     this.#listener.opened(fault);
   }
 
-  #chosen() {
-    const name = this.#menu.value;
-    this.#show(
-      this.#settings.gallery[name] ?? this.#loose.get(name) ?? drafts.all().get(+name) ?? "",
-    );
-    this.#remember();
-  }
-
   #typed() {
-    const before = this.#text;
+    const [before, number] = [this.#text, Number(this.#choice)];
+    const inPlace = this.#own && drafts.all().get(number) === before; // or another tab has it now
     this.#text = this.#area.value;
-    this.#store(before);
-    this.#remember();
+    if (this.#text) {
+      this.#choice = drafts.save(this.#text, inPlace ? number : undefined);
+    } else {
+      if (inPlace) drafts.remove(number);
+      this.#choice = BLANK;
+    }
+    this.#own = true;
     this.#list();
     this.#listener.typed(before);
+    this.#remember();
   }
 
-  /** If another tab has changed this tab's draft, the text here becomes a draft of its own. */
-  #changedElsewhere() {
-    if (this.#draft && drafts.all().get(this.#draft) !== this.#text) {
-      this.#store(this.#text);
-      this.#remember(location.href);
+  /** A link keeps its history entry, so Back returns to it. */
+  #remember() {
+    const fleeting = this.#choice === FROM_LINK || drafts.unsaved.has(Number(this.#choice));
+    const state = { choice: this.#choice, own: this.#own, text: fleeting ? this.#text : "" };
+    if (location.hash) history.pushState(state, "", location.pathname + location.search);
+    else if (JSON.stringify(state) !== JSON.stringify(history.state)) {
+      history.replaceState(state, "");
     }
-    this.#list();
   }
 
-  /** @param {string} before */
-  #store(before) {
-    try {
-      this.#draft = drafts.save(this.#draft, before, this.#text);
-      if (this.#loose.get(UNSAVED) === before) this.#loose.delete(UNSAVED);
-    } catch {
-      this.#draft = undefined;
-      this.#loose.set(UNSAVED, this.#text);
-    }
-    this.#listener.stored(!this.#loose.has(UNSAVED));
-  }
-
-  /** @param {string} address by default without the fragment, which held some other text */
-  #remember(address = location.pathname + location.search) {
-    const state = this.#draft ? { draft: this.#draft } : { text: this.#text };
-    const same = state.draft === history.state?.draft && state.text === history.state?.text;
-    if (!same || location.hash) history.replaceState(state, "", address);
+  #texts() {
+    return new Map([...this.#fixed, ...drafts.all()]);
   }
 
   #list() {
-    const fixed = [...Object.entries(this.#settings.gallery), ...this.#loose];
-    const stored = [...drafts.all()].map(([number, text]) => {
-      const opening = text.trim().slice(0, 40).replaceAll("\n", "; ");
-      return new Option(`Your draft ${number}: ${opening}`, String(number));
+    const options = [...this.#texts()].map(([choice, text]) => {
+      const ending = text.trim().split("\n").pop()?.trim().slice(0, 40);
+      const name = typeof choice === "number" ? `Your draft ${choice}: ${ending}` : choice;
+      return new Option(name, String(choice));
     });
-    this.#menu.replaceChildren(
-      ...[...this.#loose.keys()].map((name) => new Option(name)),
-      ...stored,
-      ...Object.keys(this.#settings.gallery).map((name) => new Option(name)),
-    );
-    const name = fixed.find(([, text]) => text === this.#text)?.[0];
-    this.#menu.value = String(this.#draft ?? name ?? BLANK);
+    this.#menu.replaceChildren(...options);
+    this.#menu.value = String(this.#choice);
+    this.#listener.listed(typeof this.#choice === "number", !drafts.unsaved.size);
   }
 }

@@ -76,7 +76,7 @@ const checker = new Checker(settings.parts, {
     abandon(
       started
         ? `The check broke down. ${message}`
-        : `The prover did not load. ${message} Press Check to try again.`,
+        : `The prover did not load. ${message} Press Check to try again, or reload the page.`,
     );
   },
 });
@@ -94,10 +94,11 @@ const editor = new Editor(area, byId("gallery"), settings, {
     byId("alert").textContent = fault;
     check();
   },
-  stored(saved) {
-    byId("unsaved").textContent = saved
+  listed(isDraft, allSaved) {
+    byId("delete").disabled = !isDraft;
+    byId("unsaved").textContent = allSaved
       ? ""
-      : "This browser will not store your text. Download it before you close this tab.";
+      : "This browser will not store your drafts. Download each before you leave this page.";
   },
 });
 
@@ -168,6 +169,11 @@ function save(name, text) {
 byId("check").onclick = check;
 byId("stop").onclick = stop;
 byId("copy").onclick = copyLink;
+byId("delete").onclick = () => {
+  if (!confirm("Delete this draft for good?")) return;
+  editor.deleteDraft();
+  area.focus();
+};
 byId("save-text").onclick = () => save("derivation.txt", editor.text);
 byId("save-latex").onclick = () => save("derivation.tex", latex);
 byId("large").onchange = () => byId("board").classList.toggle("large", byId("large").checked);

@@ -25,10 +25,7 @@ export class Steps {
   /** @param {Row[]} rows */
   async show(rows) {
     const turn = ++this.#turn;
-    while (this.#rows.length > rows.length) {
-      this.#rows.pop();
-      this.#panel.lastChild?.remove();
-    }
+    this.#shorten(rows.length);
     let since = performance.now();
     for (const [place, row] of rows.entries()) {
       this.set(place, row);
@@ -46,6 +43,7 @@ export class Steps {
    * @param {Row} row
    */
   set(place, row) {
+    if (typeof katex === "undefined") throw new Error("KaTeX did not load. Reload the page.");
     const element =
       this.#panel.children[place] ?? this.#panel.appendChild(document.createElement("div"));
     if (this.#rows[place]?.html !== row.html) {
@@ -59,19 +57,26 @@ export class Steps {
   }
 
   /**
-   * Take the marks from the row that holds a line, and from all below it.
+   * Take the marks from the rows that a change in a line may bear on. The line may go on from the
+   * last step above it, so that is one of them.
    * @param {number} line
    */
   doubt(line) {
     this.#turn++;
-    for (const element of [...this.#panel.children].slice(this.#place(line))) {
+    const elements = [...this.#panel.children];
+    const step = this.#rows.findLast(
+      (row, place) => row.line <= line && elements[place].querySelector(".cohortnb-mark"),
+    );
+    for (const element of elements.slice(this.#place(step?.line ?? line))) {
       element.className = "stale";
     }
   }
 
-  /** Say of the steps that wait that nothing is checking them. */
+  /** Remove the rows of an earlier text, and say of the steps that wait that none is checked. */
   abandon() {
     this.#turn++;
+    const stale = [...this.#panel.children].findIndex((element) => element.className);
+    if (stale >= 0) this.#shorten(stale);
     this.#rows.forEach((row, place) => {
       const mark = this.#panel.children[place].querySelector(".cohortnb-mark");
       if (row.open && mark) {
@@ -91,6 +96,14 @@ export class Steps {
     if (!row) return;
     const least = row.offsetTop + row.offsetHeight - panel.clientHeight;
     panel.scrollTop = Math.min(Math.max(panel.scrollTop, least), row.offsetTop);
+  }
+
+  /** @param {number} length */
+  #shorten(length) {
+    while (this.#rows.length > length) {
+      this.#rows.pop();
+      this.#panel.lastChild?.remove();
+    }
   }
 
   /** @param {number} line */
