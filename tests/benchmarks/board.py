@@ -53,7 +53,7 @@ def first_verdicts(browser, site):
                     session = board.context.new_cdp_session(board.page)
                     session.send("Network.enable")
                     session.send("Network.emulateNetworkConditions", line)
-                board.open().settled()
+                board.visit().settled()
                 times.append(board.page.evaluate("first"))
                 entries = "performance.getEntries().map(entry => entry.encodedBodySize ?? 0)"
                 size = sum(board.page.evaluate(entries)) / 1e6
@@ -64,7 +64,7 @@ def first_verdicts(browser, site):
 def later_verdicts(browser, site):
     with Board.for_new_reader(browser, site) as board:
         board.context.add_init_script(CLOCK)
-        board.open().settled()
+        board.visit().settled()
 
         def check(text):
             time.sleep(0.3)

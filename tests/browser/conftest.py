@@ -62,5 +62,5 @@ def board(browser, site):
 def loaded_board(browser, site):
     """One tab for the tests of a file, since Python takes seconds to start in it."""
     with Board.for_new_reader(browser, site) as board:
-        board.open().settled()
+        board.visit().settled()
         yield board

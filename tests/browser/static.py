@@ -77,7 +77,7 @@ class Board:
     def another_tab(self):
         return Board(self.context, self.site)
 
-    def open(self, fragment=""):
+    def visit(self, fragment=""):
         self.page.goto(self.url + fragment)
         return self
 

@@ -22,7 +22,7 @@ STATUS_LINES = """addEventListener('DOMContentLoaded', () => {
 def test_loading_shows_progress_and_takes_under_40_mb_from_the_site_alone(board):
     board.context.add_init_script(STATUS_LINES)
     board.site.asked.clear()
-    assert board.open().settled() == HAT
+    assert board.visit().settled() == HAT
     said = board.page.evaluate("said")
     shares = [share for words, share in said if words.startswith("Loading")]
     assert len(shares) > 2 and shares == sorted(shares) and shares[-1] > 0.9
@@ -39,7 +39,7 @@ def test_loading_shows_progress_and_takes_under_40_mb_from_the_site_alone(board)
 )
 def test_a_download_that_fails_is_named_and_can_be_tried_again(board, answer, fault):
     board.context.route("**/packages.zip.bin", lambda route: route.fulfill(**answer), times=1)
-    assert f"The file packages.zip.bin {fault}" in board.open().settled()
+    assert f"The file packages.zip.bin {fault}" in board.visit().settled()
     board.button("Check").click()
     assert board.settled() == HAT
 
@@ -47,7 +47,7 @@ def test_a_download_that_fails_is_named_and_can_be_tried_again(board, answer, fa
 def test_a_download_that_stalls_is_given_up(board):
     board.context.route("**/*.bin", lambda route: None)
     board.page.clock.install()
-    expect(board.open().status).to_contain_text("Loading")
+    expect(board.visit().status).to_contain_text("Loading")
     board.page.clock.fast_forward(31_000)
     assert "did not arrive whole" in board.settled()
     board.context.unroute_all(behavior="ignoreErrors")
@@ -59,7 +59,7 @@ def test_a_copy_that_is_opened_as_a_file_says_that_it_needs_a_server(board):
 
 
 def test_a_long_check_is_stopped_and_the_next_needs_no_network(board):
-    board.open().settled()
+    board.visit().settled()
     board.editor.fill(ENDLESS)
     expect(board.status).to_have_text("Checking line 2…")
     board.context.set_offline(True)
@@ -86,7 +86,7 @@ def test_a_text_that_overflows_the_browsers_stack_leaves_a_board_that_works(load
 
 
 def test_the_keyboard_is_enough(board):
-    board.open().settled()
+    board.visit().settled()
     keys = board.page.keyboard
     board.gallery.focus()
     keys.press("ArrowDown")
@@ -119,7 +119,7 @@ def test_the_steps_stand_beside_the_text(loaded_board):
 def test_nothing_runs_off_a_phone(browser, site):
     phone = {"viewport": {"width": 320, "height": 640}, "is_mobile": True, "has_touch": True}
     with Board.for_new_reader(browser, site, **phone) as board:
-        board.open().gallery.select_option("Find the slip: a sandwich")
+        board.visit().gallery.select_option("Find the slip: a sandwich")
         board.page.get_by_text("The language").tap()
         board.link()
         assert "1 false" in board.settled()

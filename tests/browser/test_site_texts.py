@@ -35,7 +35,7 @@ def options(board):
 
 def test_a_copied_link_holds_the_text_exactly(editing):
     editing.context.grant_permissions(["clipboard-read", "clipboard-write"])
-    editing.open().editor.fill(TEXT)
+    editing.visit().editor.fill(TEXT)
     link = editing.link()
     assert link == editing.page.url == editing.page.evaluate("navigator.clipboard.readText()")
     data = re.fullmatch(re.escape(editing.url) + r"#text=([\w-]+)&v=1", link)[1]
@@ -44,16 +44,16 @@ def test_a_copied_link_holds_the_text_exactly(editing):
 
 def test_a_link_is_selected_where_there_is_no_clipboard(editing):
     editing.context.add_init_script("delete Navigator.prototype.clipboard")
-    assert editing.open().link() == editing.page.evaluate("String(getSelection())")
+    assert editing.visit().link() == editing.page.evaluate("String(getSelection())")
 
 
 def test_a_link_that_has_been_handed_out_still_opens(editing):
-    editing.open("#text=eJzzi0-MS1SwVTAAAA4mAns&v=1")
+    editing.visit("#text=eJzzi0-MS1SwVTAAAA4mAns&v=1")
     expect(editing.editor).to_have_value("N_a^a = 0")
 
 
 def test_a_link_is_checked_and_stays_text(board):
-    assert board.open(fragment(MARKUP.encode())).settled() == "1 step: 1 proved."
+    assert board.visit(fragment(MARKUP.encode())).settled() == "1 step: 1 proved."
     expect(board.editor).to_have_value(MARKUP)
     board.editor.fill(MARKUP.split("\n")[0])  # and so its last line is a draft's name
     expect(board.gallery).to_contain_text("</textarea></option>")
@@ -73,8 +73,8 @@ def test_a_link_is_checked_and_stays_text(board):
     ids=range(6),
 )
 def test_a_bad_link_is_named_and_costs_no_draft(editing, link, message):
-    editing.open().editor.fill(TEXT)
-    editing.open(link)
+    editing.visit().editor.fill(TEXT)
+    editing.visit(link)
     expect(editing.alert).to_contain_text(message)
     expect(editing.editor).to_have_value("")
     editing.page.go_back()
@@ -82,19 +82,19 @@ def test_a_bad_link_is_named_and_costs_no_draft(editing, link, message):
 
 
 def test_a_reload_and_a_later_visit_show_what_was_typed(editing):
-    editing.open().editor.fill(TEXT)
+    editing.visit().editor.fill(TEXT)
     editing.page.reload()
     expect(editing.editor).to_have_value(TEXT)
-    expect(editing.another_tab().open().editor).to_have_value(TEXT)
+    expect(editing.another_tab().visit().editor).to_have_value(TEXT)
 
 
 def test_changes_to_a_links_text_outlive_a_reload_and_the_link_still_gives_its_own(editing):
     link = fragment(b"N_a^a = 0\r\n")
-    expect(editing.open(link).editor).to_have_value("N_a^a = 0\n")
+    expect(editing.visit(link).editor).to_have_value("N_a^a = 0\n")
     editing.editor.fill(TEXT)
     editing.page.reload()
     expect(editing.editor).to_have_value(TEXT)
-    expect(editing.open(link).editor).to_have_value("N_a^a = 0\n")
+    expect(editing.visit(link).editor).to_have_value("N_a^a = 0\n")
     editing.gallery.select_option("1")
     expect(editing.editor).to_have_value(TEXT)
     editing.page.go_back()
@@ -102,15 +102,15 @@ def test_changes_to_a_links_text_outlive_a_reload_and_the_link_still_gives_its_o
 
 
 def test_changing_ones_own_link_keeps_the_draft_that_it_came_from(editing):
-    editing.open().editor.fill("lecture")
+    editing.visit().editor.fill("lecture")
     link = editing.link()
-    other = editing.another_tab().open(link[link.index("#") :])
+    other = editing.another_tab().visit(link[link.index("#") :])
     other.editor.fill("exercise")
     assert options(other)[-2:] == ["Your draft 1: lecture", "Your draft 2: exercise"]
 
 
 def test_the_gallery_keeps_each_draft_until_it_is_emptied(editing):
-    editing.open().editor.fill("first")
+    editing.visit().editor.fill("first")
     editing.gallery.select_option("Woodbury")
     editing.page.reload()
     expect(editing.editor).to_have_value(GALLERY["Woodbury"])
@@ -123,18 +123,18 @@ def test_the_gallery_keeps_each_draft_until_it_is_emptied(editing):
 
 
 def test_a_draft_is_deleted_when_that_is_confirmed(editing):
-    editing.open().editor.fill("first")
+    editing.visit().editor.fill("first")
     for answer, left in [("dismiss", 2), ("accept", 1)]:
         editing.page.once("dialog", lambda dialog, answer=answer: getattr(dialog, answer)())
         editing.button("Delete draft").click()
-        assert len(options(editing.another_tab().open())) == left
+        assert len(options(editing.another_tab().visit())) == left
 
 
 def test_a_second_tab_does_not_write_over_the_firsts_text(editing):
-    editing.open().editor.fill("first")
+    editing.visit().editor.fill("first")
     editing.page.goto(f"{editing.site.url}board/")
     editing.editor.fill("second")
-    other = editing.another_tab().open()
+    other = editing.another_tab().visit()
     expect(other.editor).to_have_value("second")
     other.editor.fill("third")
     editing.page.reload()
@@ -144,8 +144,8 @@ def test_a_second_tab_does_not_write_over_the_firsts_text(editing):
 
 
 def test_two_tabs_that_have_chosen_one_draft_both_keep_their_changes(editing):
-    editing.open().editor.fill("first")
-    other = editing.another_tab().open()
+    editing.visit().editor.fill("first")
+    other = editing.another_tab().visit()
     other.gallery.select_option("Woodbury")
     other.gallery.select_option("1")
     other.editor.fill("second")
@@ -155,14 +155,14 @@ def test_two_tabs_that_have_chosen_one_draft_both_keep_their_changes(editing):
 
 
 def test_a_draft_with_the_gallerys_text_does_not_take_its_place(editing):
-    editing.open().editor.fill(GALLERY["Woodbury"])
+    editing.visit().editor.fill(GALLERY["Woodbury"])
     editing.gallery.select_option("Woodbury")
     expect(editing.gallery).to_have_value("Woodbury")
 
 
 def test_a_browser_without_storage_says_so_and_still_reloads_the_text(editing):
     editing.context.add_init_script(NO_STORAGE)
-    editing.open().editor.fill(TEXT)
+    editing.visit().editor.fill(TEXT)
     expect(editing.alert).to_contain_text("Download each before you leave")
     editing.gallery.select_option("Woodbury")
     editing.editor.fill("second")
@@ -192,4 +192,4 @@ def test_the_site_leads_to_the_board(editing, page):
     boards = re.findall(r'DerivationBoard\(r?"""\\?\n(.*?)"""', words, re.DOTALL)
     assert len(links) == 1 + len(boards)
     for link, text in zip(links[1:], boards, strict=True):
-        expect(editing.open(link[link.index("#") :]).editor).to_have_value(text)
+        expect(editing.visit(link[link.index("#") :]).editor).to_have_value(text)
