@@ -5,21 +5,21 @@
 ``project`` looks ahead, and ``backtest`` tries that on held-back periods.
 """
 
-from cohortnb.apc.backtests import backtest
+from cohortnb.apc.classical_analysis import Classical, classical
 from cohortnb.apc.engine.problem import MODELS
 from cohortnb.apc.fitting import compare, fit, rank
-from cohortnb.apc.projections.projecting import project
+from cohortnb.apc.projections.backtest_result import Backtest
+from cohortnb.apc.projections.backtesting import backtest
+from cohortnb.apc.projections.project import project
 from cohortnb.apc.projections.result import Projection
-from cohortnb.apc.projections.trials import Backtest
 from cohortnb.apc.reader import read
-from cohortnb.apc.results.bounds import Bounds
-from cohortnb.apc.results.curves import Curves
 from cohortnb.apc.results.forecasts import Forecast
 from cohortnb.apc.results.ranking import Ranking
 from cohortnb.apc.results.result import Fit
+from cohortnb.apc.results.slope_bounds import Bounds
 from cohortnb.apc.table import CohortTable
-from cohortnb.apc.trends import estimable
-from cohortnb.apc.unpenalised import Classical, classical
+from cohortnb.apc.trends.curves import Curves
+from cohortnb.apc.trends.estimable_functions import estimable
 
 __all__ = [
     "MODELS",

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from cohortnb.apc.cells.classes import FACTORS
-from cohortnb.apc.engine.fixed import fixed_effects
+from cohortnb.apc.engine.fixed_effects import fixed_effects
 from cohortnb.apc.engine.problem import MODELS, PRIORS, ModelName, Prior, Problem, Terms, factors_in
 from cohortnb.apc.results.ranking import Ranking
 from cohortnb.apc.results.result import Fit, Intervals, solve

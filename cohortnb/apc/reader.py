@@ -5,15 +5,21 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from cohortnb.apc.files import axes, outcomes, people, publishers, years
-from cohortnb.apc.files.counted import read_counted
-from cohortnb.apc.files.outcomes import RECORDS, Kind
-from cohortnb.apc.files.reshaping import named_alike
-from cohortnb.apc.files.sheets import Sheet
-from cohortnb.apc.files.years import AXES
-from cohortnb.apc.inputs.binning import Binning
-from cohortnb.apc.inputs.records import FamilyName, read_records
-from cohortnb.apc.inputs.regrouping import LeftOver
+from cohortnb.apc.inputs.build.binning import Binning
+from cohortnb.apc.inputs.build.records import FamilyName, read_records
+from cohortnb.apc.inputs.build.regrouping import LeftOver
+from cohortnb.apc.inputs.detect import (
+    age_period_columns,
+    outcome_columns,
+    publishers,
+    record_columns,
+    year_labels,
+)
+from cohortnb.apc.inputs.detect.counted_cells import read_counted
+from cohortnb.apc.inputs.detect.outcome_columns import RECORDS, Kind
+from cohortnb.apc.inputs.detect.reshaping import named_alike
+from cohortnb.apc.inputs.detect.sheets import Sheet
+from cohortnb.apc.inputs.detect.year_labels import AXES
 from cohortnb.apc.table import CohortTable
 from cohortnb.common import arguments
 from cohortnb.common.doubts import announce
@@ -145,8 +151,8 @@ def understand(frames: Sequence[pd.DataFrame], interview: Interview) -> CohortTa
     """What `read` does, with each step on record in ``interview``."""
     interview.notes.extend(note for frame in frames for note in notes_of(frame))
     sheets = [publishers.recognised(frame, interview) for frame in frames]
-    sheets = named_alike(outcomes.in_order(axes.find_axes(sheets, interview)))
-    kind = outcomes.find_kind(sheets, interview)
+    sheets = named_alike(outcome_columns.in_order(age_period_columns.find_axes(sheets, interview)))
+    kind = outcome_columns.find_kind(sheets, interview)
     formula = arguments.formula(interview.given("covariates"))
     if kind == RECORDS:
         return _of_records(sheets[0], formula, interview)
@@ -178,13 +184,13 @@ def _widths(interview: Interview) -> dict[str, Any]:
 
 
 def _of_records(sheet: Sheet, formula: str | None, interview: Interview) -> CohortTable:
-    roles = people.find_record_roles(sheet, interview)
-    (frame,), keys = narrowed(interview, [sheet.frame]), outcomes.keys_of(sheet)
-    frame = years.readable_rows(frame, keys, interview)
+    roles = record_columns.find_record_roles(sheet, interview)
+    (frame,), keys = narrowed(interview, [sheet.frame]), outcome_columns.keys_of(sheet)
+    frame = year_labels.readable_rows(frame, keys, interview)
     for what, column in zip(AXES, keys, strict=True):
-        frame = years.in_years(frame, column, what, interview)
+        frame = year_labels.in_years(frame, column, what, interview)
     if roles["outcome"] is not None:
-        frame = people.with_event(frame, roles["outcome"], interview)
+        frame = record_columns.with_event(frame, roles["outcome"], interview)
     interview.require()
     interview.settle(Field("covariates", "Covariates", "text"))
     widths = _widths(interview)

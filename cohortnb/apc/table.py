@@ -9,15 +9,15 @@ import pandas as pd
 from cohortnb.apc.cells.classes import Factor
 from cohortnb.apc.cells.families import Gaussian, Poisson
 from cohortnb.apc.cells.grid import Observations, check_factor
-from cohortnb.apc.constructors import FromFrames
-from cohortnb.apc.inputs.binning import Binning
-from cohortnb.apc.inputs.changing import CHANGE
-from cohortnb.apc.inputs.labelling import in_natural_order
-from cohortnb.apc.inputs.regrouping import LeftOver, regroup
-from cohortnb.apc.inputs.standardising import standardise
-from cohortnb.apc.inputs.standards import StandardLike
-from cohortnb.apc.inputs.totals import describe
+from cohortnb.apc.inputs.build.binning import Binning
+from cohortnb.apc.inputs.build.changing_ages import CHANGE
+from cohortnb.apc.inputs.build.class_labels import in_natural_order
+from cohortnb.apc.inputs.build.constructors import FromFrames
+from cohortnb.apc.inputs.build.description import describe
+from cohortnb.apc.inputs.build.regrouping import LeftOver, regroup
 from cohortnb.apc.plots import standardised_plots, table_plots
+from cohortnb.apc.standardisation.standard_populations import StandardLike
+from cohortnb.apc.standardisation.standardised_rates import standardise
 from cohortnb.common import arguments
 from cohortnb.common.plotting import Panels
 from cohortnb.common.report import Report, Reported

@@ -6,8 +6,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from cohortnb import InputError, InputWarning, Question, apc, datasets
-from tests.apc import downloaded, tables
-from tests.apc.downloaded import TOTALS, VALUES, WHOLE, burden, csv
+from tests.apc import publishers_files, tables
+from tests.apc.publishers_files import TOTALS, VALUES, WHOLE, burden, csv
 from tests.apc.tables import BLADDER_ABIC, bladder_frame, wide
 from tests.reading.layouts import workbook
 
@@ -34,12 +34,12 @@ def test_a_whole_download_needs_no_answer(name):
 
 def test_what_a_gbd_file_loses_and_what_it_is_are_said():
     said = notes(apc.read(*WHOLE["GBD with aggregates"]()))
-    assert all(age in said for age in downloaded.AGGREGATES) and "modelled estimates" in said
+    assert all(age in said for age in publishers_files.AGGREGATES) and "modelled estimates" in said
 
 
 def test_a_gbd_file_may_be_read_by_identifier_or_by_hand():
     rows = pd.concat([burden(sex="Female").assign(val=1), burden()], ignore_index=True)
-    assert_is_bladder(apc.read(downloaded.with_identifiers(rows), where={"sex_id": 2}))
+    assert_is_bladder(apc.read(publishers_files.with_identifiers(rows), where={"sex_id": 2}))
     with pytest.warns(InputWarning, match="hardly larger"):
         apc.read(burden(["Number"]), events="val", exposure="upper")
 
@@ -63,7 +63,7 @@ def rows_of(table):
 RATES = 1e5 * wide("deaths") / wide("person_years")
 # The files that raise each question, and the answer.
 QUESTIONS = {
-    "per how many": ([downloaded.with_rates()], {"per": 100_000}),
+    "per how many": ([publishers_files.with_rates()], {"per": 100_000}),
     "no column is named as their denominator": (
         [renamed(person_years="upper")],
         {"exposure": "upper"},
@@ -81,12 +81,12 @@ QUESTIONS = {
     "periods are numbered 1 to 5": ([numbered("period")], {"period_start": 1955, "period_step": 5}),
     "ages are numbered 1 to 11": ([numbered("age")], {"age_start": 25, "age_step": 5}),
     "pairs of counts and populations, but no labels": (
-        [downloaded.web_tool(())],
+        [publishers_files.web_tool(())],
         {"age_start": 25, "age_step": 5, "period_start": 1955, "period_step": 5},
     ),
     "3 values of 'sex': 'Female', 'Male' and 'Total'": (
         [
-            downloaded.mortality_database(
+            publishers_files.mortality_database(
                 title, bladder_frame()[value], ["Female", "Male", "Total"]
             )
             for title, value in zip(["Deaths", "Exposure to risk"], VALUES, strict=True)
@@ -111,7 +111,7 @@ QUESTIONS = {
     ),
     "2 values of 'measure'": (
         [
-            downloaded.with_identifiers(
+            publishers_files.with_identifiers(
                 pd.concat([burden(), burden(measure="YLLs")], ignore_index=True)
             )
         ],
@@ -136,7 +136,10 @@ def test_what_is_open_is_asked_and_the_answer_gives_the_table(question):
     [
         (csv(burden(["Number"])), "no Rate rows.*population file"),
         (csv(wide("deaths"), True), "denominators.*means"),
-        (csv(pd.concat(downloaded.ages_across("deaths", site=s) for s in "AB")), "(?s)denom.*site"),
+        (
+            csv(pd.concat(publishers_files.ages_across("deaths", site=s) for s in "AB")),
+            "(?s)denom.*site",
+        ),
     ],
 )
 def test_counts_alone_are_never_fitted(file, question):
@@ -161,7 +164,7 @@ def test_columns_without_evidence_change_nothing(seed):
 
 
 def test_one_letter_columns():
-    frame = downloaded.by_year().set_axis([*"ADYP"], axis=1)
+    frame = publishers_files.by_year().set_axis([*"ADYP"], axis=1)
     frame["A"] = frame.A.str[:2].astype(int) + 2
     assert_is_bladder(apc.read(frame.assign(C=frame.P - frame.A)[[*"DYAPC"]]))
 
@@ -189,7 +192,9 @@ def test_two_files_may_name_the_sexes_differently():
 
 
 def test_a_column_that_gives_the_rates_is_the_exposure():
-    assert_is_bladder(apc.read(downloaded.with_rates().assign(z=bladder_frame().person_years)))
+    assert_is_bladder(
+        apc.read(publishers_files.with_rates().assign(z=bladder_frame().person_years))
+    )
 
 
 def test_events_past_the_last_population_join_it_only_if_it_is_open():
@@ -232,9 +237,9 @@ def test_finer_events_are_added_up_to_the_populations():
 def test_every_fifth_year_may_stand_for_five():
     deaths = wide("deaths").rename(columns=lambda period: int(period[:4]))
     with pytest.raises(Question, match="those of 1 year, or of the 5"):
-        apc.read(deaths, downloaded.single_years())
-    assert_is_bladder(apc.read(deaths, downloaded.single_years(), period_step=5))
-    assert_is_bladder(apc.read(deaths, downloaded.single_years(), period_step=1), (1, 0.2))
+        apc.read(deaths, publishers_files.single_years())
+    assert_is_bladder(apc.read(deaths, publishers_files.single_years(), period_step=5))
+    assert_is_bladder(apc.read(deaths, publishers_files.single_years(), period_step=1), (1, 0.2))
 
 
 def test_a_year_of_birth_gives_the_age():
@@ -259,7 +264,7 @@ def test_a_sex_written_once_above_footnotes_holds_for_its_block():
 
 
 def test_a_total_is_known_by_its_sums():
-    files = [downloaded.eurostat(value, "FMT") for value in VALUES]
+    files = [publishers_files.eurostat(value, "FMT") for value in VALUES]
     table = apc.read(*files, pool="sex")
     assert_is_bladder(table, (2, 2))
     assert "Left out 'T' in 'sex', as the total" in notes(table)
@@ -282,14 +287,14 @@ def test_absent_rows_are_noted_and_can_be_zero():
 
 
 def test_a_zero_rate_gives_no_exposure():
-    frame = downloaded.with_rates()
+    frame = publishers_files.with_rates()
     frame.loc[0, ["deaths", "rate"]] = 0
     with pytest.warns(InputWarning, match="A zero rate gives no exposure"):
         assert len(apc.read(frame, per=100_000).to_frame()) == 54
 
 
 def test_a_year_with_two_borders_counts_once():
-    frame = downloaded.by_year().astype({"year": str})
+    frame = publishers_files.by_year().astype({"year": str})
     before = frame.query("year == '1967'").assign(year="1967-", deaths=1)
     table = apc.read(pd.concat([frame.replace({"year": {"1967": "1967+"}}), before]))
     assert_is_bladder(table)

@@ -4,7 +4,7 @@ import pandas as pd
 from numpy.testing import assert_allclose
 from playwright.sync_api import expect
 
-from tests.apc import downloaded
+from tests.apc import publishers_files
 from tests.reading import layouts
 from tests.reference import reference
 
@@ -83,14 +83,14 @@ def test_a_question_is_marked_and_answered_in_the_form(lab):
     lab.run_code("from cohortnb import widgets\nwidgets.APCExplorer('Testis cancer', 'A')")
     explorer = lab.explorer()
     explorer.press("Your data")
-    rows = pd.concat([downloaded.burden(sex=sex) for sex in ("Male", "Female")])
-    explorer.upload("gbd.zip", downloaded.zipped(**{"a.csv": downloaded.csv(rows)}))
+    rows = pd.concat([publishers_files.burden(sex=sex) for sex in ("Male", "Female")])
+    explorer.upload("gbd.zip", publishers_files.zipped(**{"a.csv": publishers_files.csv(rows)}))
     expect(explorer.root.locator(".cohortnb-open:visible")).to_have_count(1)
     expect(explorer.control("sex").locator("select")).to_have_value("")
     explorer.choose("sex", "Male")
-    expect(explorer.root.locator(".cohortnb-understood")).to_contain_text(downloaded.TOTALS)
+    expect(explorer.root.locator(".cohortnb-understood")).to_contain_text(publishers_files.TOTALS)
     explorer.press("Analyse")
-    expect(explorer.root.locator(".cohortnb-data")).to_contain_text(downloaded.TOTALS)
+    expect(explorer.root.locator(".cohortnb-data")).to_contain_text(publishers_files.TOTALS)
 
 
 def test_an_upload_that_is_too_large_leaves_no_file_ready(lab_with_new_kernel):
@@ -103,7 +103,7 @@ def test_an_upload_that_is_too_large_leaves_no_file_ready(lab_with_new_kernel):
         "FileSlot._on_file = lambda slot, x: x.new[0].size > 10**7 or hear(slot, x)\n"
         "widgets.APCExplorer()"
     )
-    explorer, small = lab.explorer(), downloaded.csv(downloaded.burden())
+    explorer, small = lab.explorer(), publishers_files.csv(publishers_files.burden())
     analyse = explorer.root.get_by_role("button", name="Analyse")
     explorer.press("Your data")
     explorer.upload("first.csv", small)

@@ -9,7 +9,7 @@ import pandas as pd
 from cohortnb import apc
 from tests.apc.tables import bladder_frame
 from tests.coverage.harness import Outcome, Study, outcome
-from tests.coverage.worlds import FACTORS, World, slope
+from tests.coverage.simulated_tables import FACTORS, World, slope
 
 AHEAD = 2
 AS_BLADDER = (0.706, 0.000434, 0.0232)  # that table's variances, as mgcv estimates them

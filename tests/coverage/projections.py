@@ -5,9 +5,9 @@ from functools import partial
 import numpy as np
 
 from cohortnb import apc
-from tests.apc.projections import dense
+from tests.apc.projections import dense_model
 from tests.coverage.harness import Study, outcome
-from tests.coverage.worlds import World
+from tests.coverage.simulated_tables import World
 
 AHEAD = 3
 
@@ -15,8 +15,8 @@ AHEAD = 3
 def from_the_model(world, rng):
     """Each standard deviation but the age curve's is drawn from its prior. That curve is a line."""
     periods = world.periods + AHEAD
-    sd = dense.TYPICAL / np.sqrt(rng.exponential(size=6).clip(0.1))
-    covariance = np.tensordot(sd[1:] ** 2, dense.covariances(world.ages, periods)[1:], 1)
+    sd = dense_model.TYPICAL / np.sqrt(rng.exponential(size=6).clip(0.1))
+    covariance = np.tensordot(sd[1:] ** 2, dense_model.covariances(world.ages, periods)[1:], 1)
     eta = rng.multivariate_normal(np.zeros(len(covariance)), covariance).reshape(periods, -1)
     eta += world.mean + np.linspace(-1, 1, world.ages) - eta[: world.periods].mean()
     frame = world.frame(rng, eta).assign(exposure=world.size)

@@ -8,7 +8,7 @@ import numpy as np
 from cohortnb import apc, datasets
 from tests.coverage.apc import BLADDER, EXPOSURE, SURVEY, stacked
 from tests.coverage.harness import Outcome, Study, outcome
-from tests.coverage.worlds import FACTORS, World
+from tests.coverage.simulated_tables import FACTORS, World
 
 NATIONAL = World("poisson", 12, 8, (0.1, 0, 0.005), -5, 5e5, noise=5)
 SEGI = datasets.load("standard_populations").query("standard == 'segi_1960'")["weight"].to_numpy()

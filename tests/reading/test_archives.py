@@ -4,7 +4,7 @@ import pytest
 
 from cohortnb import InputError, read_table
 from cohortnb.reading import archives
-from tests.apc.downloaded import eurostat, zipped
+from tests.apc.publishers_files import eurostat, zipped
 from tests.reading.layouts import workbook
 
 TABLE = b"a,b\n1,2\n3,4\n"

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from cohortnb.apc.cells.age_spans import age_shares, any_overlap, finest, in_use
 from cohortnb.apc.cells.classes import (
     FACTORS,
     Array,
@@ -18,7 +19,6 @@ from cohortnb.apc.cells.classes import (
     cohort_shares,
 )
 from cohortnb.apc.cells.families import Family, Gaussian
-from cohortnb.apc.cells.spans import age_shares, any_overlap, finest, in_use
 from cohortnb.common import arguments
 from cohortnb.common.words import listing
 from cohortnb.errors import InputError

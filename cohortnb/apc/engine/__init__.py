@@ -1,6 +1,6 @@
 """The fitting engine. Observations and a list of terms enter; a posterior, or a GLM's fit, leaves.
 
-To read it, start at ``terms`` (what each model is), then ``model``, ``laplace`` (the marginal
-likelihood), ``derivatives`` and ``search``. ``plausible`` averages over the variances, and
-``mixtures`` turns that into intervals. ``glm`` fits with no prior, and ``dispersion`` scales it.
+To read it, start at ``terms`` (what each model is), then ``model`` and ``laplace`` (the marginal
+likelihood). ``variances`` finds the variances that maximise it, and ``intervals`` allows for their
+being estimated. ``glm`` fits with no prior, and ``dispersion`` scales its errors.
 """

@@ -11,8 +11,8 @@ from scipy import linalg, sparse
 from cohortnb.apc.cells.classes import Array, Incidence
 from cohortnb.apc.cells.families import Binomial, Family
 from cohortnb.apc.engine.design import slices, sparse_rows
-from cohortnb.apc.engine.estimates import Estimate
-from cohortnb.apc.engine.mixtures import Joint
+from cohortnb.apc.engine.intervals.estimates import Estimate
+from cohortnb.apc.engine.intervals.normal_mixtures import Joint
 
 _TOLERANCE = 1e-9
 _VANISHED = 1e-7  # an expected count below this is on its way to zero

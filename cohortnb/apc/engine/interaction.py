@@ -10,8 +10,8 @@ import numpy as np
 from scipy.linalg import lapack
 
 from cohortnb.apc.cells.classes import Array
-from cohortnb.apc.engine.chain import Chain
 from cohortnb.apc.engine.design import design_for, sparse_rows
+from cohortnb.apc.engine.kalman import Chain
 from cohortnb.apc.engine.model import Hessian, Model, cholesky, inverse_of, upper_triangle
 from cohortnb.apc.engine.terms import Interaction, Term
 

@@ -12,14 +12,14 @@ from typing import Any
 import numpy as np
 
 from cohortnb.apc.cells.classes import Array
-from cohortnb.apc.engine.derivatives import differentiate
 from cohortnb.apc.engine.dispersion import Scatter
+from cohortnb.apc.engine.intervals.normal_mixtures import Joint, Margins
+from cohortnb.apc.engine.intervals.variance_posterior import Part, Plausible
 from cohortnb.apc.engine.laplace import Mode, find_mode
-from cohortnb.apc.engine.mixtures import Joint, Margins
 from cohortnb.apc.engine.model import RESIDUAL, Hessian
-from cohortnb.apc.engine.plausible import Part, Plausible
 from cohortnb.apc.engine.problem import Problem
 from cohortnb.apc.engine.terms import GROUP, class_count
+from cohortnb.apc.engine.variances.derivatives import differentiate
 from cohortnb.common.progress import progress
 from cohortnb.common.threads import one_thread
 from cohortnb.errors import ConvergenceWarning, InputError

@@ -10,7 +10,7 @@ import numpy as np
 from cohortnb.apc.cells.classes import FACTORS, Array, Factor
 from cohortnb.apc.cells.families import Binomial, Gaussian
 from cohortnb.apc.cells.grid import Observations
-from cohortnb.apc.engine.fixed import Fixed
+from cohortnb.apc.engine.fixed_effects import Fixed
 from cohortnb.apc.engine.interaction import ChainModel
 from cohortnb.apc.engine.model import RESIDUAL, Model
 from cohortnb.apc.engine.terms import GROUP, INTERACTION, build_term, class_count

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from cohortnb.apc.cells.classes import FACTORS, Array
-from cohortnb.apc.engine.estimates import Effect
+from cohortnb.apc.engine.intervals.estimates import Effect
 from cohortnb.common.plotting import (
     AGE,
     COHORT,

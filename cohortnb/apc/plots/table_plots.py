@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from cohortnb.apc.cells.age_spans import in_use
 from cohortnb.apc.cells.classes import Array, Classes
 from cohortnb.apc.cells.families import Family, Poisson
 from cohortnb.apc.cells.grid import LexisGrid, Observations
-from cohortnb.apc.cells.spans import in_use
 from cohortnb.apc.plots.effect_plots import year_axis
 from cohortnb.common.plotting import DIVERGING, SEQUENTIAL, Panels, finish, panels, plain
 

@@ -1,5 +1,6 @@
 """Projections. A table and a future population enter; future rates and cases leave.
 
-``walks`` states the model of fading trends and ``fading`` fits it. ``nordpred`` is the registries'
-method. Each gives an ``outlook``, which ``result`` turns into rates, cases and totals.
+``fading_trends_model`` states the default method's model, and ``fading_trends`` fits it.
+``nordpred`` is the registries' method. Each gives ``projected_rates``, which ``result`` turns into
+rates, cases and totals. ``backtesting`` tries them on periods that are held back.
 """

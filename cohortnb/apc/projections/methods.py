@@ -7,10 +7,10 @@ import numpy as np
 
 from cohortnb.apc.cells.families import Binomial, Gaussian
 from cohortnb.apc.cells.grid import LexisGrid, Observations
-from cohortnb.apc.projections import cautions
-from cohortnb.apc.projections.fading import fading
+from cohortnb.apc.projections import projection_warnings
+from cohortnb.apc.projections.fading_trends import fading
 from cohortnb.apc.projections.nordpred import nordpred
-from cohortnb.apc.projections.outlook import Outlook
+from cohortnb.apc.projections.projected_rates import Outlook
 from cohortnb.common.progress import progress
 from cohortnb.common.threads import one_thread
 from cohortnb.errors import ConvergenceWarning, InputError
@@ -52,8 +52,10 @@ def outlook(data: Observations, future: LexisGrid, method: Method) -> Outlook:
         parts.append(project(grid.take(old), family, future.take(new)))
         places.append((old, new))
         notes.extend(parts[-1].notes)
-        notes.extend(cautions.last_jump(grid.take(old), family, whose))
-        notes.extend(cautions.runaway(grid.take(old), family, future.take(new), parts[-1], whose))
+        notes.extend(projection_warnings.last_jump(grid.take(old), family, whose))
+        notes.extend(
+            projection_warnings.runaway(grid.take(old), family, future.take(new), parts[-1], whose)
+        )
     fitted, estimate = np.full(len(grid), np.nan), np.empty(len(future))
     futures = np.empty((len(parts[0].futures), len(future)), parts[0].futures.dtype)
     for part, (old, new) in zip(parts, places, strict=True):
@@ -62,5 +64,5 @@ def outlook(data: Observations, future: LexisGrid, method: Method) -> Outlook:
     if not (converged := all(part.converged for part in parts)):
         notes.append(f"The fit of {NAMES[method]} did not converge.")
         warnings.warn(notes[-1], ConvergenceWarning, stacklevel=4)
-    said = (*dict.fromkeys(notes), *cautions.general(data, future))
+    said = (*dict.fromkeys(notes), *projection_warnings.general(data, future))
     return Outlook(fitted, estimate, futures, converged, details, said)

@@ -9,7 +9,7 @@ from cohortnb.apc.cells.classes import Array, Incidence
 from cohortnb.apc.cells.families import Family, Poisson
 from cohortnb.apc.cells.grid import LexisGrid
 from cohortnb.apc.engine.glm import fit_glm
-from cohortnb.apc.projections.outlook import Outlook
+from cohortnb.apc.projections.projected_rates import Outlook
 from cohortnb.errors import InputError
 
 POWER = 5

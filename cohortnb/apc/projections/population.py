@@ -8,9 +8,9 @@ import pandas as pd
 
 from cohortnb.apc.cells.classes import Array
 from cohortnb.apc.cells.grid import LexisGrid, Observations
-from cohortnb.apc.inputs.frames import Located, locate_values
-from cohortnb.apc.inputs.standards import true_bounds
-from cohortnb.apc.inputs.wide import locate_wide
+from cohortnb.apc.inputs.build.long_tables import Located, locate_values
+from cohortnb.apc.inputs.build.wide_tables import locate_wide
+from cohortnb.apc.standardisation.standard_populations import true_bounds
 from cohortnb.common.doubts import Doubt
 from cohortnb.common.frames.labels import fold
 from cohortnb.common.words import counted, listing

@@ -10,12 +10,16 @@ import pandas as pd
 
 from cohortnb.apc.cells.classes import Array
 from cohortnb.apc.cells.grid import LexisGrid, Observations
-from cohortnb.apc.inputs.standardising import checked_unit, period_index, standardise
-from cohortnb.apc.inputs.standards import StandardLike, read_standard, standard_weights
 from cohortnb.apc.plots import forecast_plots, standardised_plots
 from cohortnb.apc.plots.table_plots import unit
 from cohortnb.apc.projections.methods import NAMES, Method
-from cohortnb.apc.projections.outlook import Outlook, counts, limits
+from cohortnb.apc.projections.projected_rates import Outlook, counts, limits
+from cohortnb.apc.standardisation.standard_populations import (
+    StandardLike,
+    read_standard,
+    standard_weights,
+)
+from cohortnb.apc.standardisation.standardised_rates import checked_unit, period_index, standardise
 from cohortnb.common.exports.result import Result
 from cohortnb.common.report import Report, Table
 from cohortnb.common.words import significant

@@ -1,4 +1,5 @@
 """Results. A solved problem enters; an immutable fit, ranking, forecast or set of bounds leaves.
 
-``effects`` holds what a fit shares with the classical analysis, and ``summary`` puts it in words.
+``three_effects`` holds what a fit shares with the classical analysis, and ``summary`` puts a fit in
+words.
 """

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from cohortnb.apc.cells.age_spans import overlaps
 from cohortnb.apc.cells.classes import Array, Classes, cohort_classes, cohort_shares
 from cohortnb.apc.cells.grid import LexisGrid, Observations
-from cohortnb.apc.cells.spans import overlaps
-from cohortnb.apc.engine.estimates import slope_weights
-from cohortnb.apc.engine.mixtures import Margins
+from cohortnb.apc.engine.intervals.estimates import slope_weights
+from cohortnb.apc.engine.intervals.normal_mixtures import Margins
 from cohortnb.apc.engine.model import OVERDISPERSION
 from cohortnb.apc.engine.posterior import Posterior
 from cohortnb.apc.engine.terms import GROUP, INTERACTION, walk_basis

@@ -11,17 +11,17 @@ import pandas as pd
 
 from cohortnb.apc.cells.classes import FACTORS, Array, Factor
 from cohortnb.apc.cells.grid import check_factor
-from cohortnb.apc.engine.estimates import Effect
+from cohortnb.apc.engine.intervals.estimates import Effect
+from cohortnb.apc.engine.intervals.normal_mixtures import Joint
 from cohortnb.apc.engine.laplace import find_mode
-from cohortnb.apc.engine.mixtures import Joint
 from cohortnb.apc.engine.posterior import Posterior
 from cohortnb.apc.engine.problem import ModelName, Problem
-from cohortnb.apc.engine.search import Search
 from cohortnb.apc.engine.terms import GROUP, INTERACTION
+from cohortnb.apc.engine.variances.search import Search
 from cohortnb.apc.plots import effect_plots, table_plots
 from cohortnb.apc.results import summary
-from cohortnb.apc.results.effects import ThreeEffects, coefficient_names
 from cohortnb.apc.results.forecasts import Forecast, forecast
+from cohortnb.apc.results.three_effects import ThreeEffects, coefficient_names
 from cohortnb.apc.table import CohortTable
 from cohortnb.common import arguments
 from cohortnb.common.exports.result import statistics

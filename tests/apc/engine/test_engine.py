@@ -10,12 +10,12 @@ from scipy import optimize
 
 from cohortnb import apc
 from cohortnb.apc.engine import design, problem
-from cohortnb.apc.engine.derivatives import differentiate
 from cohortnb.apc.engine.laplace import find_mode
+from cohortnb.apc.engine.variances.derivatives import differentiate
 from cohortnb.apc.fitting import pose
 from cohortnb.errors import ConvergenceWarning
 from tests.apc import tables
-from tests.apc.plain import Plain
+from tests.apc.dense_model import Plain
 
 FAMILIES = ["poisson", "binomial", "gaussian"]
 EVERYTHING = {"interaction": True, "overdispersion": True, "by_group": True}

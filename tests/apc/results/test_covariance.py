@@ -9,7 +9,7 @@ from scipy import linalg
 from cohortnb import apc
 from cohortnb.apc.engine import problem
 from tests.apc import tables
-from tests.apc.plain import Plain
+from tests.apc.dense_model import Plain
 
 FACTORS = ("age", "period", "cohort")
 

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 from cohortnb import InputError, apc, datasets
 from tests.apc import tables
-from tests.coverage.worlds import FACTORS, World
+from tests.coverage.simulated_tables import FACTORS, World
 from tests.reference import reference
 
 R = reference("apc")

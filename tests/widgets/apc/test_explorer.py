@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 from cohortnb import InputError, apc, datasets, widgets
 from cohortnb.widgets.apc.sources import bundled
 from cohortnb.widgets.apc.views import VIEWS
-from tests.apc import downloaded, tables
+from tests.apc import publishers_files, tables
 from tests.apc.tables import BLADDER_ABIC, bladder_frame, regraded, wide
 from tests.reading import layouts
 from tests.reference import reference
@@ -216,15 +216,17 @@ def test_an_upload_needs_no_help_and_its_code_gives_the_same(layout, folder):
     assert_code_gives_the_result(explorer)
 
 
-@pytest.mark.parametrize("name", downloaded.WHOLE)
+@pytest.mark.parametrize("name", publishers_files.WHOLE)
 def test_a_download_gives_the_table_before_and_after_analyse(name, folder):
     explorer = widgets.APCExplorer("Male graduates")
-    for slot, content in enumerate(downloaded.WHOLE[name]()):
+    for slot, content in enumerate(publishers_files.WHOLE[name]()):
         (folder / f"{slot}.dat").write_bytes(content)
         upload(explorer, f"{slot}.dat", content, slot)
-    assert downloaded.TOTALS in shown(explorer._upload)
+    assert publishers_files.TOTALS in shown(explorer._upload)
     control(explorer, "Analyse").click()
-    assert downloaded.TOTALS in shown(explorer._status) and "apc.read('0.dat'" in explorer.code
+    assert (
+        publishers_files.TOTALS in shown(explorer._status) and "apc.read('0.dat'" in explorer.code
+    )
     assert explorer.result.abic == pytest.approx(BLADDER_ABIC, abs=1e-4)
 
 
@@ -239,7 +241,9 @@ def test_an_upload_whose_age_classes_change_has_every_view(folder):
 
 
 def test_open_questions_leave_controls_empty_until_they_are_answered(folder):
-    both = pd.concat([downloaded.with_rates().assign(cause=x, sex=y) for x in "AB" for y in "FM"])
+    both = pd.concat(
+        [publishers_files.with_rates().assign(cause=x, sex=y) for x in "AB" for y in "FM"]
+    )
     explorer = analysed([csv(both)], folder)
     asked = [control(explorer, label) for label in ("Rate per", "cause", "sex")]
     assert all(each.value is None and is_marked(each) for each in asked)

@@ -1,0 +1,1 @@
+"""Intervals. A mode enters; estimates leave, with errors that allow for estimated variances."""

@@ -1,0 +1,1 @@
+"""Standardisation. Observations and a standard population enter; standardised rates leave."""

@@ -1,0 +1,1 @@
+"""Trends for registries. A table enters; its drifts, age curves and rate ratios leave."""
