@@ -7,14 +7,14 @@ Counts or paired observations enter as a ``SquareTable``, and immutable fits and
 7.271
 """
 
-from cohortnb.askf.baselines import Classical, classical
 from cohortnb.askf.bootstrap import Bootstrap
+from cohortnb.askf.classical_models import Classical, classical
 from cohortnb.askf.comparison import Comparison, ConditionalTest, compare, conditional_test
-from cohortnb.askf.constraints import PaperRoute
 from cohortnb.askf.divergences.functions import Divergence, cressie_read, divergence
 from cohortnb.askf.divergences.plots import plot_links
 from cohortnb.askf.fitting import fit
 from cohortnb.askf.moments import MomentFit, Separation, moment_equality, separate
+from cohortnb.askf.paper_standard_errors import PaperRoute
 from cohortnb.askf.reader import read
 from cohortnb.askf.results import ASkfFit
 from cohortnb.askf.tables import SquareTable

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from cohortnb.askf.goodness import P_VALUES, TableFit
+from cohortnb.askf.goodness_of_fit import P_VALUES, TableFit
 from cohortnb.askf.plots import plot_bootstrap
 from cohortnb.common import arguments
 from cohortnb.common.exports.result import Result, statistics

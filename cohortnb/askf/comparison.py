@@ -11,7 +11,7 @@ import pandas as pd
 
 from cohortnb.askf.divergences.functions import DivergenceLike, divergence
 from cohortnb.askf.fitting import fitted
-from cohortnb.askf.goodness import P_VALUES, upper_tail, written_test
+from cohortnb.askf.goodness_of_fit import P_VALUES, upper_tail, written_test
 from cohortnb.askf.options import Scores, checked_k, checked_scores
 from cohortnb.askf.plots import plot_comparison
 from cohortnb.askf.results import ASkfFit

@@ -22,7 +22,7 @@ from cohortnb.askf.engine.likelihood import Likelihood, Summit
 from cohortnb.askf.engine.pairs import Pairs
 from cohortnb.askf.engine.polynomials import orthonormal
 from cohortnb.askf.fitting import fit
-from cohortnb.askf.goodness import P_VALUES, TableFit
+from cohortnb.askf.goodness_of_fit import P_VALUES, TableFit
 from cohortnb.askf.options import Scores, checked_k, checked_scores
 from cohortnb.askf.plots import plot_margins, plot_separation
 from cohortnb.askf.results import ASkfFit

@@ -20,8 +20,8 @@ from cohortnb.common.plotting import (
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from cohortnb.askf.baselines import Classical
     from cohortnb.askf.bootstrap import Bootstrap
+    from cohortnb.askf.classical_models import Classical
     from cohortnb.askf.comparison import Comparison
     from cohortnb.askf.moments import MomentFit, Separation
     from cohortnb.askf.results import ASkfFit

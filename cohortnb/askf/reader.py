@@ -7,10 +7,10 @@ from typing import Any, Literal, get_args
 import numpy as np
 import pandas as pd
 
-from cohortnb.askf.inputs import guessing
+from cohortnb.askf.inputs import layout_detection
 from cohortnb.askf.inputs.categories import chosen_order, key, quoted, tidy
-from cohortnb.askf.inputs.counting import of_pairs, of_ratings, of_square
-from cohortnb.askf.inputs.layouts import LabelledCounts
+from cohortnb.askf.inputs.labelled_counts import LabelledCounts
+from cohortnb.askf.inputs.layouts import of_pairs, of_ratings, of_square
 from cohortnb.askf.inputs.ordering import evident_order, off_the_scale
 from cohortnb.askf.tables import SquareTable, assembled
 from cohortnb.common import arguments
@@ -100,15 +100,15 @@ def understand(frames: Sequence[pd.DataFrame], interview: Interview) -> SquareTa
     """What `read` does, with each step on record in ``interview``."""
     frame, named = frames[0], interview.answers.keys()
     interview.notes.extend(notes_of(frame))
-    frame = guessing.one_above_another(frame)
+    frame = layout_detection.one_above_another(frame)
     if {"row", "column", "count"} & named:
         evidence = "pairs"
     elif {"subject", "occasion", "value", "occasions"} & named:
         evidence = "ratings"
-    elif guessing.looks_square(frame):
+    elif layout_detection.looks_square(frame):
         evidence = "square"
     else:
-        evidence = "pairs" if guessing.rated_twice(frame)[0] is None else "ratings"
+        evidence = "pairs" if layout_detection.rated_twice(frame)[0] is None else "ratings"
     layout = interview.settle(Field("layout", "The file holds", "one", LAYOUTS), evidence)
     layout = arguments.choice(layout, "layout", get_args(Layout))
     reader = {"square": of_square, "pairs": of_pairs, "ratings": of_ratings}[layout]

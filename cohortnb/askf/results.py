@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Literal, get_args
 import numpy as np
 import pandas as pd
 
-from cohortnb.askf import plots, summaries, verdicts
+from cohortnb.askf import conclusions, plots, summaries
 from cohortnb.askf.bootstrap import Bootstrap, resample
-from cohortnb.askf.constraints import PaperRoute, paper_route
 from cohortnb.askf.divergences.functions import Divergence
 from cohortnb.askf.engine.estimation import Estimate, estimate
 from cohortnb.askf.engine.pairs import Pairs
-from cohortnb.askf.engine.profiles import profile_limits
-from cohortnb.askf.goodness import TableFit
+from cohortnb.askf.engine.profile_likelihood import profile_limits
+from cohortnb.askf.goodness_of_fit import TableFit
+from cohortnb.askf.paper_standard_errors import PaperRoute, paper_route
 from cohortnb.askf.tables import SquareTable
 from cohortnb.common import arguments
 from cohortnb.common.intervals import wald
@@ -132,7 +132,7 @@ class ASkfFit(TableFit):
     @cached_property
     def lean(self) -> str:
         """Which way the table leans, by McNemar's exact test, and what the fit's own tests show."""
-        return verdicts.lean(self)
+        return conclusions.lean(self)
 
     @cached_property
     def notes(self) -> tuple[str, ...]:

@@ -8,8 +8,8 @@ import pandas as pd
 
 from cohortnb.askf.divergences.functions import written
 from cohortnb.askf.engine.pairs import Pairs
-from cohortnb.askf.engine.profiles import wald_distortion
-from cohortnb.askf.goodness import TableFit, are_small
+from cohortnb.askf.engine.profile_likelihood import wald_distortion
+from cohortnb.askf.goodness_of_fit import TableFit, are_small
 from cohortnb.askf.inputs.categories import are_numbers, key
 from cohortnb.common.intervals import quantile
 from cohortnb.common.report import Report, Table

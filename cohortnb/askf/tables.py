@@ -9,9 +9,9 @@ import pandas as pd
 
 from cohortnb.askf.inputs.categories import chosen_order, key, merged, quoted, tidy
 from cohortnb.askf.inputs.checks import checked_counts, square_array
-from cohortnb.askf.inputs.layouts import MAX_CATEGORIES, as_counts, read_grid, too_large
-from cohortnb.askf.inputs.observations import cross_tabulate
+from cohortnb.askf.inputs.labelled_counts import MAX_CATEGORIES, as_counts, read_grid, too_large
 from cohortnb.askf.inputs.ordering import doubtful_categories, doubtful_order
+from cohortnb.askf.inputs.paired_observations import cross_tabulate
 from cohortnb.askf.plots import plot_table
 from cohortnb.common.doubts import Doubt, announce
 from cohortnb.common.report import Report, Reported, Table

@@ -5,9 +5,9 @@ To read it, start at ``decomposition``, then ``analysis``.
 """
 
 from cohortnb.keystage.analysis import fit, fit_long, life_table, stage_split
-from cohortnb.keystage.measurements import Measurements
-from cohortnb.keystage.mixed import MixedResult, fit_mixed
-from cohortnb.keystage.paper_models import fit_model5, fit_model8
+from cohortnb.keystage.inputs.measurements import Measurements
+from cohortnb.keystage.mixed_models.fitting import MixedResult, fit_mixed
+from cohortnb.keystage.mixed_models.paper_models import fit_model5, fit_model8
 from cohortnb.keystage.plots import plot_trajectories
 from cohortnb.keystage.reader import read
 from cohortnb.keystage.result import KeyStageResult

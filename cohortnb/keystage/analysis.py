@@ -13,16 +13,16 @@ from cohortnb.common.formulas import Design, Formula
 from cohortnb.common.threads import one_thread
 from cohortnb.common.words import counted
 from cohortnb.errors import InputError
-from cohortnb.keystage.balance import Cells
-from cohortnb.keystage.clusters import Clusters, label_columns, what_was_resampled
 from cohortnb.keystage.decomposition import compress, decompose, expected_df
-from cohortnb.keystage.long import Subject, from_long, subject_columns
-from cohortnb.keystage.measurements import Measurements
-from cohortnb.keystage.options import Cluster, Missing, Options, Outcome, SumOfSquares
-from cohortnb.keystage.panel import Panel, Stages, from_wide, require_frame
-from cohortnb.keystage.preparation import check_imputable, doubtful_levels, prepare
-from cohortnb.keystage.reliability import bootstrap_cautions
-from cohortnb.keystage.replicates import Replicator
+from cohortnb.keystage.inputs.long_format import Subject, from_long, subject_columns
+from cohortnb.keystage.inputs.measurements import Measurements
+from cohortnb.keystage.inputs.options import Cluster, Missing, Options, Outcome, SumOfSquares
+from cohortnb.keystage.inputs.panel import Panel, Stages, from_wide, require_frame
+from cohortnb.keystage.inputs.preparation import check_imputable, doubtful_levels, prepare
+from cohortnb.keystage.resampling.clusters import Clusters, label_columns, what_was_resampled
+from cohortnb.keystage.resampling.coverage_warnings import bootstrap_cautions
+from cohortnb.keystage.resampling.design_cells import Cells
+from cohortnb.keystage.resampling.replicates import Replicator
 from cohortnb.keystage.result import RESIDUALS, TOTAL, KeyStageResult
 
 

@@ -10,7 +10,7 @@ from cohortnb.common import arguments
 from cohortnb.common.formulas import design, quote
 from cohortnb.common.plotting import GREY, MARKERS, PALETTE, Panels, finish, panels, plain
 from cohortnb.errors import InputError
-from cohortnb.keystage.panel import Stages, from_wide
+from cohortnb.keystage.inputs.panel import Stages, from_wide
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

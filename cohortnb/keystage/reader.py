@@ -15,12 +15,12 @@ from cohortnb.common.frames.roles import words_of
 from cohortnb.common.frames.selection import Pool, Where
 from cohortnb.common.questions import Field, Interview
 from cohortnb.common.words import listing
-from cohortnb.keystage import guessing
-from cohortnb.keystage.layouts import Layout, find_layout, of_long, of_wide
-from cohortnb.keystage.long import Subject
-from cohortnb.keystage.measurements import Measurements
-from cohortnb.keystage.options import Options
-from cohortnb.keystage.panel import Stages
+from cohortnb.keystage.inputs import layout_detection
+from cohortnb.keystage.inputs.layouts import Layout, find_layout, of_long, of_wide
+from cohortnb.keystage.inputs.long_format import Subject
+from cohortnb.keystage.inputs.measurements import Measurements
+from cohortnb.keystage.inputs.options import Options
+from cohortnb.keystage.inputs.panel import Stages
 from cohortnb.reading.table import Source, as_frame
 
 SCALES = (("the numbers themselves", False), ("their logarithms", 10))
@@ -97,14 +97,14 @@ def read(
 
 def understand(frames: Sequence[pd.DataFrame], interview: Interview) -> Measurements:
     """What `read` does, with each step on record in ``interview``."""
-    frame = guessing.stages_across(without_row_numbers(frames[0]))
+    frame = layout_detection.stages_across(without_row_numbers(frames[0]))
     interview.notes.extend(notes_of(frame))
     frame = frame.copy(deep=False)
     frame.attrs["notes"] = ()
-    wide = guessing.wide_stages(frame)
+    wide = layout_detection.wide_stages(frame)
     if find_layout(frame, wide, interview) == "long":
         frame, stages = of_long(frame, interview)
-        wide = guessing.Wide(stages, True)
+        wide = layout_detection.Wide(stages, True)
     else:
         frame, stages = of_wide(frame, wide, interview)
     frame, scale = _scale(frame, stages, wide.changes and stages == wide.stages, interview)
@@ -120,7 +120,7 @@ def _scale(
     values = np.column_stack([numeric_column(frame, stage) for stage in stages])
     steps = np.diff(values, axis=1)
     are_counts = bool(np.nanmin(values, initial=1) >= 0 and not np.nansum(values % 1))
-    are_stages = guessing.is_life_table(stages)
+    are_stages = layout_detection.is_life_table(stages)
     dwindle = are_counts and len(stages) > 2 and np.mean(steps < 0) > 0.9 and not (steps > 0).any()
     evidence = 10 if are_stages and are_counts else None if are_stages or dwindle else False
     question = "These may be the survivors of a life table. Are their logarithms to be taken?"
@@ -142,8 +142,8 @@ def _scale(
 
 
 def _factors(frame: pd.DataFrame, stages: list[Any], interview: Interview) -> str:
-    columns, evident = guessing.possible_factors(frame, stages)
-    terms = {column: guessing.as_term(frame[column]) for column in columns}
+    columns, evident = layout_detection.possible_factors(frame, stages)
+    terms = {column: layout_detection.as_term(frame[column]) for column in columns}
     choices = tuple((str(column), term) for column, term in terms.items())
     listed = listing(map(repr, terms.values()), 20)
     field = Field(
@@ -155,7 +155,7 @@ def _factors(frame: pd.DataFrame, stages: list[Any], interview: Interview) -> st
         f"Give factors=, a list from {listed}, or [] for none.",
         [terms[column] for column in evident],
     )
-    certain = not columns or 0 < len(evident) <= guessing.MAX_FACTORS
+    certain = not columns or 0 < len(evident) <= layout_detection.MAX_FACTORS
     factors = interview.settle(field, field.suggestion if certain else None)
     interview.require()
     if not isinstance(factors, str):

@@ -14,7 +14,7 @@ from cohortnb.common.plotting import Panels
 from cohortnb.common.report import Report, Table
 from cohortnb.common.words import number
 from cohortnb.errors import InputError
-from cohortnb.keystage.options import Options
+from cohortnb.keystage.inputs.options import Options
 from cohortnb.keystage.plots import Residual, plot_graph, plot_series
 
 if TYPE_CHECKING:

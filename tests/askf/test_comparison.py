@@ -7,7 +7,7 @@ from scipy import stats
 
 from cohortnb import InputError, askf, datasets
 from cohortnb.errors import ConvergenceWarning
-from tests.askf.independent import deviance, moment_g2, sparse_table
+from tests.askf.independent_fits import deviance, moment_g2, sparse_table
 from tests.reference import reference
 
 VISION, SCLEROSIS = datasets.load("vision"), datasets.load("multiple_sclerosis")

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 from scipy.special import logit
 
 from cohortnb import InputError, askf, datasets
-from tests.askf.independent import banded_table
+from tests.askf.independent_fits import banded_table
 
 pytestmark = pytest.mark.filterwarnings("error")
 VISION = datasets.load("vision")

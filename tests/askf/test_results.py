@@ -11,7 +11,7 @@ from scipy import stats
 
 from cohortnb import InputError, askf, datasets
 from cohortnb.errors import ConvergenceWarning
-from tests.askf.independent import DERIVATIVES, deviance, link, newton_design, sparse_table
+from tests.askf.independent_fits import DERIVATIVES, deviance, link, newton_design, sparse_table
 
 VISION, MOBILITY = datasets.load("vision"), datasets.load("occupational_status")
 SCLEROSIS = datasets.load("multiple_sclerosis")

@@ -7,7 +7,7 @@ from scipy import stats
 
 from cohortnb import InputError, askf, datasets
 from cohortnb.errors import ConvergenceWarning
-from tests.askf.independent import asymmetry_g2, deviance, link
+from tests.askf.independent_fits import asymmetry_g2, deviance, link
 
 VISION, SCLEROSIS = datasets.load("vision"), datasets.load("multiple_sclerosis")
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cohortnb import askf, datasets, widgets
-from tests.askf.independent import banded_table
+from tests.askf.independent_fits import banded_table
 from tests.benchmarks.harness import Comparison, drawn_anew, measured, moved, run_r, timed
 from tests.reference import reference
 from tests.widgets.uploading import control

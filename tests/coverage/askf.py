@@ -7,7 +7,7 @@ from scipy.optimize import brentq
 
 from cohortnb import askf, datasets
 from cohortnb.askf.summaries import DOUBTFUL_PROFILE, DOUBTFUL_WALD
-from tests.askf.independent import link, newton_design
+from tests.askf.independent_fits import link, newton_design
 from tests.coverage.harness import Study, outcome
 
 NAMES = {

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from cohortnb.askf.inputs.layouts import (
+from cohortnb.askf.inputs.labelled_counts import (
     MAX_CATEGORIES,
     NOT_SQUARE,
     cell_name,

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from cohortnb.askf.inputs.categories import are_numbers, key, quoted
-from cohortnb.askf.inputs.layouts import ends_in_totals
+from cohortnb.askf.inputs.labelled_counts import ends_in_totals
 from cohortnb.common.doubts import Doubt, codes_among
 from cohortnb.common.frames.codes import is_no_answer
 from cohortnb.common.frames.labels import DASHES, fold

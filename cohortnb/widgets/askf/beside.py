@@ -5,7 +5,7 @@ import warnings
 import pandas as pd
 
 from cohortnb import askf
-from cohortnb.askf.goodness import upper_tail
+from cohortnb.askf.goodness_of_fit import upper_tail
 from cohortnb.common.report import Table
 from cohortnb.common.words import escape, number, p_value
 from cohortnb.errors import ConvergenceWarning

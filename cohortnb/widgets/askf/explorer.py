@@ -10,7 +10,7 @@ import numpy as np
 from cohortnb import askf, datasets
 from cohortnb.askf import plots, summaries
 from cohortnb.askf.divergences.functions import NAMED, DivergenceLike, written
-from cohortnb.askf.goodness import written_test
+from cohortnb.askf.goodness_of_fit import written_test
 from cohortnb.askf.inputs.categories import tidy
 from cohortnb.askf.options import Scores
 from cohortnb.askf.reader import understand

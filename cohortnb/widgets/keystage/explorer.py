@@ -13,11 +13,11 @@ from cohortnb.common.questions import Interview
 from cohortnb.common.words import escape
 from cohortnb.errors import InputError
 from cohortnb.keystage import KeyStageResult, Measurements
-from cohortnb.keystage.long import Subject
-from cohortnb.keystage.options import Options
-from cohortnb.keystage.panel import Stages, from_wide, require_frame
+from cohortnb.keystage.inputs.long_format import Subject
+from cohortnb.keystage.inputs.options import Options
+from cohortnb.keystage.inputs.panel import Stages, from_wide, require_frame
+from cohortnb.keystage.inputs.preparation import WAYS_ON
 from cohortnb.keystage.plots import MAX_GROUPS
-from cohortnb.keystage.preparation import WAYS_ON
 from cohortnb.keystage.reader import understand
 from cohortnb.widgets.base import controls
 from cohortnb.widgets.base.code import call

@@ -13,9 +13,9 @@ from cohortnb.common.frames.columns import find_column
 from cohortnb.common.frames.roles import fit_to_role
 from cohortnb.common.words import listing
 from cohortnb.errors import InputError
-from cohortnb.keystage.guessing import as_term, is_a_name
-from cohortnb.keystage.long import from_long, subject_columns
-from cohortnb.keystage.panel import Stages, from_wide
+from cohortnb.keystage.inputs.layout_detection import as_term, is_a_name
+from cohortnb.keystage.inputs.long_format import from_long, subject_columns
+from cohortnb.keystage.inputs.panel import Stages, from_wide
 from cohortnb.widgets.base.form import Reading
 
 LIFE_TABLE = "simulated life table"

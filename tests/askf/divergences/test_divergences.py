@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 from scipy.special import expit
 
 from cohortnb import InputError, askf, datasets
-from tests.askf.independent import DERIVATIVES, link
+from tests.askf.independent_fits import DERIVATIVES, link
 
 P = np.array([1e-6, 0.01, 0.3, 0.5, 0.62, 0.999])
 x, y = sp.symbols("x y")

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from cohortnb import askf, datasets
-from tests.askf.independent import (
+from tests.askf.independent_fits import (
     DERIVATIVES,
     asymmetry_g2,
     banded_table,

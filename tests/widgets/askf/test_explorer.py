@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from cohortnb import InputError, InputWarning, askf, datasets
 from cohortnb.widgets import ASkfExplorer
 from cohortnb.widgets.askf.explorer import BUNDLED
-from tests.askf.independent import banded_table
+from tests.askf.independent_fits import banded_table
 from tests.reading.layouts import square_with_totals
 from tests.reference import reference
 from tests.widgets.uploading import control, downloads, is_marked, run_code, shown, upload

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from scipy.stats import multivariate_normal
 
 from cohortnb import ConvergenceWarning, InputError, datasets, keystage
-from cohortnb.keystage import likelihood
+from cohortnb.keystage.mixed_models import likelihood
 from tests.keystage.trials import HOURS, MONTHS, asthma, depression
 from tests.reference import reference
 

@@ -13,7 +13,7 @@ from cohortnb.common.frames.columns import find_column, notes_of, numeric_column
 from cohortnb.common.words import listing, plural
 from cohortnb.errors import InputError
 from cohortnb.keystage.decomposition import CHUNK
-from cohortnb.keystage.margins import mean_rows, total_rows
+from cohortnb.keystage.inputs.summary_rows import mean_rows, total_rows
 
 MAX_STAGES = 2_000
 

@@ -7,7 +7,7 @@ from scipy import stats
 
 from cohortnb import InputError, askf, datasets
 from cohortnb.errors import ConvergenceWarning
-from tests.askf.independent import banded_table, deviance, sparse_table
+from tests.askf.independent_fits import banded_table, deviance, sparse_table
 from tests.reference import reference
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cohortnb.askf.engine.closed import Pooled, exact_mcnemar
+from cohortnb.askf.engine.closed_forms import Pooled, exact_mcnemar
 from cohortnb.askf.engine.pairs import Pairs
-from cohortnb.askf.goodness import are_small, upper_tail, written_p, written_test
+from cohortnb.askf.goodness_of_fit import are_small, upper_tail, written_p, written_test
 from cohortnb.askf.inputs.categories import quoted
 from cohortnb.askf.tables import SquareTable
 from cohortnb.common.words import listing, plural

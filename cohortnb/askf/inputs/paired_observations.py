@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cohortnb.askf.inputs.categories import key, natural_order, quoted
-from cohortnb.askf.inputs.layouts import LabelledCounts
+from cohortnb.askf.inputs.labelled_counts import LabelledCounts
 from cohortnb.common.doubts import Doubt
 from cohortnb.common.frames.columns import find_column, notes_of, numeric_column
 from cohortnb.common.frames.roles import is_rate

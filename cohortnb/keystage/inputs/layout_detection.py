@@ -17,7 +17,7 @@ from cohortnb.common.frames.occasions import LIFE_STAGES, OCCASIONS, named_order
 from cohortnb.common.frames.roles import fit_to_role, words_of
 from cohortnb.common.frames.selection import repeats, telling_columns
 from cohortnb.common.frames.totals import is_total
-from cohortnb.keystage.long import numeric_order
+from cohortnb.keystage.inputs.long_format import numeric_order
 
 MAX_LEVELS = 12
 MAX_CODES = 6  # whole numbers with no more values than this are offered as categories

@@ -6,7 +6,7 @@ from scipy import stats
 
 from cohortnb import askf, datasets
 from cohortnb.askf.summaries import DOUBTFUL_PROFILE, DOUBTFUL_WALD
-from tests.askf.independent import sparse_table
+from tests.askf.independent_fits import sparse_table
 
 VISION, MOBILITY = datasets.load("vision"), datasets.load("occupational_status")
 BOTH_WAYS = [[5, 30, 9], [10, 5, 10], [9, 30, 5]]

@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from cohortnb import InputError, InputWarning, keystage
-from cohortnb.keystage.clusters import Clusters
+from cohortnb.keystage.resampling.clusters import Clusters
 from tests.coverage.keystage import STAGES, Trial
 from tests.keystage.trials import HOURS, MONTHS, VISITS, asthma, depression, respiratory
 

@@ -20,7 +20,7 @@ from cohortnb.common.frames.occasions import named_order
 from cohortnb.common.frames.totals import is_total
 from cohortnb.common.words import listing
 from cohortnb.errors import InputError
-from cohortnb.keystage.panel import Panel, Stages, names_in, require_frame, require_stages
+from cohortnb.keystage.inputs.panel import Panel, Stages, names_in, require_frame, require_stages
 
 Subject = Hashable | Sequence[Hashable]
 

@@ -12,7 +12,7 @@ from itertools import product
 import numpy as np
 
 from cohortnb.errors import InputError
-from cohortnb.keystage.means import Mean
+from cohortnb.keystage.mixed_models.mean_functions import Mean
 
 MAX_ROUNDS = 100
 TOLERANCE = 1e-7  # in -2 log L

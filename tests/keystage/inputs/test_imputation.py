@@ -4,7 +4,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from cohortnb import InputError, keystage
-from cohortnb.keystage.imputation import DONORS, _match, impute
+from cohortnb.keystage.inputs.imputation import DONORS, _match, impute
 from tests.keystage.trials import (
     HOURS,
     MONTHS,

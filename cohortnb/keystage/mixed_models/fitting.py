@@ -17,12 +17,12 @@ from cohortnb.common.report import Report, Table
 from cohortnb.common.threads import one_thread
 from cohortnb.common.words import listing, number, significant
 from cohortnb.errors import ConvergenceWarning, InputError
-from cohortnb.keystage import means
-from cohortnb.keystage.likelihood import Maximum, Schedule, maximise
-from cohortnb.keystage.long import Subject, identify, refuse_repeats, subject_columns
-from cohortnb.keystage.panel import require_frame
+from cohortnb.keystage.inputs.long_format import Subject, identify, refuse_repeats, subject_columns
+from cohortnb.keystage.inputs.panel import require_frame
+from cohortnb.keystage.mixed_models import mean_functions
+from cohortnb.keystage.mixed_models.likelihood import Maximum, Schedule, maximise
 from cohortnb.keystage.plots import plot_means
-from cohortnb.keystage.reliability import wald_cautions
+from cohortnb.keystage.resampling.coverage_warnings import wald_cautions
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -197,9 +197,9 @@ def fit_mixed(
     data, order, schedule, notes = _arrange(frame, subject_columns(frame, subject), time, value)
     ordered = data.iloc[order]
     if callable(mean):
-        model = means.from_function(ordered, mean, start)
+        model = mean_functions.from_function(ordered, mean, start)
     elif start is None:
-        model = means.from_formula(ordered, mean)
+        model = mean_functions.from_formula(ordered, mean)
     else:
         raise InputError("start is for a mean function; a formula needs no starting values.")
     if len(data) <= len(model.names) + ERROR_PARAMETERS:

@@ -12,31 +12,42 @@ from cohortnb.common.frames.selection import levels, narrowed, select, telling_c
 from cohortnb.common.frames.totals import is_total
 from cohortnb.common.questions import Field, Interview, as_choices
 from cohortnb.common.words import listing
-from cohortnb.keystage import guessing
-from cohortnb.keystage.long import from_long, is_sorted, order_of_rows, subject_columns
-from cohortnb.keystage.panel import from_wide
+from cohortnb.keystage.inputs import layout_detection
+from cohortnb.keystage.inputs.long_format import (
+    from_long,
+    is_sorted,
+    order_of_rows,
+    subject_columns,
+)
+from cohortnb.keystage.inputs.panel import from_wide
 
 Layout = Literal["wide", "long"]
 LAYOUTS = (("wide: a row an individual", "wide"), ("long: a row a measurement", "long"))
 
 
-def find_layout(frame: pd.DataFrame, wide: guessing.Wide, interview: Interview) -> str:
+def find_layout(frame: pd.DataFrame, wide: layout_detection.Wide, interview: Interview) -> str:
     evidence: str | None = "wide"
     likeliest = "wide"
     named = interview.answers.get("stages", ())
     are_columns = isinstance(named, list | tuple) and named and set(named) <= set(frame.columns)
-    may_be_long = guessing.may_be_long(frame, wide.stages)
+    may_be_long = layout_detection.may_be_long(frame, wide.stages)
     if {"subject", "stage", "value"} & interview.answers.keys():
         evidence = "long"
     elif not are_columns and (may_be_long or not wide.evident):
-        stage = guessing.long_roles(frame.drop(columns=wide.stages * wide.evident))[1]
-        several = guessing.is_life_table(wide.stages) or (wide.evident and len(wide.stages) > 2)
+        stage = layout_detection.long_roles(frame.drop(columns=wide.stages * wide.evident))[1]
+        several = layout_detection.is_life_table(wide.stages) or (
+            wide.evident and len(wide.stages) > 2
+        )
         if stage is not None:
-            fewer = frame[stage].nunique() < len(wide.stages) or guessing.is_life_table(wide.stages)
+            fewer = frame[stage].nunique() < len(wide.stages) or layout_detection.is_life_table(
+                wide.stages
+            )
             evidence = "wide" if several and fewer else None if several else "long"
         elif not wide.evident and may_be_long:
             evidence = None
-        likeliest = "long" if stage is not None or guessing.likeliest_pair(frame)[0] else "wide"
+        likeliest = (
+            "long" if stage is not None or layout_detection.likeliest_pair(frame)[0] else "wide"
+        )
     question = "Is each row an individual, with a column for each stage, or one measurement?"
     columns = listing(map(repr, frame.columns), 20)
     how = f"Give stages= for the first, or subject=, stage= and value=. The columns are {columns}."
@@ -47,16 +58,16 @@ def find_layout(frame: pd.DataFrame, wide: guessing.Wide, interview: Interview) 
 
 
 def of_wide(
-    frame: pd.DataFrame, wide: guessing.Wide, interview: Interview
+    frame: pd.DataFrame, wide: layout_detection.Wide, interview: Interview
 ) -> tuple[pd.DataFrame, list[Any]]:
-    if subject := guessing.wide_subject(frame, wide.stages):
+    if subject := layout_detection.wide_subject(frame, wide.stages):
         taken = [*wide.stages, *(c for c in frame if frame[c].dtype.kind in "iuf")]
         ways = {"pool": "keep them all, as individuals"}
         (frame,) = select(interview, [frame], [subject], taken, ways, "Each individual").frames
     else:
         (frame,) = narrowed(interview, [frame])
     question = "Which columns are the stages, from the first to the last?"
-    choices = as_choices(guessing.measured(frame))
+    choices = as_choices(layout_detection.measured(frame))
     field = Field("stages", "Stages in order", "order", choices, question, suggestion=wide.stages)
     stages = interview.settle(field, wide.stages if wide.evident else None)
     interview.require()
@@ -69,9 +80,9 @@ def of_wide(
 
 def of_long(frame: pd.DataFrame, interview: Interview) -> tuple[pd.DataFrame, list[Any]]:
     """Spread out to a row for each individual, with every column that is steady within one."""
-    choices, (subject, stage) = as_choices(frame.columns), guessing.long_roles(frame)
+    choices, (subject, stage) = as_choices(frame.columns), layout_detection.long_roles(frame)
     question = "Which column, or columns together, name each individual?"
-    likeliest = guessing.likeliest_pair(frame)
+    likeliest = layout_detection.likeliest_pair(frame)
     if interview.assuming and subject and stage is not None:
         likeliest = [*telling_columns(frame, [*subject, stage], []), *subject], stage
         subject = subject if subject == likeliest[0] else None
@@ -82,13 +93,13 @@ def of_long(frame: pd.DataFrame, interview: Interview) -> tuple[pd.DataFrame, li
     stage = interview.column(field, frame, stage)
     interview.require()
     subject = subject_columns(frame, subject)
-    numbers = guessing.varying(frame, subject, stage)
+    numbers = layout_detection.varying(frame, subject, stage)
     named = [c for c in numbers if fit_to_role(c, "outcome") > 2]
     field = Field(
         "value",
         "Value",
         "one",
-        as_choices(c for c in guessing.measured(frame) if c not in (*subject, stage)),
+        as_choices(c for c in layout_detection.measured(frame) if c not in (*subject, stage)),
         "Which column holds the measurements?",
         suggestion=next(reversed(numbers), None),
     )
@@ -123,7 +134,7 @@ def _evident_order(
     """A declared order, that of the labels' numbers or words, or one that all the rows keep."""
     if getattr(frame[stage].dtype, "ordered", False):
         return [label for label in frame[stage].cat.categories if label in labels]
-    if ordered := guessing.in_time_order(labels):
+    if ordered := layout_detection.in_time_order(labels):
         return ordered
     rows = frame[frame[stage].isin(labels)]
     who = rows.groupby(subject, dropna=False, observed=True).ngroup().to_numpy()

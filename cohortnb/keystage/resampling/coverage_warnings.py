@@ -10,7 +10,7 @@ import pandas as pd
 
 from cohortnb.common.intervals import quantile
 from cohortnb.common.words import listing
-from cohortnb.keystage.clusters import Clusters
+from cohortnb.keystage.resampling.clusters import Clusters
 
 IN_THE_TAILS = 5  # resamples
 FEW_UNITS = 50

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 import pandas as pd
 
-from cohortnb.askf import summaries, verdicts
-from cohortnb.askf.engine import closed
+from cohortnb.askf import conclusions, summaries
+from cohortnb.askf.engine import closed_forms
 from cohortnb.askf.engine.pairs import Pairs
 from cohortnb.askf.fitting import fit
-from cohortnb.askf.goodness import P_VALUES, are_small, changes, upper_tail
+from cohortnb.askf.goodness_of_fit import P_VALUES, are_small, changes, upper_tail
 from cohortnb.askf.moments import moment_equality
 from cohortnb.askf.plots import plot_distances
 from cohortnb.askf.results import ASkfFit
@@ -78,11 +78,11 @@ class Classical(Result):
         continuity correction. It alone has an ``exact_p``, from the binomial distribution.
         """
         found = {
-            "Bowker": closed.bowker(self._pairs),
-            "McNemar": closed.mcnemar(self._pairs),
-            "Stuart–Maxwell": closed.stuart_maxwell(self._pairs),
+            "Bowker": closed_forms.bowker(self._pairs),
+            "McNemar": closed_forms.mcnemar(self._pairs),
+            "Stuart–Maxwell": closed_forms.stuart_maxwell(self._pairs),
         }
-        exact = [np.nan, closed.exact_mcnemar(self._pairs), np.nan]
+        exact = [np.nan, closed_forms.exact_mcnemar(self._pairs), np.nan]
         return _tested(found, "test", "x2").assign(exact_p=exact)
 
     @cached_property
@@ -93,7 +93,7 @@ class Classical(Result):
     @cached_property
     def share(self) -> pd.Series:
         """The one share of CS: above / (above + below) over all distances, laid out as `shares`."""
-        return self._shares(closed.as_one(self._pairs), ["all"]).iloc[0]
+        return self._shares(closed_forms.as_one(self._pairs), ["all"]).iloc[0]
 
     @cached_property
     def shares(self) -> pd.DataFrame:
@@ -101,7 +101,7 @@ class Classical(Result):
 
         The intervals are Clopper and Pearson's. A distance with no observation has NaN.
         """
-        return self._shares(closed.by_distance(self._pairs), range(1, self.square.r))
+        return self._shares(closed_forms.by_distance(self._pairs), range(1, self.square.r))
 
     @cached_property
     def expected(self) -> dict[str, pd.DataFrame]:
@@ -117,13 +117,13 @@ class Classical(Result):
     def verdict(self) -> str:
         """A few sentences on what the tests show."""
         if not len(self._pairs):
-            return verdicts.NO_CHANGE
+            return conclusions.NO_CHANGE
         p = {name: upper_tail(m.g2, m.df) for name, m in self._models.items() if m.converged}
-        bands = closed.by_distance(self._pairs)
+        bands = closed_forms.by_distance(self._pairs)
         sentences = [
-            verdicts.rejections(p, bool(self._doubtful), self.level),
-            verdicts.direction(self.square, self._pairs, self.level),
-            verdicts.distances(bands, *self._given("CS", "DPS"), self.level),
+            conclusions.rejections(p, bool(self._doubtful), self.level),
+            conclusions.direction(self.square, self._pairs, self.level),
+            conclusions.distances(bands, *self._given("CS", "DPS"), self.level),
         ]
         return " ".join(filter(None, sentences))
 
@@ -158,9 +158,9 @@ class Classical(Result):
         df = first.df - second.df
         return max(first.g2 - second.g2, 0.0) if df else 0.0, df
 
-    def _shares(self, pooled: closed.Pooled, labels: Sequence[Hashable]) -> pd.DataFrame:
+    def _shares(self, pooled: closed_forms.Pooled, labels: Sequence[Hashable]) -> pd.DataFrame:
         above, below = pooled.above, pooled.below
-        lower, upper = closed.share_limits(above, below, self.level)
+        lower, upper = closed_forms.share_limits(above, below, self.level)
         estimate = above / np.where(above + below > 0, above + below, np.nan)
         cells = np.column_stack([above, below, estimate, lower, upper])
         columns = ["above", "below", "estimate", "lower", "upper"]
@@ -233,7 +233,7 @@ def _tested(found: dict[str, tuple[float, int]], name: str, statistic: str) -> p
     return pd.DataFrame(rows, pd.Index(list(found), name=name), [statistic, "df", "p_value"])
 
 
-def _in_closed_form(counts: np.ndarray, pooled: closed.Pooled) -> _Model:
+def _in_closed_form(counts: np.ndarray, pooled: closed_forms.Pooled) -> _Model:
     pairs, fitted = pooled.pairs, counts.astype(float)
     fitted[pairs.i, pairs.j], fitted[pairs.j, pairs.i] = pooled.fitted
     return _Model(pooled.g2, pooled.df, fitted)
@@ -274,8 +274,8 @@ def classical(
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):  # named below
         found = fit(table, "kl", 0), fit(table, "kl", top), moment_equality(table, top)
     s, qs, mh = (_Model(each.g2, each.df, each._fitted, each.converged) for each in found)
-    cs = _in_closed_form(table.counts, closed.as_one(pairs))
-    dps = _in_closed_form(table.counts, closed.by_distance(pairs))
+    cs = _in_closed_form(table.counts, closed_forms.as_one(pairs))
+    dps = _in_closed_form(table.counts, closed_forms.by_distance(pairs))
     result = Classical(table, level, pairs, dict(zip(NAMES, (s, cs, dps, qs, mh), strict=True)))
     for failure in result._failures():
         warnings.warn(failure, ConvergenceWarning, stacklevel=2)

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from cohortnb.askf.inputs.categories import key
-from cohortnb.askf.inputs.layouts import MAX_CATEGORIES
+from cohortnb.askf.inputs.labelled_counts import MAX_CATEGORIES
 from cohortnb.common.frames.columns import determines, holds_numbers
 from cohortnb.common.frames.numbering import numbers_rows
 from cohortnb.common.frames.occasions import named_order

@@ -10,8 +10,8 @@ from cohortnb.common.formulas import quote
 from cohortnb.common.frames.columns import declared_order
 from cohortnb.common.frames.labels import natural_key
 from cohortnb.errors import InputError
-from cohortnb.keystage.mixed import MixedResult, fit_mixed
-from cohortnb.keystage.panel import Stages, from_wide
+from cohortnb.keystage.inputs.panel import Stages, from_wide
+from cohortnb.keystage.mixed_models.fitting import MixedResult, fit_mixed
 
 
 def fit_model5(

@@ -9,11 +9,11 @@ import numpy as np
 
 from cohortnb.common.formulas import Design
 from cohortnb.common.progress import progress
-from cohortnb.keystage.balance import Cells
-from cohortnb.keystage.clusters import Clusters
 from cohortnb.keystage.decomposition import compress_each, decompose
-from cohortnb.keystage.imputation import impute
-from cohortnb.keystage.options import Options
+from cohortnb.keystage.inputs.imputation import impute
+from cohortnb.keystage.inputs.options import Options
+from cohortnb.keystage.resampling.clusters import Clusters
+from cohortnb.keystage.resampling.design_cells import Cells
 
 BATCH = 250_000  # numbers worked on at once, unless one data set is larger
 IMPUTATIONS_IN_A_RESAMPLE = 5

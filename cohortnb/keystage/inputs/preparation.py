@@ -9,9 +9,9 @@ from cohortnb.common.formulas import Design
 from cohortnb.common.frames.labels import fold
 from cohortnb.common.words import counted, listing
 from cohortnb.errors import InputError
-from cohortnb.keystage.imputation import DONORS
-from cohortnb.keystage.options import Options
-from cohortnb.keystage.panel import Panel
+from cohortnb.keystage.inputs.imputation import DONORS
+from cohortnb.keystage.inputs.options import Options
+from cohortnb.keystage.inputs.panel import Panel
 
 MAX_VALUE = 1e100  # larger values would overflow when multiplied
 WAYS_ON = (

@@ -14,9 +14,9 @@ from cohortnb.common.frames.labels import fold
 from cohortnb.common.frames.roles import fit_to_role
 from cohortnb.common.words import listing
 from cohortnb.errors import InputError
-from cohortnb.keystage.long import identify
-from cohortnb.keystage.options import Options
-from cohortnb.keystage.panel import Panel, require_frame
+from cohortnb.keystage.inputs.long_format import identify
+from cohortnb.keystage.inputs.options import Options
+from cohortnb.keystage.inputs.panel import Panel, require_frame
 
 UNLIKELY = 0.001
 
