@@ -33,8 +33,8 @@ def test_the_board_needs_no_library_but_sympy_and_z3():
     statements = [
         "before = set(sys.modules)",
         "from cohortnb import algebra",
-        "from cohortnb.algebra.board import gallery, remote",
-        "[list(remote.RemoteBoard().check(text)) for text in gallery.GALLERY.values()]",
+        "from cohortnb.algebra.board import gallery, json_interface",
+        "[list(json_interface.RemoteBoard().check(text)) for text in gallery.GALLERY.values()]",
         "algebra.check('N(a)**40 == O(a)')._repr_html_()",
         "[sys.modules.pop(name) for name in before]",
     ]

@@ -13,9 +13,34 @@ from typing import TYPE_CHECKING, Any
 
 from cohortnb.algebra.board.derivation import Derivation, derive
 from cohortnb.algebra.board.steps import Step
-from cohortnb.algebra.checking import check
-from cohortnb.algebra.notation.bands import D, E, E_check, F, N, O, U, e, matrix, n, ones, vector
-from cohortnb.algebra.notation.derived import (
+from cohortnb.algebra.judging.checking import check
+from cohortnb.algebra.judging.verdict import Verdict
+from cohortnb.algebra.notation.banded_matrices import (
+    D,
+    E,
+    E_check,
+    F,
+    N,
+    O,
+    U,
+    e,
+    matrix,
+    n,
+    ones,
+    vector,
+)
+from cohortnb.algebra.notation.block_matrices import (
+    blocks,
+    diag,
+    direct_sum,
+    hstack,
+    kron,
+    stack,
+    sum_over,
+    vec,
+    vstack,
+)
+from cohortnb.algebra.notation.derived_matrices import (
     X_A,
     X_C,
     X_P,
@@ -29,26 +54,14 @@ from cohortnb.algebra.notation.derived import (
     null_vectors,
 )
 from cohortnb.algebra.notation.expression import Expression
-from cohortnb.algebra.notation.structures import (
-    blocks,
-    diag,
-    direct_sum,
-    hstack,
-    kron,
-    stack,
-    sum_over,
-    vec,
-    vstack,
-)
-from cohortnb.algebra.verdict import Verdict
 
 if TYPE_CHECKING:
     from cohortnb.algebra.claims.claim import Entry, Equations
-    from cohortnb.algebra.claims.ledgers import Ledger, equations, ledger
-    from cohortnb.algebra.claims.rank import rank_proof
-    from cohortnb.algebra.designs import Design, design
+    from cohortnb.algebra.claims.design_matrices.rank import rank_proof
+    from cohortnb.algebra.claims.ledger import Ledger, equations, ledger
+    from cohortnb.algebra.designs.design_matrices import Design, design
+    from cohortnb.algebra.designs.seesaw import Seesaw, seesaw
     from cohortnb.algebra.plots import plot_matrices
-    from cohortnb.algebra.seesaws import Seesaw, seesaw
 
 __all__ = [
     "X_A",
@@ -105,11 +118,11 @@ __all__ = [
 # These need NumPy or pandas, and the board must run in a browser that has neither.
 _ON_FIRST_USE = {
     "claims.claim": ("Entry", "Equations"),
-    "claims.ledgers": ("Ledger", "equations", "ledger"),
-    "claims.rank": ("rank_proof",),
-    "designs": ("Design", "design"),
+    "claims.ledger": ("Ledger", "equations", "ledger"),
+    "claims.design_matrices.rank": ("rank_proof",),
+    "designs.design_matrices": ("Design", "design"),
     "plots": ("plot_matrices",),
-    "seesaws": ("Seesaw", "seesaw"),
+    "designs.seesaw": ("Seesaw", "seesaw"),
 }
 
 

@@ -7,9 +7,12 @@ import numpy as np
 import pandas as pd
 import sympy
 
-from cohortnb.algebra.designs import Design
-from cohortnb.algebra.notation.bands import Named
-from cohortnb.algebra.notation.explicit import Sparse, Writer
+from cohortnb.algebra.designs.design_matrices import Design
+from cohortnb.algebra.designs.seesaw import FACTORS, Seesaw
+from cohortnb.algebra.judging.verdict import Verdict, sizes_text
+from cohortnb.algebra.notation.banded_matrices import Named
+from cohortnb.algebra.notation.block_matrices import kron
+from cohortnb.algebra.notation.explicit_matrices import Sparse, Writer
 from cohortnb.algebra.notation.expression import (
     Add,
     Expression,
@@ -18,14 +21,11 @@ from cohortnb.algebra.notation.expression import (
     Transposed,
     matrix_of,
 )
-from cohortnb.algebra.notation.limits import MAX_GRID_STEPS
 from cohortnb.algebra.notation.polynomial import Poly
 from cohortnb.algebra.notation.scalars import Operand
-from cohortnb.algebra.notation.structures import kron
-from cohortnb.algebra.prover.grid import corner, differing
-from cohortnb.algebra.prover.ranges import range_of
-from cohortnb.algebra.seesaws import FACTORS, Seesaw
-from cohortnb.algebra.verdict import Verdict, sizes_text
+from cohortnb.algebra.notation.work_limits import MAX_GRID_STEPS
+from cohortnb.algebra.provers.entrywise.grid import corner, differing
+from cohortnb.algebra.provers.entrywise.size_ranges import range_of
 from cohortnb.common.plotting import AGE, COHORT, GREY, PERIOD, Panels, finish, panels, plain
 from cohortnb.errors import InputError
 

@@ -53,7 +53,7 @@ def _identified(weights: Any) -> bool:
 
 
 def _flat_cohort(s: Any) -> bool:
-    from cohortnb.algebra.seesaws import bladder_log_rates, seesaw
+    from cohortnb.algebra.designs.seesaw import bladder_log_rates, seesaw
 
     return close(s, -seesaw(bladder_log_rates()).slopes["cohort"], 1e-3)
 

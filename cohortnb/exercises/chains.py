@@ -51,7 +51,7 @@ class Chain(Exercise):
 
     def mark(self, answer: Any) -> Feedback:
         """Judge a derivation, and show it with the mark of each step."""
-        from cohortnb.algebra.board.pages import panel
+        from cohortnb.algebra.board.html_output import panel
 
         if answer is None or answer is Ellipsis:
             return super().mark(answer)

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 
 import sympy
 
-from cohortnb.algebra.notation import bands, expression, structures
+from cohortnb.algebra.notation import banded_matrices, block_matrices, expression
 from cohortnb.algebra.notation.expression import Expression
 
 _MAX_POWER, _MAX_TERMS = 4, 500  # beyond these a part is not multiplied out
@@ -30,7 +30,9 @@ def _product(factors: Iterable[sympy.Expr]) -> sympy.Expr:
 def form(node: Expression, turned: bool = False) -> sympy.Expr:
     """A polynomial in letters that do not commute. With ``turned``, that of the transpose."""
     match node:
-        case structures.Defined() if isinstance(node, structures.Abbreviation | bands.Named):
+        case block_matrices.Defined() if isinstance(
+            node, block_matrices.Abbreviation | banded_matrices.Named
+        ):
             return form(node.definition, turned)
         case expression.Transposed(args=(inner,)):
             return form(inner, not turned)
@@ -44,11 +46,11 @@ def form(node: Expression, turned: bool = False) -> sympy.Expr:
             return sympy.expand(number)
         case expression.Power(args=(base, power)) if power.is_Integer and power <= _MAX_POWER:
             return _product([form(base, turned)] * int(power))
-        case bands.O():
+        case banded_matrices.O():
             return sympy.S.Zero
-        case bands.E() if expression.is_square(node):
+        case banded_matrices.E() if expression.is_square(node):
             return sympy.S.One
-        case bands.Named() | bands.Generic():
+        case banded_matrices.Named() | banded_matrices.Generic():
             return _letter(node, turned)
     parts = [form(x) if isinstance(x, Expression) else x for x in node.args]
     return _letter(f"{type(node).__name__}{parts}", turned)

@@ -6,12 +6,12 @@ from typing import Any
 
 from cohortnb.algebra.board.derivation import Derivation, derive
 from cohortnb.algebra.board.steps import Step
+from cohortnb.algebra.judging.verdict import Verdict
 from cohortnb.algebra.language.rows import Row
 from cohortnb.algebra.notation.assumptions import found_in
 from cohortnb.algebra.notation.expression import Inverse
-from cohortnb.algebra.prover.grid import corner
-from cohortnb.algebra.prover.ranges import range_of
-from cohortnb.algebra.verdict import Verdict
+from cohortnb.algebra.provers.entrywise.grid import corner
+from cohortnb.algebra.provers.entrywise.size_ranges import range_of
 from cohortnb.errors import InputError
 from cohortnb.exercises.forms import form
 

@@ -5,7 +5,7 @@ from matplotlib.colors import to_rgb
 from numpy.testing import assert_allclose
 
 from cohortnb import InputError, algebra
-from cohortnb.algebra.seesaws import bladder_log_rates
+from cohortnb.algebra.designs.seesaw import bladder_log_rates
 from cohortnb.common.plotting import AGE, COHORT, PERIOD
 from tests.algebra import oracle
 

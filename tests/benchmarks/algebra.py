@@ -9,7 +9,7 @@ from cohortnb import algebra, widgets
 from cohortnb.algebra.board.gallery import GALLERY
 from cohortnb.algebra.judging import judge
 from cohortnb.algebra.plots import DESIGN_WIDTHS
-from cohortnb.algebra.words import rank
+from cohortnb.algebra.provers.noncommutative import design_rank
 from cohortnb.widgets.algebra.proof_pad import EXAMPLES
 from tests.algebra.board.lectures import derivations
 from tests.benchmarks.harness import Comparison, Measurement, measured, moved, new_figure, timed
@@ -44,7 +44,7 @@ def afresh(text):
     """Seconds for a derivation, with nothing remembered from the call before."""
 
     def work():
-        for forget in (clear_cache, rank.is_proved.cache_clear, judge._can_hold.cache_clear):
+        for forget in (clear_cache, design_rank.is_proved.cache_clear, judge._can_hold.cache_clear):
             forget()
         return algebra.derive(text)
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from cohortnb.algebra.board import documents, pages
+from cohortnb.algebra.board import html_output, latex_output
 from cohortnb.algebra.board.steps import MARKS, Shown, Step, on_lines
 from cohortnb.algebra.board.worksheet import Outcome, Worksheet
 from cohortnb.algebra.notation.assumptions import Equality
@@ -67,7 +67,7 @@ class Derivation:
         return "\n".join([*(told for _, told in sorted(found, key=lambda x: x[0])), self.summary])
 
     def _repr_html_(self) -> str:
-        return pages.panel(self._shown, self.summary)
+        return html_output.panel(self._shown, self.summary)
 
     def to_latex(self, document: bool = False) -> str:
         """The derivation as it was read, with each step's mark and what it rests on.
@@ -82,8 +82,8 @@ class Derivation:
         str
             The LaTeX source.
         """
-        body = documents.body(self._shown, self.summary)
-        return documents.whole(body) if arguments.flag(document, "document") else body
+        body = latex_output.body(self._shown, self.summary)
+        return latex_output.whole(body) if arguments.flag(document, "document") else body
 
 
 def started(text: str, previous: Derivation | None) -> Worksheet:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 from unicodedata import combining, east_asian_width
 
-from cohortnb.algebra import evidence
+from cohortnb.algebra.judging import counterexample_output
+from cohortnb.algebra.judging.verdict import Verdict
 from cohortnb.algebra.language.rows import Row
-from cohortnb.algebra.verdict import Verdict
 from cohortnb.common.words import listing, plural
 
 
@@ -79,7 +79,7 @@ class Step:
                 1, " " * (len(label) + _columns(before.lstrip())) + "^" * max(_columns(fault), 1)
             )
         elif self.verdict is not None and self.status == "false":
-            lines += [f"  {line}" for line in evidence.as_text(self.verdict)]
+            lines += [f"  {line}" for line in counterexample_output.as_text(self.verdict)]
         return "\n".join(lines)
 
 

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping
 
 from cohortnb.algebra.board.steps import Shown, Step, on_lines
 from cohortnb.algebra.judging.judge import judge, require_instance
+from cohortnb.algebra.judging.verdict import Verdict
 from cohortnb.algebra.language.derivations import rows_of, tidied
 from cohortnb.algebra.language.rows import Row
 from cohortnb.algebra.language.tokens import UnreadError
 from cohortnb.algebra.notation.assumptions import Equality
-from cohortnb.algebra.verdict import Verdict
 from cohortnb.errors import InputError
 
 Outcome = Verdict | str  # or why there is no verdict; an assumption that can be met has ""

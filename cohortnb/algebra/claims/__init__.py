@@ -1,4 +1,4 @@
-"""The equations of the four papers enter, a module for each part of a paper; the ledger leaves.
+"""The equations of the four papers enter, in a folder for each paper; the ledger leaves.
 
 Each is entered as transcribed. Where a transcription does not even fit together (a lost blank in
 a block matrix, j for J in a subscript), the claim's note says how it was read. Where it fits

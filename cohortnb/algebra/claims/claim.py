@@ -4,16 +4,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from cohortnb.algebra.board import pages
+from cohortnb.algebra.board import html_output
 from cohortnb.algebra.board.derivation import derive
-from cohortnb.algebra.checking import check
-from cohortnb.algebra.claims.folds import folded
-from cohortnb.algebra.judging.patterned import decide
+from cohortnb.algebra.claims.ledger_html import folded
+from cohortnb.algebra.judging.checking import check
+from cohortnb.algebra.judging.patterned_matrices import decide
+from cohortnb.algebra.judging.verdict import Verdict
+from cohortnb.algebra.notation.block_matrices import hstack
 from cohortnb.algebra.notation.expression import matrix_of, shape_text
-from cohortnb.algebra.notation.limits import ShapeError
-from cohortnb.algebra.notation.structures import hstack
-from cohortnb.algebra.prover.ranges import range_of
-from cohortnb.algebra.verdict import Verdict
+from cohortnb.algebra.notation.work_limits import ShapeError
+from cohortnb.algebra.provers.entrywise.size_ranges import range_of
 from cohortnb.common.exports.result import Summary
 from cohortnb.common.words import escape
 from cohortnb.errors import InputError
@@ -41,7 +41,7 @@ class Claim:
             board = derive(self.derivation)
             if (found := board.steps[0].verdict) is None:
                 raise InputError(f"{self.equation} cannot be checked: {board.steps[0].message}")
-            shown = pages.panel(board._shown)
+            shown = html_output.panel(board._shown)
             return Entry(
                 paper, self.equation, self.about, self.expected, found, None, self.note, shown
             )

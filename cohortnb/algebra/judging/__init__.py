@@ -1,5 +1,5 @@
-"""From a claim to its verdict. ``judge`` chooses the route.
+"""From a claim to its ``verdict``. ``checking`` has `check`, and ``judge`` chooses the route.
 
-``patterned`` is for identities that the prover of entries decides alone. ``general`` takes the
-rest: inverses, ranks, determinants and assumptions.
+``patterned_matrices`` is for identities that the entrywise prover decides alone.
+``arbitrary_matrices`` takes the rest: inverses, ranks, determinants and assumptions.
 """

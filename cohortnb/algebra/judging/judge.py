@@ -6,17 +6,17 @@ from typing import Any
 
 import sympy
 
-from cohortnb.algebra.judging import general, patterned
+from cohortnb.algebra.judging import arbitrary_matrices, patterned_matrices
+from cohortnb.algebra.judging.verdict import Verdict
 from cohortnb.algebra.notation.assumptions import Assumption, Equality, holds_any, symbols_in
-from cohortnb.algebra.notation.bands import Declared, E
+from cohortnb.algebra.notation.banded_matrices import Declared, E
 from cohortnb.algebra.notation.expression import Expression, Inverse, Scalar
 from cohortnb.algebra.notation.functions import Determinant, Rank
-from cohortnb.algebra.notation.limits import OutOfReachError
 from cohortnb.algebra.notation.scalars import is_whole
-from cohortnb.algebra.prover.interrupts import interruptible
-from cohortnb.algebra.prover.ranges import Range, range_of
-from cohortnb.algebra.prover.solver import one_context
-from cohortnb.algebra.verdict import Verdict
+from cohortnb.algebra.notation.work_limits import OutOfReachError
+from cohortnb.algebra.provers.entrywise.interrupts import interruptible
+from cohortnb.algebra.provers.entrywise.size_ranges import Range, range_of
+from cohortnb.algebra.provers.entrywise.z3_solver import one_context
 from cohortnb.common.words import listing, plural
 from cohortnb.errors import InputError
 
@@ -55,7 +55,7 @@ def _cancelled(claim: Equality) -> list[str]:
 def require_instance(claim: Equality) -> None:
     """Raise an error if nothing is found that satisfies the assumptions of a claim."""
     assumptions, bounds = _sorted(claim, claim.assumptions)
-    general.require_instance(assumptions, _range(claim, (), assumptions, bounds))
+    arbitrary_matrices.require_instance(assumptions, _range(claim, (), assumptions, bounds))
 
 
 def _unmet(claim: Equality, verdict: Verdict, further: list[Assumption]) -> list[Assumption]:
@@ -96,11 +96,11 @@ def _verdict(claim: Equality, given: tuple[Assumption, ...]) -> Verdict:
     )
     sizes = _range(claim, sides, assumptions, bounds)
     if assumptions or holds_any(sides, Inverse, Rank, Determinant):
-        verdict = general.decide(sides, assumptions, sizes)
+        verdict = arbitrary_matrices.decide(sides, assumptions, sizes)
     elif holds_any(sides, Declared):
-        verdict = general.decide_freely(sides, sizes)
+        verdict = arbitrary_matrices.decide_freely(sides, sizes)
     else:
-        verdict = patterned.decide(sides, sizes)
+        verdict = patterned_matrices.decide(sides, sizes)
     numbers = sorted(sizes.coefficients & {x.name for side in sides for x in side.free_symbols})
     if numbers and not claim.plain:
         taken = plural(len(numbers), "is read as a number", "are read as numbers")

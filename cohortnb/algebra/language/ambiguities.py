@@ -8,9 +8,9 @@ from itertools import pairwise
 from typing import Any
 
 from cohortnb.algebra.language.scope import NOT_ALGEBRA
-from cohortnb.algebra.language.survey import Survey
+from cohortnb.algebra.language.size_inference import Survey
 from cohortnb.algebra.language.syntax import BESIDE, Node, fault
-from cohortnb.algebra.notation.letters import greek
+from cohortnb.algebra.notation.latex_names import greek
 from cohortnb.algebra.notation.scalars import expand, is_matrix
 
 _PROSE = {"as", "by", "def", "eq", "for", "if", "is", "or", "so", "the", "use", "via"}

@@ -9,8 +9,8 @@ from typing import Any
 
 import sympy
 
-from cohortnb.algebra.notation import structures
-from cohortnb.algebra.notation.bands import O
+from cohortnb.algebra.notation import block_matrices
+from cohortnb.algebra.notation.banded_matrices import O
 from cohortnb.algebra.notation.expression import (
     Expression,
     Inverse,
@@ -21,9 +21,9 @@ from cohortnb.algebra.notation.expression import (
     same_shape,
 )
 from cohortnb.algebra.notation.functions import Multiple, is_number
-from cohortnb.algebra.notation.limits import MAX_BITS, MAX_DEGREE
+from cohortnb.algebra.notation.kronecker_axes import digits
 from cohortnb.algebra.notation.scalars import expand, is_matrix, scalar
-from cohortnb.algebra.prover.axes import digits
+from cohortnb.algebra.notation.work_limits import MAX_BITS, MAX_DEGREE
 from cohortnb.errors import InputError
 
 ROWS, COLUMNS = 0, 1
@@ -126,7 +126,7 @@ class Shapes:
                 for first, *others in lines:
                     for other in others:
                         self.equate(first.shape[axis], other.shape[axis])
-        return structures.blocks([[self.settled(x) for x in row] for row in rows])
+        return block_matrices.blocks([[self.settled(x) for x in row] for row in rows])
 
 
 def _scaled(number: Expression, body: Expression) -> Expression:

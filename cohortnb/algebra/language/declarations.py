@@ -6,18 +6,18 @@ from typing import Any, NamedTuple
 
 import sympy
 
+from cohortnb.algebra.language.latex_input import tokens_of
 from cohortnb.algebra.language.names import size_parted
-from cohortnb.algebra.language.pasted import tokens_of
 from cohortnb.algebra.language.reader import Reader
 from cohortnb.algebra.language.scope import Scope, key
-from cohortnb.algebra.language.survey import Survey
+from cohortnb.algebra.language.size_inference import Survey
 from cohortnb.algebra.language.syntax import fault, parse
 from cohortnb.algebra.language.tokens import Token
 from cohortnb.algebra.language.typesetting import typeset
 from cohortnb.algebra.notation.assumptions import Assumption, existence
-from cohortnb.algebra.notation.bands import Declared, E
+from cohortnb.algebra.notation.banded_matrices import Declared, E
 from cohortnb.algebra.notation.expression import Expression, Inverse, described, is_square
-from cohortnb.algebra.notation.letters import GREEK
+from cohortnb.algebra.notation.latex_names import GREEK
 from cohortnb.algebra.notation.printing import spoken
 from cohortnb.algebra.notation.scalars import is_matrix
 from cohortnb.common.words import listing

@@ -15,10 +15,10 @@ import sympy
 from cohortnb.algebra.language.names import parted
 from cohortnb.algebra.language.reader import Reader
 from cohortnb.algebra.language.scope import Scope
-from cohortnb.algebra.language.survey import Survey
+from cohortnb.algebra.language.size_inference import Survey
 from cohortnb.algebra.language.syntax import Node, fault, parse
 from cohortnb.algebra.language.tokens import Token
-from cohortnb.algebra.notation.bands import ones
+from cohortnb.algebra.notation.banded_matrices import ones
 from cohortnb.algebra.notation.expression import Expression, Scalar, matrix_of
 from cohortnb.algebra.notation.scalars import scalar
 from cohortnb.errors import InputError

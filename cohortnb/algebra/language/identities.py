@@ -13,7 +13,7 @@ from cohortnb.algebra.language.formulas import (
     first_reading,
     notes_on,
 )
-from cohortnb.algebra.language.pasted import tokens_of
+from cohortnb.algebra.language.latex_input import tokens_of
 from cohortnb.algebra.language.scope import Scope
 from cohortnb.algebra.language.syntax import Node
 from cohortnb.algebra.language.tokens import Token, UnreadError, spelt_out

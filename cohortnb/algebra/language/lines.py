@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
+from cohortnb.algebra.language.latex_input import CLOSE, MATRICES, OPEN, tokens_of
 from cohortnb.algebra.language.names import labelled
-from cohortnb.algebra.language.pasted import CLOSE, MATRICES, OPEN, tokens_of
 from cohortnb.algebra.language.tokens import Token
 from cohortnb.common.syntax import MAX_CHARACTERS
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from cohortnb.algebra.language.scope import NOT_ALGEBRA, OF_TABLE, STEMS, Scope, key
 from cohortnb.algebra.language.tokens import MARKS, Token, closing, scan
-from cohortnb.algebra.notation.letters import GREEK
+from cohortnb.algebra.notation.latex_names import GREEK
 
 _LETTER = re.compile(rf"[^\W\d_][{MARKS}]*(?:_\{{.*\}}|_\d+|_[^\W_]|\d+)?")
 _STEM = "|".join(sorted(STEMS, key=len, reverse=True))

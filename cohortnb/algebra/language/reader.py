@@ -9,7 +9,7 @@ import sympy
 
 from cohortnb.algebra.language import arithmetic
 from cohortnb.algebra.language.ambiguities import Ambiguities
-from cohortnb.algebra.language.leaves import Leaves, number, undeclared
+from cohortnb.algebra.language.names_and_numbers import Leaves, number, undeclared
 from cohortnb.algebra.language.scope import (
     FUNCTIONS,
     MEASURES,
@@ -18,15 +18,15 @@ from cohortnb.algebra.language.scope import (
     STRUCTURES,
     Scope,
 )
-from cohortnb.algebra.language.survey import Survey, limits
+from cohortnb.algebra.language.size_inference import Survey, limits
 from cohortnb.algebra.language.syntax import BESIDE, Node, fault
 from cohortnb.algebra.language.tokens import UnreadError
-from cohortnb.algebra.notation import bands
+from cohortnb.algebra.notation import banded_matrices
+from cohortnb.algebra.notation.block_matrices import diag, kron
 from cohortnb.algebra.notation.expression import Expression, Scalar, described, is_square, matrix_of
 from cohortnb.algebra.notation.functions import Determinant, Diagonal, is_number
-from cohortnb.algebra.notation.limits import ShapeError
 from cohortnb.algebra.notation.scalars import is_matrix
-from cohortnb.algebra.notation.structures import diag, kron
+from cohortnb.algebra.notation.work_limits import ShapeError
 from cohortnb.errors import InputError
 
 
@@ -241,7 +241,7 @@ class Reader:
                 raise InputError("Write matrix(A, rows, columns) or vector(b, length).")
             if self.scope.meaning(parts[0].text):
                 raise InputError(f"{parts[0].text} is declared already, so write just its name.")
-            made = getattr(bands, name)(parts[0].text, *self._sizes(parts[1:]))
+            made = getattr(banded_matrices, name)(parts[0].text, *self._sizes(parts[1:]))
             return self.shown.setdefault(node, made)
         if name not in STRUCTURES:
             if len(parts) != 1:

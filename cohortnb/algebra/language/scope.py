@@ -6,22 +6,27 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-from cohortnb.algebra.notation import bands, derived, functions, structures
+from cohortnb.algebra.notation import banded_matrices, block_matrices, derived_matrices, functions
 from cohortnb.algebra.notation.assumptions import Assumption
 from cohortnb.algebra.notation.expression import Expression
-from cohortnb.algebra.notation.letters import ACCENTS, greek
+from cohortnb.algebra.notation.latex_names import ACCENTS, greek
 
-OF_TABLE = {name: getattr(derived, name) for name in ("X", "X_A", "X_P", "X_C", "R", "G", "Z")}
+OF_TABLE = {
+    name: getattr(derived_matrices, name) for name in ("X", "X_A", "X_P", "X_C", "R", "G", "Z")
+}
 SIZED: dict[str, Callable[..., Expression]] = {  # their arguments are sizes and indices
-    **{x: getattr(bands, x) for x in ("E", "E_check", "N", "F", "U", "D", "O", "ones", "e", "n")},
-    **{x: getattr(derived, x) for x in ("D_minus", "D_plus", "n_star")},
+    **{
+        x: getattr(banded_matrices, x)
+        for x in ("E", "E_check", "N", "F", "U", "D", "O", "ones", "e", "n")
+    },
+    **{x: getattr(derived_matrices, x) for x in ("D_minus", "D_plus", "n_star")},
     **OF_TABLE,
 }
 INDEXED = ("sum_over", "stack", "direct_sum")
 _STRUCTURES = ("kron", "hstack", "vstack", "diag", "vec", *INDEXED)
 MEASURES = {x.name: x for x in (functions.Trace, functions.Rank, functions.Determinant)}
 FUNCTIONS = (*SIZED, "matrix", "vector", *_STRUCTURES, *MEASURES, "inv")
-STRUCTURES = {name: getattr(structures, name) for name in _STRUCTURES}
+STRUCTURES = {name: getattr(block_matrices, name) for name in _STRUCTURES}
 SPELLINGS = {
     **dict.fromkeys(("sum", "Sum"), "sum_over"),
     **dict.fromkeys(("Echeck", "Erev"), "E_check"),

@@ -17,19 +17,19 @@ from cohortnb.algebra.language.formulas import (
 )
 from cohortnb.algebra.language.lines import Statement
 from cohortnb.algebra.language.reader import Reader
-from cohortnb.algebra.language.relevance import relevant
+from cohortnb.algebra.language.relevant_assumptions import relevant
 from cohortnb.algebra.language.rows import Row, Side
 from cohortnb.algebra.language.scope import Given, Meaning, Scope, key
 from cohortnb.algebra.language.syntax import Node, fault
 from cohortnb.algebra.language.tokens import Token, spelt_out
 from cohortnb.algebra.language.typesetting import terms, typeset
 from cohortnb.algebra.notation.assumptions import Assumption, Equality, symbols_in
+from cohortnb.algebra.notation.block_matrices import Abbreviation
 from cohortnb.algebra.notation.expression import Expression, Scalar, matrix_of
 from cohortnb.algebra.notation.functions import is_number
-from cohortnb.algebra.notation.letters import lettered
+from cohortnb.algebra.notation.latex_names import lettered
 from cohortnb.algebra.notation.printing import latex
 from cohortnb.algebra.notation.scalars import is_matrix
-from cohortnb.algebra.notation.structures import Abbreviation
 from cohortnb.errors import InputError
 
 MAX_WEIGHT = 4_000  # tokens in a line once its definitions are written out

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from cohortnb.algebra.language.pasted import CLOSE, OPEN
+from cohortnb.algebra.language.latex_input import CLOSE, OPEN
 from cohortnb.algebra.language.scope import MEASURES, OF_TABLE, Scope
 from cohortnb.algebra.language.tokens import Token, UnreadError, closing
-from cohortnb.algebra.notation.letters import GREEK
+from cohortnb.algebra.notation.latex_names import GREEK
 from cohortnb.common.syntax import MAX_DEPTH
 
 RELATIONS = ("=", "!=", "<", "<=", ">", ">=")

@@ -3,12 +3,12 @@
 import sympy
 
 from cohortnb.algebra.language.reader import Reader
-from cohortnb.algebra.language.survey import limits
+from cohortnb.algebra.language.size_inference import limits
 from cohortnb.algebra.language.syntax import BESIDE, Node
-from cohortnb.algebra.notation.bands import Generic
+from cohortnb.algebra.notation.banded_matrices import Generic
 from cohortnb.algebra.notation.expression import Expression
 from cohortnb.algebra.notation.functions import is_number
-from cohortnb.algebra.notation.letters import commands, lettered
+from cohortnb.algebra.notation.latex_names import commands, lettered
 from cohortnb.algebra.notation.printing import latex
 
 SIGNS = {

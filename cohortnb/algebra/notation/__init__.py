@@ -1,5 +1,6 @@
-"""The notation. Text or SymPy objects enter; formulas leave, to be printed, written out or proved.
+"""The notation. SymPy objects enter; formulas leave, to be printed, written out or proved.
 
-``expression`` is the formula, and ``bands``, ``structures`` and ``derived`` are the papers'
-matrices. ``parsing`` and ``foreign`` read, and ``printing`` and ``explicit`` write.
+``expression`` is the formula, and ``banded_matrices``, ``block_matrices`` and ``derived_matrices``
+are the papers' matrices. ``sympy_input`` reads SymPy's own matrices, and ``printing`` and
+``explicit_matrices`` write.
 """

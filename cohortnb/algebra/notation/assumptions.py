@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import sympy
 
-from cohortnb.algebra.notation.bands import Generic
+from cohortnb.algebra.notation.banded_matrices import Generic
 from cohortnb.algebra.notation.expression import Expression, Inverse
 from cohortnb.algebra.notation.functions import is_number
 from cohortnb.algebra.notation.printing import spoken

@@ -7,8 +7,8 @@ from typing import Any
 from sympy import QQ
 from sympy.polys.matrices import DomainMatrix
 
-from cohortnb.algebra.notation.limits import OutOfReachError
 from cohortnb.algebra.notation.polynomial import Number, Poly
+from cohortnb.algebra.notation.work_limits import OutOfReachError
 
 Cells = Mapping[tuple[int, int], Any]
 

@@ -14,8 +14,8 @@ from typing import Any, ClassVar
 import sympy
 from sympy.printing.pretty.stringpict import prettyForm
 
-from cohortnb.algebra.notation.limits import ShapeError
 from cohortnb.algebra.notation.scalars import expand, is_matrix, scalar, whole
+from cohortnb.algebra.notation.work_limits import ShapeError
 from cohortnb.errors import InputError
 
 Shape = tuple[sympy.Expr, sympy.Expr]
@@ -71,7 +71,7 @@ class Expression(sympy.MatrixExpr):
         >>> algebra.D(sympy.Symbol("a")).at(a=3).tolist()
         [[1, -1, 0], [0, 1, -1]]
         """
-        from cohortnb.algebra.notation.explicit import written_out
+        from cohortnb.algebra.notation.explicit_matrices import written_out
 
         return written_out(self, sizes)
 
@@ -254,7 +254,7 @@ def matrix_of(value: Any) -> Expression:
     """Any SymPy matrix or scalar as an `Expression`."""
     if isinstance(value, Expression):
         return value
-    from cohortnb.algebra.notation.foreign import adopt
+    from cohortnb.algebra.notation.sympy_input import adopt
 
     return adopt(value)
 

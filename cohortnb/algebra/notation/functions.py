@@ -4,9 +4,9 @@ from typing import Any
 
 import sympy
 
-from cohortnb.algebra.notation.bands import e
+from cohortnb.algebra.notation.banded_matrices import e
+from cohortnb.algebra.notation.block_matrices import Defined, kron, sum_over
 from cohortnb.algebra.notation.expression import Expression, Shape, matrix_of, square
-from cohortnb.algebra.notation.structures import Defined, kron, sum_over
 
 
 class Measure(Expression):

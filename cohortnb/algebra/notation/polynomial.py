@@ -12,7 +12,7 @@ from math import prod
 
 import sympy
 
-from cohortnb.algebra.notation.limits import MAX_BITS, MAX_DEGREE, OutOfReachError
+from cohortnb.algebra.notation.work_limits import MAX_BITS, MAX_DEGREE, OutOfReachError
 
 Number = int | Fraction
 Monomial = tuple[str, ...]  # sorted names, repeated for powers: a*b**2 is ("a", "b", "b")

@@ -5,8 +5,18 @@ from collections.abc import Callable, Sequence
 
 import sympy
 
-from cohortnb.algebra.notation.bands import Declared, Generic, Named, O, Unit, e, n, ones
-from cohortnb.algebra.notation.derived import OfTable
+from cohortnb.algebra.notation.banded_matrices import Declared, Generic, Named, O, Unit, e, n, ones
+from cohortnb.algebra.notation.block_matrices import (
+    Abbreviation,
+    Alias,
+    Blocks,
+    Indexed,
+    kron,
+    stack,
+    sum_over,
+    vec,
+)
+from cohortnb.algebra.notation.derived_matrices import OfTable
 from cohortnb.algebra.notation.expression import (
     Add,
     Expression,
@@ -19,17 +29,7 @@ from cohortnb.algebra.notation.expression import (
     Transposed,
 )
 from cohortnb.algebra.notation.functions import Diagonal, Measure, Multiple, is_number
-from cohortnb.algebra.notation.letters import greek, lettered
-from cohortnb.algebra.notation.structures import (
-    Abbreviation,
-    Alias,
-    Blocks,
-    Indexed,
-    kron,
-    stack,
-    sum_over,
-    vec,
-)
+from cohortnb.algebra.notation.latex_names import greek, lettered
 
 I, J = sympy.symbols("I J")
 _SUM, _KRON, _PRODUCT, _POWER, _ATOM = range(5)  # how tightly each kind of formula binds

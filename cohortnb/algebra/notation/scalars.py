@@ -8,8 +8,8 @@ from typing import Any, TypeAlias
 
 import sympy
 
-from cohortnb.algebra.notation.limits import OutOfReachError
 from cohortnb.algebra.notation.polynomial import Poly, polynomial
+from cohortnb.algebra.notation.work_limits import OutOfReachError
 from cohortnb.errors import InputError
 
 Size: TypeAlias = int | sympy.Expr

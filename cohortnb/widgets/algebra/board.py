@@ -4,7 +4,7 @@ import ipywidgets as w
 import pandas as pd
 
 from cohortnb import algebra
-from cohortnb.algebra.board import pages
+from cohortnb.algebra.board import html_output
 from cohortnb.algebra.board.derivation import finished, started
 from cohortnb.algebra.board.gallery import GALLERY, LANGUAGE
 from cohortnb.algebra.board.steps import Shown
@@ -113,7 +113,7 @@ class DerivationBoard(Explorer):
         count, panels = -(-len(rows) // each), list(self._typeset.children)
         panels += [w.HTMLMath() for _ in range(count - len(panels))]
         for k in range(len(panels)) if only is None else [only // each]:
-            panels[k].value = pages.panel(rows[k * each : (k + 1) * each])
+            panels[k].value = html_output.panel(rows[k * each : (k + 1) * each])
         self._typeset.children = panels
 
     def _draw(self, result: algebra.Derivation) -> None:
@@ -128,7 +128,7 @@ class DerivationBoard(Explorer):
         return f"from cohortnb import algebra\n\nlines = [\n{lines}]\n{call}"
 
     def _details(self, result: algebra.Derivation) -> str:
-        return pages.details(result.steps)
+        return html_output.details(result.steps)
 
     def _help(self) -> str:
         return Table(pd.DataFrame(LANGUAGE.items(), columns=["Type", "To"]), index=False).html()

@@ -8,8 +8,8 @@ import ipywidgets as w
 import pandas as pd
 
 from cohortnb import algebra
-from cohortnb.algebra.claims.folds import VERDICTS
-from cohortnb.algebra.claims.ledgers import PAPERS, STATUSES, Paper, Status, ledger_of
+from cohortnb.algebra.claims.ledger import PAPERS, STATUSES, Paper, Status, ledger_of
+from cohortnb.algebra.claims.ledger_html import VERDICTS
 from cohortnb.common import arguments
 from cohortnb.common.report import Table
 from cohortnb.common.words import counted

@@ -9,8 +9,13 @@ import ipywidgets as w
 import numpy as np
 
 from cohortnb import algebra
+from cohortnb.algebra.designs.seesaw import (
+    MAX_RANDOM_TILT,
+    Values,
+    bladder_log_rates,
+    random_seesaw,
+)
 from cohortnb.algebra.plots import overlay_truth, room_for, seesaw_curves
-from cohortnb.algebra.seesaws import MAX_RANDOM_TILT, Values, bladder_log_rates, random_seesaw
 from cohortnb.common import arguments
 from cohortnb.common.report import Report
 from cohortnb.common.words import number

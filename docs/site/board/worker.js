@@ -30,7 +30,7 @@ async function start(parts) {
   const packages = new Uint8Array(await parts["packages.zip"].arrayBuffer());
   pyodide.FS.writeFile("/packages.zip", packages, { canOwn: true });
   pyodide.pyimport("sys").path.append("/packages.zip");
-  board = pyodide.pyimport("cohortnb.algebra.board.remote").RemoteBoard();
+  board = pyodide.pyimport("cohortnb.algebra.board.json_interface").RemoteBoard();
 }
 
 /**

@@ -8,7 +8,7 @@ import sympy
 
 from cohortnb import InputError, algebra
 from cohortnb.algebra.board.gallery import GALLERY
-from cohortnb.algebra.words import proof
+from cohortnb.algebra.provers.noncommutative import proof
 
 SQUARES = "let A, B: n x n\n"
 
@@ -145,7 +145,7 @@ def test_the_rank_of_the_design_needs_its_nine_identities(monkeypatch):
     claim = "assume I >= 2, J >= 2\nrank(X) = 2(I + J) - 4"
     assert last(claim).status == "proved"
     assert last(claim.replace(", J >= 2", "")).verdict.counterexample["J"] == 1
-    monkeypatch.setattr(proof.rank, "is_proved", lambda: False)
+    monkeypatch.setattr(proof.design_rank, "is_proved", lambda: False)
     assert last(claim).status == "grid"
 
 

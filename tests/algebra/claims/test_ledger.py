@@ -7,7 +7,6 @@ import sympy
 
 from cohortnb import InputError, algebra, cli
 from cohortnb.algebra import E, N, O
-from cohortnb.algebra.claims import ledgers
 from cohortnb.algebra.claims.claim import exact, false, proved
 from tests.algebra.oracle import RANDOM_ENTRIES, evaluate
 
@@ -120,7 +119,7 @@ def test_the_printed_ledger_lists_every_row(ledger):
     ids=lambda claim: claim.about,
 )
 def test_verify_fails_on_a_surprise(claim, monkeypatch, capsys):
-    monkeypatch.setattr(ledgers, "claims_of", lambda paper: [claim])
+    monkeypatch.setattr("cohortnb.algebra.claims.ledger.claims_of", lambda paper: [claim])
     assert cli.main(["verify"]) == 1
     assert f"SURPRISE: {claim.about}" in capsys.readouterr().out
 

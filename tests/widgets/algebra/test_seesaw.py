@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from cohortnb import InputError
-from cohortnb.algebra.seesaws import random_seesaw
+from cohortnb.algebra.designs.seesaw import random_seesaw
 from cohortnb.widgets import SeesawExplorer
 from cohortnb.widgets.algebra import seesaw
 from tests.widgets.uploading import control, downloads, everything_in_view, run_code, shown

@@ -1,0 +1,1 @@
+"""The equations of Tahata and Kori's paper on ASk[f] models."""

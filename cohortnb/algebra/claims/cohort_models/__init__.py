@@ -1,0 +1,1 @@
+"""The equations of Nakamura's paper on cohort models."""

@@ -1,0 +1,1 @@
+"""The equations of Yamamura's paper on key-factor/key-stage analysis."""

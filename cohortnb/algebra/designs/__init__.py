@@ -1,0 +1,1 @@
+"""Standard cohort tables. Sizes enter; the design matrices or the seesaw leave, with plots."""
