@@ -61,7 +61,7 @@ if TYPE_CHECKING:
     from cohortnb.algebra.claims.ledger import Ledger, equations, ledger
     from cohortnb.algebra.designs.design_matrices import Design, design
     from cohortnb.algebra.designs.seesaw import Seesaw, seesaw
-    from cohortnb.algebra.plots import plot_matrices
+    from cohortnb.algebra.notation.matrix_plots import plot_matrices
 
 __all__ = [
     "X_A",
@@ -121,7 +121,7 @@ _ON_FIRST_USE = {
     "claims.ledger": ("Ledger", "equations", "ledger"),
     "claims.design_matrices.rank": ("rank_proof",),
     "designs.design_matrices": ("Design", "design"),
-    "plots": ("plot_matrices",),
+    "notation.matrix_plots": ("plot_matrices",),
     "designs.seesaw": ("Seesaw", "seesaw"),
 }
 

@@ -7,8 +7,8 @@ from sympy.core.cache import clear_cache
 
 from cohortnb import algebra, widgets
 from cohortnb.algebra.board.gallery import GALLERY
+from cohortnb.algebra.designs.design_plots import DESIGN_WIDTHS
 from cohortnb.algebra.judging import judge
-from cohortnb.algebra.plots import DESIGN_WIDTHS
 from cohortnb.algebra.provers.noncommutative import design_rank
 from cohortnb.widgets.algebra.proof_pad import EXAMPLES
 from tests.algebra.board.lectures import derivations

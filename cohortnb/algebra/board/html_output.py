@@ -9,7 +9,8 @@ from collections.abc import Iterable, Sequence
 
 from cohortnb.algebra.board.steps import GREY, MARKS, RED, Mark, Shown, Step
 from cohortnb.algebra.judging import counterexample_output
-from cohortnb.algebra.judging.verdict import Verdict, conditions_text, sizes_text
+from cohortnb.algebra.judging.counterexample_output import sizes_text
+from cohortnb.algebra.judging.verdict import Verdict, conditions_text
 from cohortnb.common.words import counted, escape
 
 _WAITING, _UNMET = Mark("…", "checking", GREY), Mark("!", "not satisfied", RED)

@@ -8,7 +8,8 @@ from typing import Any, Literal, get_args
 import pandas as pd
 
 from cohortnb.algebra.claims.claim import Claim, Entry, Equations
-from cohortnb.algebra.judging.verdict import conditions_text, sizes_text
+from cohortnb.algebra.judging.counterexample_output import sizes_text
+from cohortnb.algebra.judging.verdict import conditions_text
 from cohortnb.algebra.provers.entrywise.interrupts import interruptible
 from cohortnb.algebra.provers.entrywise.z3_solver import one_context
 from cohortnb.common import arguments

@@ -8,6 +8,7 @@ import pandas as pd
 import sympy
 from sympy.polys.matrices import DomainMatrix
 
+from cohortnb.algebra.designs.design_plots import plot_design
 from cohortnb.algebra.notation import derived_matrices
 from cohortnb.common.arguments import whole_number
 from cohortnb.common.plotting import Panels
@@ -141,8 +142,6 @@ class Design(Reported):
         ndarray of Axes
             The three panels.
         """
-        from cohortnb.algebra.plots import plot_design
-
         chosen = cell is not None or cohort is not None
         cells = self.cells(cell=cell, cohort=cohort)
         return plot_design(self, cells if chosen else cells[:0], ax)

@@ -10,6 +10,7 @@ import pandas as pd
 
 from cohortnb import datasets
 from cohortnb.algebra.designs.design_matrices import MAX_CELLS, MAX_CLASSES
+from cohortnb.algebra.designs.seesaw_plots import plot_seesaw
 from cohortnb.common import arguments
 from cohortnb.common.exports.result import Result
 from cohortnb.common.frames.labels import Axis, parse_classes
@@ -156,8 +157,6 @@ class Seesaw(Result):
         ndarray of Axes
             The four panels.
         """
-        from cohortnb.algebra.plots import plot_seesaw
-
         return plot_seesaw(self, ax)
 
 

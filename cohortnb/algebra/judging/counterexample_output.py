@@ -15,6 +15,11 @@ _MAX_SHOWN = 12  # the most rows or columns of a matrix that is printed whole
 Grid = list[list[str]]
 
 
+def sizes_text(values: dict[str, Any]) -> str:
+    """Values of symbols, as ``I = 2, J = 3``."""
+    return ", ".join(f"{name} = {value}" for name, value in values.items())
+
+
 def _marked(verdict: "Verdict", plain: Callable[[Any], str], mark: str) -> list[Grid]:
     """Both sides as rows of text; none if they are large."""
     if verdict.matrices is None or max(verdict.matrices[0].shape) > _MAX_SHOWN:

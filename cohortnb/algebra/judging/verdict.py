@@ -104,7 +104,11 @@ class Verdict:
                 return f"Neither proved nor refuted. It held exactly in {self.range}."
             return f"Exact on a grid only: {self.range}. Not proved for all sizes."
         places = listing((f"({r}, {c})" for r, c in self.differences), most=6)
-        where = f" at {sizes_text(self.counterexample)}" if self.counterexample else ""
+        where = (
+            f" at {counterexample_output.sizes_text(self.counterexample)}"
+            if self.counterexample
+            else ""
+        )
         return f"False{where}." + (f" The sides differ at {places}." if places else "")
 
     def __repr__(self) -> str:
@@ -136,14 +140,9 @@ class Verdict:
         ndarray of Axes
             The two panels.
         """
-        from cohortnb.algebra.plots import plot_verdict
+        from cohortnb.algebra.judging.verdict_plot import plot_verdict
 
         return plot_verdict(self, ax)
-
-
-def sizes_text(values: dict[str, Any]) -> str:
-    """Values of symbols, as ``I = 2, J = 3``."""
-    return ", ".join(f"{name} = {value}" for name, value in values.items())
 
 
 def conditions_text(conditions: Sequence[str]) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from cohortnb import algebra
-from cohortnb.algebra.plots import DESIGN_WIDTHS
+from cohortnb.algebra.designs.design_plots import DESIGN_WIDTHS
 from cohortnb.common.arguments import whole_number
 from cohortnb.common.report import Table
 from cohortnb.common.words import counted

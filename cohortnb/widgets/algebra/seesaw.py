@@ -15,7 +15,7 @@ from cohortnb.algebra.designs.seesaw import (
     bladder_log_rates,
     random_seesaw,
 )
-from cohortnb.algebra.plots import overlay_truth, room_for, seesaw_curves
+from cohortnb.algebra.designs.seesaw_plots import overlay_truth, room_for, seesaw_curves
 from cohortnb.common import arguments
 from cohortnb.common.report import Report
 from cohortnb.common.words import number
