@@ -7,9 +7,11 @@ from numpy.testing import assert_allclose
 from scipy.linalg import block_diag
 
 from cohortnb import algebra
-from cohortnb.algebra.claims import inverses
+from cohortnb.algebra.claims.asymmetry_models.covariance import covariance
+from cohortnb.algebra.claims.cohort_models.mixed_model import mixed_model
+from cohortnb.algebra.claims.key_factor_key_stage.projections import projections
 
-CLAIMS = [*inverses.mixed_model(), *inverses.covariance(), *inverses.projections()]
+CLAIMS = [*mixed_model(), *covariance(), *projections()]
 
 
 def same(left, right):

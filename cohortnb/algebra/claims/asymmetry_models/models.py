@@ -7,7 +7,7 @@ from typing import Any
 
 import sympy
 
-from cohortnb.algebra.claims import inverses
+from cohortnb.algebra.claims.asymmetry_models.covariance import covariance
 from cohortnb.algebra.claims.claim import Claim, definition, exact, proved
 from cohortnb.algebra.notation.banded_matrices import O, e, matrix, ones, vector
 from cohortnb.algebra.notation.block_matrices import Alias, blocks, hstack, sum_over
@@ -63,7 +63,7 @@ def claims() -> Iterator[Claim]:
         "The covariance matrix Σ and the intervals for α*.",
         "They rest on a theorem of Lang (2004) and the delta method, which are not checked here.",
     )
-    yield from inverses.covariance()
+    yield from covariance()
     p, alpha = sympy.symbols("p alpha")
     slope = sympy.Lambda(t, sympy.diff((1 - t) ** 2, t))
     constraint = Scalar(slope(2 * p)) - slope(2 * (1 - p)) - alpha * (Scalar(i - 1) - (j - 1))

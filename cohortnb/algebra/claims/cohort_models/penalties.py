@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import sympy
 
-from cohortnb.algebra.claims import inverses
 from cohortnb.algebra.claims.claim import Claim, definition, exact, false, proved
 from cohortnb.algebra.claims.cohort_models.identification import squares
+from cohortnb.algebra.claims.cohort_models.mixed_model import mixed_model
 from cohortnb.algebra.claims.design_matrices.cohort_design import X_A
 from cohortnb.algebra.notation.banded_matrices import D, E, O, e, matrix, ones, vector
 from cohortnb.algebra.notation.block_matrices import Alias, blocks, diag, hstack, vstack
@@ -21,7 +21,7 @@ ONE_FACTOR = "Stated for one factor with a classes. The paper adds up three, wit
 def claims() -> Iterator[Claim]:
     """In the order of the paper."""
     yield from _mixed_model()
-    yield from inverses.mixed_model()
+    yield from mixed_model()
     yield from _parts()
 
 

@@ -9,8 +9,8 @@ from typing import Any
 
 import sympy
 
-from cohortnb.algebra.claims import inverses
 from cohortnb.algebra.claims.claim import Claim, definition, false, proved
+from cohortnb.algebra.claims.key_factor_key_stage.projections import projections
 from cohortnb.algebra.notation.banded_matrices import D, E, N, e, matrix, ones
 from cohortnb.algebra.notation.block_matrices import Alias, sum_over
 from cohortnb.algebra.notation.expression import Expression, Scalar
@@ -86,7 +86,7 @@ def claims() -> Iterator[Claim]:
     yield definition("(13)", "The regression again, for an orthogonal design.")
     yield _by_factor("(14)")
     yield from _by_factor_and_stage()
-    yield from inverses.projections()
+    yield from projections()
 
 
 def _without_orthogonality() -> Claim:
