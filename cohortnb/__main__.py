@@ -1,6 +1,6 @@
 """``python -m cohortnb`` is the ``cohortnb`` command."""
 
-from cohortnb.cli import main
+from cohortnb.command.cli import main
 
 if __name__ == "__main__":
     raise SystemExit(main())

@@ -50,7 +50,10 @@ def test_names_that_load_on_first_use_are_there_like_any_other():
 
 
 def test_every_part_is_there_after_a_bare_import():
-    parts = {path.parent.name for path in ROOT.glob("cohortnb/*/__init__.py")} - {"common"}
+    parts = {path.parent.name for path in ROOT.glob("cohortnb/*/__init__.py")} - {
+        "command",
+        "common",
+    }
     assert "reading" in parts and parts <= set(cohortnb.__all__)
     assert "cohortnb.reading" in loaded_by("import cohortnb; cohortnb.reading.read_table")
 

@@ -26,7 +26,7 @@ from cohortnb.common.intervals import decimals_for
 from cohortnb.common.progress import progress
 from cohortnb.common.report import Report, Rounding, Table
 from cohortnb.common.threads import one_thread
-from cohortnb.common.words import listing, p_value, significant
+from cohortnb.common.wording import listing, p_value, significant
 from cohortnb.errors import ConvergenceWarning
 
 # Each model, and the smaller one that it is tested against. "Ad" is age with a linear drift.

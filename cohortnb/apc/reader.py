@@ -22,9 +22,9 @@ from cohortnb.apc.inputs.detect.sheets import Sheet
 from cohortnb.apc.inputs.detect.year_labels import AXES
 from cohortnb.apc.table import CohortTable
 from cohortnb.common import arguments
-from cohortnb.common.doubts import announce
 from cohortnb.common.frames.columns import notes_of
 from cohortnb.common.frames.selection import Pool, Where, narrowed
+from cohortnb.common.input_warnings import announce
 from cohortnb.common.questions import Field, Interview, as_choices
 from cohortnb.errors import InputError
 from cohortnb.reading.table import Source, as_frame

@@ -21,7 +21,7 @@ from cohortnb.apc.standardisation.standardised_rates import standardise
 from cohortnb.common import arguments
 from cohortnb.common.plotting import Panels
 from cohortnb.common.report import Report, Reported
-from cohortnb.common.words import counted, listing
+from cohortnb.common.wording import counted, listing
 from cohortnb.errors import InputError
 
 if TYPE_CHECKING:

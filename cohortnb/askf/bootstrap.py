@@ -16,7 +16,7 @@ from cohortnb.common.exports.result import Result, statistics
 from cohortnb.common.progress import progress
 from cohortnb.common.report import Report, Table
 from cohortnb.common.threads import one_thread
-from cohortnb.common.words import number, p_value
+from cohortnb.common.wording import number, p_value
 from cohortnb.errors import ConvergenceWarning
 
 if TYPE_CHECKING:

@@ -21,7 +21,7 @@ from cohortnb.askf.tables import Square, SquareTable, as_table
 from cohortnb.common import arguments
 from cohortnb.common.exports.result import Result
 from cohortnb.common.report import Report, Table
-from cohortnb.common.words import counted, listing, p_value, plural
+from cohortnb.common.wording import counted, listing, p_value, plural
 from cohortnb.errors import ConvergenceWarning, InputError
 
 if TYPE_CHECKING:

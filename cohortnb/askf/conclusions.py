@@ -10,7 +10,7 @@ from cohortnb.askf.engine.pairs import Pairs
 from cohortnb.askf.goodness_of_fit import are_small, upper_tail, written_p, written_test
 from cohortnb.askf.inputs.categories import quoted
 from cohortnb.askf.tables import SquareTable
-from cohortnb.common.words import listing, plural
+from cohortnb.common.wording import listing, plural
 
 if TYPE_CHECKING:
     from cohortnb.askf.results import ASkfFit

@@ -9,7 +9,7 @@ import pandas as pd
 from cohortnb.askf.tables import SquareTable
 from cohortnb.common.exports.result import Result, statistics
 from cohortnb.common.report import Rounding, Table
-from cohortnb.common.words import number, p_value
+from cohortnb.common.wording import number, p_value
 
 # In a report, a very small p-value is a bound and not 0.0000.
 P_VALUES: dict[str, Rounding] = dict.fromkeys(["p_value", "x2_p_value", "step_p"], p_value)

@@ -30,7 +30,7 @@ from cohortnb.askf.tables import Square, SquareTable, as_table
 from cohortnb.common.exports.result import Result
 from cohortnb.common.report import Report, Table
 from cohortnb.common.threads import one_thread
-from cohortnb.common.words import counted, number
+from cohortnb.common.wording import counted, number
 from cohortnb.errors import ConvergenceWarning
 
 if TYPE_CHECKING:

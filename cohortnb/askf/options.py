@@ -10,7 +10,7 @@ import pandas as pd
 from cohortnb.askf.inputs.categories import key, quoted
 from cohortnb.askf.tables import SquareTable
 from cohortnb.common import arguments
-from cohortnb.common.frames.labels import fold
+from cohortnb.common.frames.class_labels import fold
 from cohortnb.errors import InputError
 
 Scores: TypeAlias = Sequence[float] | Mapping[Any, float] | pd.Series | np.ndarray | str | None

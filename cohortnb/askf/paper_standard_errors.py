@@ -14,7 +14,7 @@ import pandas as pd
 
 from cohortnb.common.exports.result import Result
 from cohortnb.common.report import Report, Table
-from cohortnb.common.words import significant
+from cohortnb.common.wording import significant
 from cohortnb.errors import InputError
 
 if TYPE_CHECKING:

@@ -14,10 +14,10 @@ from cohortnb.askf.inputs.layouts import of_pairs, of_ratings, of_square
 from cohortnb.askf.inputs.ordering import evident_order, off_the_scale
 from cohortnb.askf.tables import SquareTable, assembled
 from cohortnb.common import arguments
-from cohortnb.common.doubts import announce
 from cohortnb.common.frames.columns import notes_of
-from cohortnb.common.frames.numbering import without_row_numbers
+from cohortnb.common.frames.row_numbers import without_row_numbers
 from cohortnb.common.frames.selection import Pool, Where
+from cohortnb.common.input_warnings import announce
 from cohortnb.common.questions import Field, Interview, as_choices
 from cohortnb.errors import InputError
 from cohortnb.reading.table import Source, as_frame

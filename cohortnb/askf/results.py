@@ -20,7 +20,7 @@ from cohortnb.common import arguments
 from cohortnb.common.intervals import wald
 from cohortnb.common.plotting import Panels
 from cohortnb.common.report import Report, Table
-from cohortnb.common.words import significant
+from cohortnb.common.wording import significant
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -13,7 +13,7 @@ from cohortnb.askf.goodness_of_fit import TableFit, are_small
 from cohortnb.askf.inputs.categories import are_numbers, key
 from cohortnb.common.intervals import quantile
 from cohortnb.common.report import Report, Table
-from cohortnb.common.words import counted, listing, number
+from cohortnb.common.wording import counted, listing, number
 
 if TYPE_CHECKING:
     from cohortnb.askf.results import ASkfFit

@@ -13,7 +13,7 @@ from cohortnb.askf.inputs.labelled_counts import MAX_CATEGORIES, as_counts, read
 from cohortnb.askf.inputs.ordering import doubtful_categories, doubtful_order
 from cohortnb.askf.inputs.paired_observations import cross_tabulate
 from cohortnb.askf.plots import plot_table
-from cohortnb.common.doubts import Doubt, announce
+from cohortnb.common.input_warnings import Doubt, announce
 from cohortnb.common.report import Report, Reported, Table
 from cohortnb.errors import InputError
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 
 from cohortnb.common.fonts import choose_fonts
-from cohortnb.common.words import counted
+from cohortnb.common.wording import counted
 from cohortnb.errors import InputError
 
 if TYPE_CHECKING:

@@ -10,9 +10,9 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from cohortnb.common.doubts import Doubt
 from cohortnb.common.frames.columns import find_column
-from cohortnb.common.words import listing
+from cohortnb.common.input_warnings import Doubt
+from cohortnb.common.wording import listing
 from cohortnb.errors import InputError, Question
 
 Form = Literal["one", "several", "order", "number", "text", "flag"]

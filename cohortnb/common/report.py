@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cohortnb.common.words import escape, number
+from cohortnb.common.wording import escape, number
 
 MAX_ROWS = 60
 MAX_COLUMNS = 24

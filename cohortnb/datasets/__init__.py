@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 import pandas as pd
 
-from cohortnb.common.words import listing
+from cohortnb.common.wording import listing
 from cohortnb.errors import InputError
 
 __all__ = ["catalogue", "credit", "load"]

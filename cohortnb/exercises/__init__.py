@@ -9,7 +9,7 @@ from typing import Any
 
 from cohortnb.errors import InputError
 from cohortnb.exercises.exercise import Exercise, Feedback
-from cohortnb.exercises.folding import keep_folded
+from cohortnb.exercises.folded_solutions import keep_folded
 
 __all__ = ["Feedback", "check", "keep_folded"]
 
@@ -21,7 +21,7 @@ _SUBJECTS = (
     "designs",
     "intervals",
     "keystage",
-    "reading",
+    "own_data",
     "surveys",
     "trends",
 )

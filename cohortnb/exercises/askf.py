@@ -8,7 +8,7 @@ import numpy as np
 from cohortnb import askf, datasets
 from cohortnb.askf.divergences.expressions import from_text
 from cohortnb.errors import InputError
-from cohortnb.exercises.chains import Chain
+from cohortnb.exercises.derivation_exercises import Chain
 from cohortnb.exercises.exercise import Exercise, Mistake, close
 
 _SHARES = [0.1, 0.35, 0.5, 0.8, 0.97]

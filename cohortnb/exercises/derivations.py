@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from cohortnb.errors import InputError
-from cohortnb.exercises.chains import Chain
+from cohortnb.exercises.derivation_exercises import Chain
 from cohortnb.exercises.exercise import Exercise, Mistake
 
 

@@ -1,6 +1,6 @@
 """The derivations that the chapters on the algebra of cohort tables ask for."""
 
-from cohortnb.exercises.chains import Chain
+from cohortnb.exercises.derivation_exercises import Chain
 from cohortnb.exercises.exercise import Exercise, Mistake
 
 _REPAIR = "(E - (D_J^- ⊗ E_I)(D_J ⊗ E_I)) vec(B)"

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cohortnb.common.words import escape
+from cohortnb.common.wording import escape
 from cohortnb.errors import InputError
-from cohortnb.exercises.folding import HIDDEN_WHILE_FOLDED
+from cohortnb.exercises.folded_solutions import HIDDEN_WHILE_FOLDED
 
 WRONG_KIND = (ArithmeticError, AttributeError, LookupError, TypeError, ValueError)
 

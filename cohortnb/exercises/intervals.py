@@ -3,7 +3,7 @@
 from typing import Any
 
 from cohortnb import apc, datasets
-from cohortnb.exercises.chains import Chain
+from cohortnb.exercises.derivation_exercises import Chain
 from cohortnb.exercises.exercise import Exercise, Mistake, close
 
 

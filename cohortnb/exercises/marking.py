@@ -13,7 +13,7 @@ from cohortnb.algebra.notation.expression import Inverse
 from cohortnb.algebra.provers.entrywise.grid import corner
 from cohortnb.algebra.provers.entrywise.size_ranges import range_of
 from cohortnb.errors import InputError
-from cohortnb.exercises.forms import form
+from cohortnb.exercises.expanded_forms import form
 
 _BEYOND = (0, 1, 1000)  # how far past their least values the sizes are tried
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from cohortnb import apc, datasets
-from cohortnb.exercises.algorithms import Algorithm
+from cohortnb.exercises.algorithm_exercises import Algorithm
 from cohortnb.exercises.exercise import Exercise, Mistake, close
 
 

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from cohortnb.common import formulas
-from cohortnb.common.doubts import announce
 from cohortnb.common.formulas import Design, Formula
+from cohortnb.common.input_warnings import announce
 from cohortnb.common.threads import one_thread
-from cohortnb.common.words import counted
+from cohortnb.common.wording import counted
 from cohortnb.errors import InputError
 from cohortnb.keystage.decomposition import compress, decompose, expected_df
 from cohortnb.keystage.inputs.long_format import Subject, from_long, subject_columns

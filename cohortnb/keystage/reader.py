@@ -7,14 +7,14 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from cohortnb.common.doubts import announce, coded_values
 from cohortnb.common.formulas import Formula, columns_in, terms_in
+from cohortnb.common.frames.column_roles import words_of
 from cohortnb.common.frames.columns import notes_of, numeric_column
-from cohortnb.common.frames.numbering import without_row_numbers
-from cohortnb.common.frames.roles import words_of
+from cohortnb.common.frames.row_numbers import without_row_numbers
 from cohortnb.common.frames.selection import Pool, Where
+from cohortnb.common.input_warnings import announce, coded_values
 from cohortnb.common.questions import Field, Interview
-from cohortnb.common.words import listing
+from cohortnb.common.wording import listing
 from cohortnb.keystage.inputs import layout_detection
 from cohortnb.keystage.inputs.layouts import Layout, find_layout, of_long, of_wide
 from cohortnb.keystage.inputs.long_format import Subject

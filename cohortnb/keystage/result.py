@@ -12,7 +12,7 @@ from cohortnb.common.exports.result import Result
 from cohortnb.common.frames.columns import find_column
 from cohortnb.common.plotting import Panels
 from cohortnb.common.report import Report, Table
-from cohortnb.common.words import number
+from cohortnb.common.wording import number
 from cohortnb.errors import InputError
 from cohortnb.keystage.inputs.options import Options
 from cohortnb.keystage.plots import Residual, plot_graph, plot_series

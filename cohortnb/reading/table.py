@@ -7,17 +7,17 @@ from typing import Any, Literal, TypeAlias
 import pandas as pd
 
 from cohortnb.common import arguments
-from cohortnb.common.frames.labels import fold
+from cohortnb.common.frames.class_labels import fold
 from cohortnb.common.questions import Field, Interview, as_choices
-from cohortnb.common.words import listing
+from cohortnb.common.wording import listing
 from cohortnb.errors import InputError
 from cohortnb.reading.archives import members, unpack
 from cohortnb.reading.cells.grid import as_text
 from cohortnb.reading.cells.layout import Layout, find_table
-from cohortnb.reading.cells.outlines import repeat_labels
+from cohortnb.reading.cells.pivot_labels import repeat_labels
 from cohortnb.reading.cells.values import Marks, convert
 from cohortnb.reading.sources import UNNAMED, FileLike, load
-from cohortnb.reading.statistical import read_statistical, statistical_format
+from cohortnb.reading.stata_spss_sas import read_statistical, statistical_format
 from cohortnb.reading.text.decoding import decode
 from cohortnb.reading.text.eurostat import is_eurostat, spread_dimensions
 from cohortnb.reading.text.splitting import split

@@ -8,13 +8,13 @@ from collections.abc import Iterable
 from datetime import date, datetime, time
 from typing import Any
 
-from cohortnb.common.frames.labels import fold
-from cohortnb.common.words import counted, listing, plural
+from cohortnb.common.frames.class_labels import fold
+from cohortnb.common.wording import counted, listing, plural
 from cohortnb.errors import InputError
 from cohortnb.reading.archives import ZIP, members
 from cohortnb.reading.cells.grid import RawTable, as_text
 from cohortnb.reading.cells.numbers import is_number
-from cohortnb.reading.lost_cells import lost_cells
+from cohortnb.reading.error_cells import lost_cells
 from cohortnb.reading.sources import check_extent, load
 
 MAX_UNPACKED_BYTES = 500_000_000

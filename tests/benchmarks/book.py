@@ -6,7 +6,7 @@ import subprocess
 import sys
 import tempfile
 
-from cohortnb.chapters import chapters
+from cohortnb.command.chapters import chapters
 from tests.benchmarks.harness import Measurement
 
 IMPORT = "import time; start = time.perf_counter(); {}; print(time.perf_counter() - start)"

@@ -7,9 +7,9 @@ import nbformat
 import pytest
 
 from cohortnb import exercises
-from cohortnb.chapters import chapters
-from cohortnb.exercises.algorithms import Algorithm
-from cohortnb.exercises.chains import Chain
+from cohortnb.command.chapters import chapters
+from cohortnb.exercises.algorithm_exercises import Algorithm
+from cohortnb.exercises.derivation_exercises import Chain
 
 BOOK = {path.name: nbformat.read(path, as_version=4) for path in chapters()}
 FRAME = ("00_start_here.ipynb", "12_ledger.ipynb", "13_printed_figures.ipynb", "17_primer.ipynb")

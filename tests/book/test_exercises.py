@@ -7,8 +7,8 @@ import pytest
 import sympy
 
 from cohortnb import algebra, exercises, widgets
-from cohortnb.exercises.algorithms import Algorithm
-from cohortnb.exercises.chains import Chain
+from cohortnb.exercises.algorithm_exercises import Algorithm
+from cohortnb.exercises.derivation_exercises import Chain
 from cohortnb.exercises.exercise import Mistake
 from tests.book.test_chapters import EXERCISES
 

@@ -7,7 +7,7 @@ import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from cohortnb import InputError, apc, datasets
-from cohortnb.common import progress, syntax
+from cohortnb.common import progress, syntax_trees
 from cohortnb.common.threads import one_thread
 
 
@@ -80,7 +80,7 @@ def test_a_listener_hears_of_progress(monkeypatch):
 
 
 def test_typed_mathematics():
-    assert ast.unparse(syntax.parse("（１ − t)² + t^3", "f")) == "(1 - t) ** 2 + t ** 3"
+    assert ast.unparse(syntax_trees.parse("（１ − t)² + t^3", "f")) == "(1 - t) ** 2 + t ** 3"
 
 
 @pytest.mark.parametrize(
@@ -95,4 +95,4 @@ def test_typed_mathematics():
 )
 def test_text_that_cannot_be_parsed(text, cause):
     with pytest.raises(InputError, match=cause):
-        syntax.parse(text, "f")
+        syntax_trees.parse(text, "f")

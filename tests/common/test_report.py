@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from cohortnb.common.report import Report, Table
-from cohortnb.common.words import escape, listing, number, p_value
+from cohortnb.common.wording import escape, listing, number, p_value
 
 
 @pytest.mark.parametrize(

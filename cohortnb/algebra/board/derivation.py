@@ -8,7 +8,7 @@ from cohortnb.algebra.board.steps import MARKS, Shown, Step, on_lines
 from cohortnb.algebra.board.worksheet import Outcome, Worksheet
 from cohortnb.algebra.notation.assumptions import Equality
 from cohortnb.common import arguments
-from cohortnb.common.words import counted
+from cohortnb.common.wording import counted
 from cohortnb.errors import InputError
 
 

@@ -11,7 +11,7 @@ from cohortnb.algebra.board.steps import GREY, MARKS, RED, Mark, Shown, Step
 from cohortnb.algebra.judging import counterexample_output
 from cohortnb.algebra.judging.counterexample_output import sizes_text
 from cohortnb.algebra.judging.verdict import Verdict, conditions_text
-from cohortnb.common.words import counted, escape
+from cohortnb.common.wording import counted, escape
 
 _WAITING, _UNMET = Mark("…", "checking", GREY), Mark("!", "not satisfied", RED)
 _SMALL = "font-size:max(12px, 0.72em)"

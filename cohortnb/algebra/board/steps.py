@@ -8,7 +8,7 @@ from unicodedata import combining, east_asian_width
 from cohortnb.algebra.judging import counterexample_output
 from cohortnb.algebra.judging.verdict import Verdict
 from cohortnb.algebra.language.rows import Row
-from cohortnb.common.words import listing, plural
+from cohortnb.common.wording import listing, plural
 
 
 class Mark(NamedTuple):

@@ -15,7 +15,7 @@ from cohortnb.algebra.notation.expression import matrix_of, shape_text
 from cohortnb.algebra.notation.work_limits import ShapeError
 from cohortnb.algebra.provers.entrywise.size_ranges import range_of
 from cohortnb.common.exports.result import Summary
-from cohortnb.common.words import escape
+from cohortnb.common.wording import escape
 from cohortnb.errors import InputError
 
 Sides = Sequence[Any]

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from cohortnb.common.exports.result import Summary
-from cohortnb.common.words import escape
+from cohortnb.common.wording import escape
 
 if TYPE_CHECKING:
     from cohortnb.algebra.claims.claim import Entry

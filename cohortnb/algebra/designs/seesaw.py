@@ -13,12 +13,12 @@ from cohortnb.algebra.designs.design_matrices import MAX_CELLS, MAX_CLASSES
 from cohortnb.algebra.designs.seesaw_plots import plot_seesaw
 from cohortnb.common import arguments
 from cohortnb.common.exports.result import Result
-from cohortnb.common.frames.labels import Axis, parse_classes
+from cohortnb.common.frames.class_labels import Axis, parse_classes
 from cohortnb.common.frames.totals import is_total
 from cohortnb.common.plotting import Panels
 from cohortnb.common.report import Report, Table
 from cohortnb.common.threads import one_thread
-from cohortnb.common.words import listing, number
+from cohortnb.common.wording import listing, number
 from cohortnb.errors import InputError
 
 Values: TypeAlias = pd.DataFrame | np.ndarray | Sequence[Sequence[float]]

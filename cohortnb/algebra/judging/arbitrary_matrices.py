@@ -27,7 +27,7 @@ from cohortnb.algebra.notation.work_limits import MAX_SEARCH_STEPS, OutOfReachEr
 from cohortnb.algebra.provers.entrywise.grid import differing
 from cohortnb.algebra.provers.entrywise.size_ranges import Range
 from cohortnb.algebra.provers.noncommutative.proof import Proof, Prover
-from cohortnb.common.words import counted, listing
+from cohortnb.common.wording import counted, listing
 from cohortnb.errors import InputError
 
 _FEW, _MANY = 3, 80  # instances before a proof is sought, and after

@@ -17,7 +17,7 @@ from cohortnb.algebra.notation.work_limits import OutOfReachError
 from cohortnb.algebra.provers.entrywise.interrupts import interruptible
 from cohortnb.algebra.provers.entrywise.size_ranges import Range, range_of
 from cohortnb.algebra.provers.entrywise.z3_solver import one_context
-from cohortnb.common.words import listing, plural
+from cohortnb.common.wording import listing, plural
 from cohortnb.errors import InputError
 
 

@@ -14,7 +14,7 @@ from cohortnb.algebra.provers.entrywise import grid
 from cohortnb.algebra.provers.entrywise.proof import Witness, refute
 from cohortnb.algebra.provers.entrywise.size_ranges import Range
 from cohortnb.algebra.provers.entrywise.z3_solver import Solver
-from cohortnb.common.words import counted, listing
+from cohortnb.common.wording import counted, listing
 
 MAX_CELLS = 250_000  # of a counterexample that is kept as a SymPy matrix
 

@@ -11,7 +11,7 @@ from cohortnb.algebra.judging import counterexample_output
 from cohortnb.algebra.notation.expression import Expression
 from cohortnb.algebra.notation.printing import chain_latex
 from cohortnb.algebra.provers.noncommutative.certificate import Certificate
-from cohortnb.common.words import escape, listing, plural
+from cohortnb.common.wording import escape, listing, plural
 
 if TYPE_CHECKING:
     import numpy as np

@@ -20,7 +20,7 @@ from cohortnb.algebra.notation.expression import Expression, Inverse, described,
 from cohortnb.algebra.notation.latex_names import GREEK
 from cohortnb.algebra.notation.printing import spoken
 from cohortnb.algebra.notation.scalars import is_matrix
-from cohortnb.common.words import listing
+from cohortnb.common.wording import listing
 from cohortnb.errors import InputError
 
 _EQUATIONS: dict[str, Callable[[Any], tuple[Expression, Expression]]] = {

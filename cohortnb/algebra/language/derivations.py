@@ -11,7 +11,7 @@ from cohortnb.algebra.language.scope import Meaning, Scope, key
 from cohortnb.algebra.language.statements import Interpreter
 from cohortnb.algebra.language.tokens import UnreadError
 from cohortnb.algebra.notation.assumptions import Equality
-from cohortnb.common.syntax import MAX_CHARACTERS
+from cohortnb.common.syntax_trees import MAX_CHARACTERS
 from cohortnb.errors import InputError
 
 MAX_LINES, MAX_TEXT = 2_000, 200_000

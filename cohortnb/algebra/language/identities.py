@@ -20,7 +20,7 @@ from cohortnb.algebra.language.tokens import Token, UnreadError, spelt_out
 from cohortnb.algebra.language.typesetting import typeset
 from cohortnb.algebra.notation.assumptions import Equality
 from cohortnb.algebra.notation.scalars import is_matrix
-from cohortnb.common.syntax import MAX_CHARACTERS
+from cohortnb.common.syntax_trees import MAX_CHARACTERS
 from cohortnb.errors import InputError
 
 

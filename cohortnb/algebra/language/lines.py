@@ -8,7 +8,7 @@ from typing import NamedTuple
 from cohortnb.algebra.language.latex_input import CLOSE, MATRICES, OPEN, tokens_of
 from cohortnb.algebra.language.names import labelled
 from cohortnb.algebra.language.tokens import Token
-from cohortnb.common.syntax import MAX_CHARACTERS
+from cohortnb.common.syntax_trees import MAX_CHARACTERS
 
 _ENVIRONMENT = re.compile(rf"\\(begin|end)\s*{{(?:{'|'.join(MATRICES)})}}")
 _TEXT = r"[\s&]{0,20}(?:\\(?:tiny|small|scriptsize|footnotesize)\s*)?\\(?:text|textrm|mbox)\s*{\s*"

@@ -7,7 +7,7 @@ from cohortnb.algebra.language.latex_input import CLOSE, OPEN
 from cohortnb.algebra.language.scope import MEASURES, OF_TABLE, Scope
 from cohortnb.algebra.language.tokens import Token, UnreadError, closing
 from cohortnb.algebra.notation.latex_names import GREEK
-from cohortnb.common.syntax import MAX_DEPTH
+from cohortnb.common.syntax_trees import MAX_DEPTH
 
 RELATIONS = ("=", "!=", "<", "<=", ">", ">=")
 BESIDE = " "  # the sign of a product that has none

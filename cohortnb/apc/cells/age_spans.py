@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from cohortnb.apc.cells.classes import Array, Classes, Incidence, span_label
-from cohortnb.common.frames.labels import read_labels
+from cohortnb.common.frames.class_labels import read_labels
 from cohortnb.errors import InputError
 
 _ROUNDING = 1e-9  # in years: a smaller overlap is rounding error

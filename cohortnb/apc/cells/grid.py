@@ -20,7 +20,7 @@ from cohortnb.apc.cells.classes import (
 )
 from cohortnb.apc.cells.families import Family, Gaussian
 from cohortnb.common import arguments
-from cohortnb.common.words import listing
+from cohortnb.common.wording import listing
 from cohortnb.errors import InputError
 
 MAX_CLASSES = {"age": 150, "period": 400, "group": 50}

@@ -12,7 +12,7 @@ from cohortnb.apc.cells.classes import Array
 from cohortnb.apc.cells.families import Binomial, Family, Gaussian
 from cohortnb.apc.cells.grid import Observations
 from cohortnb.apc.engine.glm import Glm
-from cohortnb.common.words import number, significant
+from cohortnb.common.wording import number, significant
 from cohortnb.errors import InputError
 
 NOTABLE = 1.2  # under this dispersion, an interval that ignores it still covers over 92%

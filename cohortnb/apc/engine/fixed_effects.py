@@ -13,7 +13,7 @@ from cohortnb.apc.cells.grid import Observations
 from cohortnb.apc.engine.model import MAX_FIXED
 from cohortnb.apc.engine.terms import contrasts
 from cohortnb.common import formulas
-from cohortnb.common.words import listing
+from cohortnb.common.wording import listing
 from cohortnb.errors import InputError
 
 MAX_ENTRIES = 50_000_000  # rows x fixed effects

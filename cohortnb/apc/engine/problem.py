@@ -15,7 +15,7 @@ from cohortnb.apc.engine.interaction import ChainModel
 from cohortnb.apc.engine.model import RESIDUAL, Model
 from cohortnb.apc.engine.terms import GROUP, INTERACTION, build_term, class_count
 from cohortnb.common import arguments
-from cohortnb.common.words import listing
+from cohortnb.common.wording import listing
 from cohortnb.errors import InputError
 
 ModelName = Literal["G", "A", "P", "C", "AP", "AC", "PC", "APC"]

@@ -14,7 +14,7 @@ from cohortnb.apc.cells.grid import LexisGrid, Observations
 from cohortnb.apc.plots.effect_plots import year_axis
 from cohortnb.apc.plots.table_plots import log_axis, spaced, unit
 from cohortnb.common.plotting import MARKERS, PALETTE, Panels, finish, panels, plain
-from cohortnb.common.words import listing
+from cohortnb.common.wording import listing
 from cohortnb.errors import InputError
 
 if TYPE_CHECKING:

@@ -17,7 +17,7 @@ from cohortnb.apc.table import observations
 from cohortnb.common.exports.result import Result
 from cohortnb.common.plotting import Panels
 from cohortnb.common.report import Report, Table
-from cohortnb.common.words import number, significant
+from cohortnb.common.wording import number, significant
 from cohortnb.errors import InputError
 
 if TYPE_CHECKING:

@@ -11,9 +11,9 @@ from cohortnb.apc.cells.grid import LexisGrid, Observations
 from cohortnb.apc.inputs.build.long_tables import Located, locate_values
 from cohortnb.apc.inputs.build.wide_tables import locate_wide
 from cohortnb.apc.standardisation.standard_populations import true_bounds
-from cohortnb.common.doubts import Doubt
-from cohortnb.common.frames.labels import fold
-from cohortnb.common.words import counted, listing
+from cohortnb.common.frames.class_labels import fold
+from cohortnb.common.input_warnings import Doubt
+from cohortnb.common.wording import counted, listing
 from cohortnb.errors import InputError
 
 _SIZES = ("exposure", "trials", "person_years", "population")

@@ -13,7 +13,7 @@ from cohortnb.apc.projections.result import Projection
 from cohortnb.apc.results.forecasts import cells_ahead
 from cohortnb.apc.table import CohortTable, observations
 from cohortnb.common import arguments
-from cohortnb.common.doubts import announce
+from cohortnb.common.input_warnings import announce
 
 
 def project(

@@ -5,7 +5,7 @@ import numpy as np
 from cohortnb.apc.cells.families import Family
 from cohortnb.apc.cells.grid import LexisGrid, Observations
 from cohortnb.apc.projections.projected_rates import Outlook
-from cohortnb.common.doubts import Doubt
+from cohortnb.common.input_warnings import Doubt
 
 _TESTED = 15  # years: the longest horizon in the manual's back-tests
 _JUMP, _YEARLY = 0.15, 0.07  # on the log scale: a bad year, and a fast trend

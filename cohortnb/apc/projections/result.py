@@ -22,7 +22,7 @@ from cohortnb.apc.standardisation.standard_populations import (
 from cohortnb.apc.standardisation.standardised_rates import checked_unit, period_index, standardise
 from cohortnb.common.exports.result import Result
 from cohortnb.common.report import Report, Table
-from cohortnb.common.words import significant
+from cohortnb.common.wording import significant
 from cohortnb.errors import InputError
 
 if TYPE_CHECKING:

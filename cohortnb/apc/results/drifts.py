@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cohortnb.common import arguments
-from cohortnb.common.words import number
+from cohortnb.common.wording import number
 from cohortnb.errors import InputError
 
 

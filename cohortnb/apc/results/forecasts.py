@@ -21,7 +21,7 @@ from cohortnb.common import arguments
 from cohortnb.common.exports.result import Result
 from cohortnb.common.report import Report, Table
 from cohortnb.common.threads import one_thread
-from cohortnb.common.words import significant
+from cohortnb.common.wording import significant
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

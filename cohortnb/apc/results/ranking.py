@@ -11,7 +11,7 @@ from cohortnb.apc.results.result import Fit
 from cohortnb.apc.results.summary import FROM_THE_PRIOR, overdispersion
 from cohortnb.common.exports.result import Result
 from cohortnb.common.report import Report, Table
-from cohortnb.common.words import listing, number
+from cohortnb.common.wording import listing, number
 from cohortnb.errors import InputError
 
 if TYPE_CHECKING:

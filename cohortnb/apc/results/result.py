@@ -29,7 +29,7 @@ from cohortnb.common.plotting import Panels
 from cohortnb.common.progress import progress
 from cohortnb.common.report import Report, Table
 from cohortnb.common.threads import one_thread
-from cohortnb.common.words import significant
+from cohortnb.common.wording import significant
 from cohortnb.errors import ConvergenceWarning, InputError
 
 if TYPE_CHECKING:

@@ -16,7 +16,7 @@ from cohortnb.common import arguments
 from cohortnb.common.exports.result import Result
 from cohortnb.common.plotting import Panels
 from cohortnb.common.report import Report, Table
-from cohortnb.common.words import listing, number
+from cohortnb.common.wording import listing, number
 from cohortnb.errors import InputError
 
 Assumption = Literal["rising", "falling", "flat"] | tuple[float | None, float | None] | None

@@ -12,7 +12,7 @@ from cohortnb.apc.cells.families import Gaussian, Poisson
 from cohortnb.apc.engine.model import RESIDUAL
 from cohortnb.common.intervals import decimals_for
 from cohortnb.common.report import Report, Table
-from cohortnb.common.words import listing, number
+from cohortnb.common.wording import listing, number
 
 if TYPE_CHECKING:
     from cohortnb.apc.results.result import Fit

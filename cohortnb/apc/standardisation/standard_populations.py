@@ -13,8 +13,8 @@ import pandas as pd
 from cohortnb import datasets
 from cohortnb.apc.cells.classes import Array, span_label
 from cohortnb.common import arguments
-from cohortnb.common.frames.labels import fold, parse_classes, read_labels
-from cohortnb.common.words import listing
+from cohortnb.common.frames.class_labels import fold, parse_classes, read_labels
+from cohortnb.common.wording import listing
 from cohortnb.errors import InputError
 
 StandardLike: TypeAlias = str | pd.Series | pd.DataFrame | Mapping[Any, float]

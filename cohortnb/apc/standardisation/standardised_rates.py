@@ -18,8 +18,8 @@ from cohortnb.apc.standardisation.standard_populations import (
     true_bounds,
 )
 from cohortnb.common import arguments
-from cohortnb.common.doubts import Doubt, announce
-from cohortnb.common.words import counted, listing
+from cohortnb.common.input_warnings import Doubt, announce
+from cohortnb.common.wording import counted, listing
 from cohortnb.errors import InputError
 
 PER = 100_000

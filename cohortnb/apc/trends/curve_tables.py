@@ -21,7 +21,7 @@ from cohortnb.apc.trends.contrasts import (
 from cohortnb.apc.trends.estimators import GroupFit
 from cohortnb.common.intervals import decimals_for
 from cohortnb.common.report import Table
-from cohortnb.common.words import listing, p_value, significant
+from cohortnb.common.wording import listing, p_value, significant
 
 
 class Output(NamedTuple):

@@ -19,7 +19,7 @@ from cohortnb.apc.trends.estimators import GroupFit
 from cohortnb.common.exports.result import Result
 from cohortnb.common.plotting import Panels
 from cohortnb.common.report import Report, Table
-from cohortnb.common.words import listing, significant
+from cohortnb.common.wording import listing, significant
 from cohortnb.errors import InputError
 
 _WEIGHTING = (

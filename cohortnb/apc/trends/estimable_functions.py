@@ -17,9 +17,9 @@ from cohortnb.apc.trends.curves import Curves
 from cohortnb.apc.trends.design import Layout
 from cohortnb.apc.trends.estimators import Estimator, GroupFit, fit_group
 from cohortnb.common import arguments
-from cohortnb.common.doubts import Doubt, announce
+from cohortnb.common.input_warnings import Doubt, announce
 from cohortnb.common.threads import one_thread
-from cohortnb.common.words import listing
+from cohortnb.common.wording import listing
 from cohortnb.errors import ConvergenceWarning, InputError
 
 Place = float | str | None

@@ -18,7 +18,7 @@ from cohortnb.apc.engine.intervals.estimates import Effect, Estimate
 from cohortnb.apc.engine.intervals.normal_mixtures import Joint
 from cohortnb.apc.trends.contrasts import Contrasts, is_estimable
 from cohortnb.apc.trends.design import Layout, positions
-from cohortnb.common.words import counted, listing, number
+from cohortnb.common.wording import counted, listing, number
 
 Estimator = Literal["poisson", "nci"]
 FOR_ZERO = 0.1  # the events that the NCI's tool puts in a cell that has none

@@ -13,8 +13,8 @@ from typing import Any
 
 import sympy as sp
 
-from cohortnb.common.syntax import parse
-from cohortnb.common.words import listing
+from cohortnb.common.syntax_trees import parse
+from cohortnb.common.wording import listing
 from cohortnb.errors import InputError
 
 t = sp.Symbol("t", positive=True)

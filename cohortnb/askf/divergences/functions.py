@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 
 from cohortnb.askf.divergences.links import Curve, Link, Logit, TabulatedLink
-from cohortnb.common.frames.labels import fold
+from cohortnb.common.frames.class_labels import fold
 from cohortnb.common.report import Report, Reported
 from cohortnb.errors import InputError
 

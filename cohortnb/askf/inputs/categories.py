@@ -8,10 +8,10 @@ from typing import Any
 
 import pandas as pd
 
-from cohortnb.common.doubts import Doubt
+from cohortnb.common.frames.class_labels import DASHES, fold
 from cohortnb.common.frames.columns import declared_order
-from cohortnb.common.frames.labels import DASHES, fold
-from cohortnb.common.words import listing
+from cohortnb.common.input_warnings import Doubt
+from cohortnb.common.wording import listing
 from cohortnb.errors import InputError
 
 Key = float | str | None

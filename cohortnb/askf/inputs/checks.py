@@ -12,8 +12,8 @@ from cohortnb.askf.inputs.labelled_counts import (
     ends_in_totals,
     too_large,
 )
-from cohortnb.common.doubts import Doubt
-from cohortnb.common.words import size
+from cohortnb.common.input_warnings import Doubt
+from cohortnb.common.wording import size
 from cohortnb.errors import InputError
 
 MAX_OBSERVATIONS = 1e12

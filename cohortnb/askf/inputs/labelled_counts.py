@@ -15,11 +15,11 @@ from cohortnb.askf.inputs.categories import (
     quoted,
     without_prefixes,
 )
+from cohortnb.common.frames.column_roles import fit_to_role
 from cohortnb.common.frames.columns import notes_of
-from cohortnb.common.frames.numbering import numbers_rows
-from cohortnb.common.frames.roles import fit_to_role
+from cohortnb.common.frames.row_numbers import numbers_rows
 from cohortnb.common.frames.totals import is_total
-from cohortnb.common.words import size
+from cohortnb.common.wording import size
 from cohortnb.errors import InputError
 
 MAX_CATEGORIES = 100

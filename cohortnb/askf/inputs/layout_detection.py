@@ -8,11 +8,11 @@ import pandas as pd
 
 from cohortnb.askf.inputs.categories import key
 from cohortnb.askf.inputs.labelled_counts import MAX_CATEGORIES
+from cohortnb.common.frames.column_roles import fit_to_role, is_rate
 from cohortnb.common.frames.columns import determines, holds_numbers
-from cohortnb.common.frames.numbering import numbers_rows
-from cohortnb.common.frames.occasions import named_order
-from cohortnb.common.frames.roles import fit_to_role, is_rate
+from cohortnb.common.frames.row_numbers import numbers_rows
 from cohortnb.common.frames.selection import repeats, telling_columns
+from cohortnb.common.frames.time_order import named_order
 from cohortnb.common.frames.totals import is_total
 
 MAX_COLUMNS = 60  # among more, two that share their values are no evidence

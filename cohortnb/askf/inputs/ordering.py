@@ -8,9 +8,9 @@ import numpy as np
 
 from cohortnb.askf.inputs.categories import are_numbers, key, quoted
 from cohortnb.askf.inputs.labelled_counts import ends_in_totals
-from cohortnb.common.doubts import Doubt, codes_among
-from cohortnb.common.frames.codes import is_no_answer
-from cohortnb.common.frames.labels import DASHES, fold
+from cohortnb.common.frames.class_labels import DASHES, fold
+from cohortnb.common.frames.value_labels import is_no_answer
+from cohortnb.common.input_warnings import Doubt, codes_among
 
 ROMAN = ("0", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii")
 BOUNDS = re.compile(r"\b(?:to|and|or|over|under|more|less|than|above|below)\b|以[上下]|未満")

@@ -8,11 +8,11 @@ import pandas as pd
 
 from cohortnb.askf.inputs.categories import key, natural_order, quoted
 from cohortnb.askf.inputs.labelled_counts import LabelledCounts
-from cohortnb.common.doubts import Doubt
+from cohortnb.common.frames.column_roles import is_rate
 from cohortnb.common.frames.columns import find_column, notes_of, numeric_column
-from cohortnb.common.frames.roles import is_rate
 from cohortnb.common.frames.totals import is_total
-from cohortnb.common.words import counted
+from cohortnb.common.input_warnings import Doubt
+from cohortnb.common.wording import counted
 from cohortnb.errors import InputError
 
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from cohortnb.common.doubts import Doubt
 from cohortnb.common.formulas.matrices import Formula, columns_in, design
 from cohortnb.common.formulas.terms import quote
+from cohortnb.common.input_warnings import Doubt
 from cohortnb.errors import InputError
 
 FAR = 20  # standard deviations from zero

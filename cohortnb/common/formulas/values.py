@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 
 from cohortnb.common.formulas.terms import AS_CATEGORY, Operand, ParsedFormula
+from cohortnb.common.frames.class_labels import fold, natural_key
 from cohortnb.common.frames.columns import factorise, numeric_column
-from cohortnb.common.frames.labels import fold, natural_key
-from cohortnb.common.syntax import parse
-from cohortnb.common.words import listing
+from cohortnb.common.syntax_trees import parse
+from cohortnb.common.wording import listing
 from cohortnb.errors import InputError
 
 MAX_LEVELS = 1_000

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cohortnb.common.frames.labels import fold
-from cohortnb.common.words import listing
+from cohortnb.common.frames.class_labels import fold
+from cohortnb.common.wording import listing
 from cohortnb.errors import InputError
 
 

@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from cohortnb.common import arguments
-from cohortnb.common.doubts import Doubt
+from cohortnb.common.frames.class_labels import fold
 from cohortnb.common.frames.columns import find_column, holds_numbers
-from cohortnb.common.frames.labels import fold
 from cohortnb.common.frames.totals import is_everyone, is_total, sex_of
+from cohortnb.common.input_warnings import Doubt
 from cohortnb.common.questions import MAX_LISTED, Field, Interview
-from cohortnb.common.words import counted, listing
+from cohortnb.common.wording import counted, listing
 from cohortnb.errors import InputError
 
 MAX_VALUES = 1000  # of a column that a form offers to choose from

@@ -2,7 +2,7 @@
 
 import re
 
-from cohortnb.common.frames.labels import fold
+from cohortnb.common.frames.class_labels import fold
 
 TOTAL = re.compile(
     r"(?:grand |sub-? ?|row |column )?total[eis]?(?:[ ,:(].*)?|sum|all|overall|margin"

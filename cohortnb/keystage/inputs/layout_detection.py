@@ -9,14 +9,14 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from cohortnb.common.formulas import quote
-from cohortnb.common.frames.codes import codes_of
+from cohortnb.common.frames.class_labels import natural_key
+from cohortnb.common.frames.column_roles import fit_to_role, words_of
 from cohortnb.common.frames.columns import determines, holds_numbers, only
-from cohortnb.common.frames.labels import natural_key
-from cohortnb.common.frames.numbering import numbers_rows
-from cohortnb.common.frames.occasions import LIFE_STAGES, OCCASIONS, named_order, rank_in
-from cohortnb.common.frames.roles import fit_to_role, words_of
+from cohortnb.common.frames.row_numbers import numbers_rows
 from cohortnb.common.frames.selection import repeats, telling_columns
+from cohortnb.common.frames.time_order import LIFE_STAGES, OCCASIONS, named_order, rank_in
 from cohortnb.common.frames.totals import is_total
+from cohortnb.common.frames.value_labels import codes_of
 from cohortnb.keystage.inputs.long_format import numeric_order
 
 MAX_LEVELS = 12

@@ -5,13 +5,13 @@ from typing import Any, Literal, get_args
 import pandas as pd
 
 from cohortnb.common import arguments
-from cohortnb.common.frames.codes import as_codes
+from cohortnb.common.frames.column_roles import fit_to_role
 from cohortnb.common.frames.columns import determines, only
-from cohortnb.common.frames.roles import fit_to_role
 from cohortnb.common.frames.selection import levels, narrowed, select, telling_columns
 from cohortnb.common.frames.totals import is_total
+from cohortnb.common.frames.value_labels import as_codes
 from cohortnb.common.questions import Field, Interview, as_choices
-from cohortnb.common.words import listing
+from cohortnb.common.wording import listing
 from cohortnb.keystage.inputs import layout_detection
 from cohortnb.keystage.inputs.long_format import (
     from_long,

@@ -11,14 +11,14 @@ from typing import Any, NoReturn
 import numpy as np
 import pandas as pd
 
-from cohortnb.common.doubts import Doubt
 from cohortnb.common.formulas import Formula, columns_in
-from cohortnb.common.frames.codes import as_codes
+from cohortnb.common.frames.class_labels import fold, natural_key
 from cohortnb.common.frames.columns import factorise, find_column, notes_of, numeric_column
-from cohortnb.common.frames.labels import fold, natural_key
-from cohortnb.common.frames.occasions import named_order
+from cohortnb.common.frames.time_order import named_order
 from cohortnb.common.frames.totals import is_total
-from cohortnb.common.words import listing
+from cohortnb.common.frames.value_labels import as_codes
+from cohortnb.common.input_warnings import Doubt
+from cohortnb.common.wording import listing
 from cohortnb.errors import InputError
 from cohortnb.keystage.inputs.panel import Panel, Stages, names_in, require_frame, require_stages
 

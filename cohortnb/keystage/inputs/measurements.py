@@ -7,7 +7,7 @@ import pandas as pd
 
 from cohortnb.common.frames.columns import as_numbers, notes_of
 from cohortnb.common.report import Report, Reported
-from cohortnb.common.words import counted
+from cohortnb.common.wording import counted
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from cohortnb.common.formulas import Formula, columns_in
-from cohortnb.common.frames.codes import as_codes
 from cohortnb.common.frames.columns import find_column, notes_of, numeric_column
-from cohortnb.common.words import listing, plural
+from cohortnb.common.frames.value_labels import as_codes
+from cohortnb.common.wording import listing, plural
 from cohortnb.errors import InputError
 from cohortnb.keystage.decomposition import CHUNK
 from cohortnb.keystage.inputs.summary_rows import mean_rows, total_rows

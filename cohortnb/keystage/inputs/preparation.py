@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from cohortnb.common.doubts import Doubt, coded_values
 from cohortnb.common.formulas import Design
-from cohortnb.common.frames.labels import fold
-from cohortnb.common.words import counted, listing
+from cohortnb.common.frames.class_labels import fold
+from cohortnb.common.input_warnings import Doubt, coded_values
+from cohortnb.common.wording import counted, listing
 from cohortnb.errors import InputError
 from cohortnb.keystage.inputs.imputation import DONORS
 from cohortnb.keystage.inputs.options import Options

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cohortnb.common.frames.labels import fold
+from cohortnb.common.frames.class_labels import fold
 from cohortnb.common.frames.totals import is_total
 
 MEAN = re.compile(r"(?:group )?(?:means?|average|avg|mittelwert|moyenne)\.?|平均値?")

@@ -15,7 +15,7 @@ from cohortnb.common.frames.columns import find_column, notes_of, numeric_column
 from cohortnb.common.intervals import decimals_for, standard_errors, wald
 from cohortnb.common.report import Report, Table
 from cohortnb.common.threads import one_thread
-from cohortnb.common.words import listing, number, significant
+from cohortnb.common.wording import listing, number, significant
 from cohortnb.errors import ConvergenceWarning, InputError
 from cohortnb.keystage.inputs.long_format import Subject, identify, refuse_repeats, subject_columns
 from cohortnb.keystage.inputs.panel import require_frame

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from cohortnb.common.formulas import quote
+from cohortnb.common.frames.class_labels import natural_key
 from cohortnb.common.frames.columns import declared_order
-from cohortnb.common.frames.labels import natural_key
 from cohortnb.errors import InputError
 from cohortnb.keystage.inputs.panel import Stages, from_wide
 from cohortnb.keystage.mixed_models.fitting import MixedResult, fit_mixed

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from cohortnb.common import arguments
-from cohortnb.common.doubts import Doubt
+from cohortnb.common.frames.class_labels import fold
+from cohortnb.common.frames.column_roles import fit_to_role
 from cohortnb.common.frames.columns import determines, factorise, find_column
-from cohortnb.common.frames.labels import fold
-from cohortnb.common.frames.roles import fit_to_role
-from cohortnb.common.words import listing
+from cohortnb.common.input_warnings import Doubt
+from cohortnb.common.wording import listing
 from cohortnb.errors import InputError
 from cohortnb.keystage.inputs.long_format import identify
 from cohortnb.keystage.inputs.options import Options

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from cohortnb.common.intervals import quantile
-from cohortnb.common.words import listing
+from cohortnb.common.wording import listing
 from cohortnb.keystage.resampling.clusters import Clusters
 
 IN_THE_TAILS = 5  # resamples

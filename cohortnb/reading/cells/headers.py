@@ -4,9 +4,9 @@ import re
 from collections import Counter
 from itertools import accumulate, pairwise
 
-from cohortnb.common.frames.labels import is_class
+from cohortnb.common.frames.class_labels import is_class
 from cohortnb.common.frames.totals import is_total
-from cohortnb.common.words import listing
+from cohortnb.common.wording import listing
 from cohortnb.reading.cells.numbers import is_missing_mark, is_number, normal
 
 WHOLE = re.compile(r"(\d+)(?:\.0{1,2})?", re.ASCII)  # as a heading, "1.0" and "１" are both "1"

@@ -7,9 +7,9 @@ from functools import cached_property
 
 import numpy as np
 
-from cohortnb.common.frames.labels import fold, is_class
+from cohortnb.common.frames.class_labels import fold, is_class
 from cohortnb.common.frames.totals import is_total
-from cohortnb.common.words import counted, listing, plural
+from cohortnb.common.wording import counted, listing, plural
 from cohortnb.errors import InputError
 from cohortnb.reading.cells.grid import RawTable, as_text
 from cohortnb.reading.cells.headers import (

@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 
 from cohortnb.common.fonts import JAPANESE
-from cohortnb.common.frames.labels import fold
-from cohortnb.common.frames.roles import fit_to_role
-from cohortnb.common.words import listing
+from cohortnb.common.frames.class_labels import fold
+from cohortnb.common.frames.column_roles import fit_to_role
+from cohortnb.common.wording import listing
 from cohortnb.errors import InputError
 from cohortnb.reading.cells import numbers
 from cohortnb.reading.cells.grid import as_text

@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Iterable
 from itertools import pairwise
 
-from cohortnb.common.frames.labels import is_class
+from cohortnb.common.frames.class_labels import is_class
 from cohortnb.reading.cells.numbers import is_number
-from cohortnb.reading.text.gutters import Span, find_ruler, is_prose, is_value, spread
+from cohortnb.reading.text.fixed_width import Span, find_ruler, is_prose, is_value, spread
 
 # Only classes that no two cells could spell. Others are joined where a row has words to spare.
 CLASS = r"(?:\d+(?:[-–]| to )\d+(?: years)?|\d+ (?:and|or) (?:over|older|more)|[Uu]nder \d+)(?!\S)"

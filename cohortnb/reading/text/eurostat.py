@@ -2,7 +2,7 @@
 
 import re
 
-from cohortnb.common.words import counted, listing
+from cohortnb.common.wording import counted, listing
 from cohortnb.errors import InputError
 from cohortnb.reading.cells.grid import RawTable
 

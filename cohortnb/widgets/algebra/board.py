@@ -11,7 +11,7 @@ from cohortnb.algebra.board.steps import Shown
 from cohortnb.common import arguments
 from cohortnb.common.report import Table
 from cohortnb.errors import InputError
-from cohortnb.widgets.base import controls, still
+from cohortnb.widgets.base import controls, static_picture
 from cohortnb.widgets.base.explorer import Explorer
 
 OWN = "Your own"
@@ -139,5 +139,5 @@ class DerivationBoard(Explorer):
 
     def _repr_mimebundle_(self, **options: object) -> dict[str, object]:
         """Without a kernel, a reader sees the typeset derivation."""
-        page = still.page(self.result._repr_html_(), "edit the steps on the board")
+        page = static_picture.page(self.result._repr_html_(), "edit the steps on the board")
         return {**super()._repr_mimebundle_(**options), "text/html": page}

@@ -9,7 +9,7 @@ from cohortnb import algebra
 from cohortnb.algebra.designs.design_plots import DESIGN_WIDTHS
 from cohortnb.common.arguments import whole_number
 from cohortnb.common.report import Table
-from cohortnb.common.words import counted
+from cohortnb.common.wording import counted
 from cohortnb.widgets.base import controls
 from cohortnb.widgets.base.explorer import Explorer
 from cohortnb.widgets.base.picture import Picture

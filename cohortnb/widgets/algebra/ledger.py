@@ -12,10 +12,10 @@ from cohortnb.algebra.claims.ledger import PAPERS, STATUSES, Paper, Status, ledg
 from cohortnb.algebra.claims.ledger_html import VERDICTS
 from cohortnb.common import arguments
 from cohortnb.common.report import Table
-from cohortnb.common.words import counted
-from cohortnb.widgets.base import controls, still
-from cohortnb.widgets.base.code import call
+from cohortnb.common.wording import counted
+from cohortnb.widgets.base import controls, static_picture
 from cohortnb.widgets.base.explorer import Explorer
+from cohortnb.widgets.base.shown_code import call
 
 ALL = "all"
 MEANINGS = {
@@ -105,7 +105,7 @@ class LedgerExplorer(Explorer):
     def _repr_mimebundle_(self, **options: object) -> dict[str, object]:
         """Without a kernel, a reader sees the same entries in sections that unfold."""
         folds = self.result.folded()._repr_html_() or f"<p>{self._line}</p>"
-        page = still.page(folds, "filter the ledger")
+        page = static_picture.page(folds, "filter the ledger")
         return {**super()._repr_mimebundle_(**options), "text/html": page}
 
 

@@ -18,10 +18,10 @@ from cohortnb.algebra.designs.seesaw import (
 from cohortnb.algebra.designs.seesaw_plots import overlay_truth, room_for, seesaw_curves
 from cohortnb.common import arguments
 from cohortnb.common.report import Report
-from cohortnb.common.words import number
+from cohortnb.common.wording import number
 from cohortnb.widgets.base import controls
 from cohortnb.widgets.base.explorer import Explorer
-from cohortnb.widgets.base.game import Game
+from cohortnb.widgets.base.guessing_game import Game
 from cohortnb.widgets.base.picture import Picture
 
 BLADDER = """frame = datasets.load("bladder_cancer")

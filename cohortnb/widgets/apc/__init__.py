@@ -1,4 +1,5 @@
 """The cohort explorer. A table, bundled or uploaded, enters; a fit and its picture leave.
 
-``sources`` lists the tables, ``upload`` is the form for a file, and ``views`` draws.
+``sources`` lists the tables. ``models`` and ``trends_and_projections`` are the analyses that the
+explorer offers, and ``views`` draws.
 """

@@ -14,8 +14,8 @@ from cohortnb.common import arguments
 from cohortnb.common.report import Report, Table
 from cohortnb.widgets.apc.analysis import Analysis
 from cohortnb.widgets.apc.models import MODELS, Modelled
-from cohortnb.widgets.apc.registries import analyses
 from cohortnb.widgets.apc.sources import bundled, given, uploaded
+from cohortnb.widgets.apc.trends_and_projections import analyses
 from cohortnb.widgets.apc.views import EFFECTS, GROUPS, VIEWS
 from cohortnb.widgets.base import controls
 from cohortnb.widgets.base.explorer import Explorer

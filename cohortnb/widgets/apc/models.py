@@ -9,14 +9,14 @@ from cohortnb import apc
 from cohortnb.apc.cells.classes import FACTORS
 from cohortnb.apc.results.summary import overdispersion
 from cohortnb.common.report import Report, Table
-from cohortnb.common.words import number
+from cohortnb.common.wording import number
 from cohortnb.widgets.apc import views
 from cohortnb.widgets.apc.analysis import Analysis
 from cohortnb.widgets.apc.sliders import VarianceSlider
 from cohortnb.widgets.apc.views import EFFECTS, FORECAST, RANKING, VIEWS
 from cohortnb.widgets.base import controls
-from cohortnb.widgets.base.code import call
 from cohortnb.widgets.base.picture import Picture
+from cohortnb.widgets.base.shown_code import call
 
 BEST = "Best by ABIC"
 MODELS = [BEST, *apc.MODELS]

@@ -6,8 +6,8 @@ from functools import cached_property
 from typing import Any
 
 from cohortnb import apc, datasets
-from cohortnb.widgets.base.code import call
 from cohortnb.widgets.base.form import Reading
+from cohortnb.widgets.base.shown_code import call
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,4 +1,4 @@
 """The asymmetry explorer. A square table enters; a fit and its picture leave.
 
-``counts`` edits the table, and ``beside`` keeps the classical models of it.
+``count_editor`` edits the table, and ``classical_models`` shows its classical models.
 """

@@ -16,10 +16,10 @@ from cohortnb.askf.options import Scores
 from cohortnb.askf.reader import understand
 from cohortnb.askf.tables import Square, as_table
 from cohortnb.common.report import Report, Table
-from cohortnb.common.words import counted, escape, p_value
+from cohortnb.common.wording import counted, escape, p_value
 from cohortnb.errors import InputWarning
-from cohortnb.widgets.askf.beside import Beside
-from cohortnb.widgets.askf.counts import WIDTH, CountsEditor
+from cohortnb.widgets.askf.classical_models import Beside
+from cohortnb.widgets.askf.count_editor import WIDTH, CountsEditor
 from cohortnb.widgets.base import controls
 from cohortnb.widgets.base.explorer import Explorer
 from cohortnb.widgets.base.form import Reading, upload_panel

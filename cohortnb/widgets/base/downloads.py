@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from cohortnb.common.words import escape
+from cohortnb.common.wording import escape
 
 MEDIA = {
     "csv": "text/csv",

@@ -13,9 +13,9 @@ from cohortnb.common.exports.result import Result
 from cohortnb.common.exports.workbook import workbook
 from cohortnb.common.progress import reporting_to
 from cohortnb.common.report import Report, Table
-from cohortnb.common.words import escape
+from cohortnb.common.wording import escape
 from cohortnb.errors import CohortnbError
-from cohortnb.widgets.base import controls, downloads, still
+from cohortnb.widgets.base import controls, downloads, static_picture
 from cohortnb.widgets.base.picture import Picture
 
 DETAILS, YOUR_DATA, DOWNLOAD, CODE = "Details", "Your data", "Download", "Show code"
@@ -215,7 +215,9 @@ class Explorer(w.VBox):
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
         bundle = {**super()._repr_mimebundle_(**options), "text/plain": repr(self)}
         if self._picture and self._picture.png:
-            bundle["image/png"] = base64.b64encode(still.picture(self._picture.png)).decode()
+            bundle["image/png"] = base64.b64encode(
+                static_picture.picture(self._picture.png)
+            ).decode()
         return bundle
 
 

@@ -8,12 +8,12 @@ import ipywidgets as w
 import pandas as pd
 
 from cohortnb.common.questions import Field, Interview
-from cohortnb.common.words import escape
+from cohortnb.common.wording import escape
 from cohortnb.errors import InputError, InputWarning, Question
 from cohortnb.widgets.base import controls
-from cohortnb.widgets.base.code import call
 from cohortnb.widgets.base.explorer import explain
 from cohortnb.widgets.base.fields import FieldControl, control_for
+from cohortnb.widgets.base.shown_code import call
 from cohortnb.widgets.base.upload import Upload, UploadPanel, alert
 
 Understand = Callable[[Sequence[pd.DataFrame], Interview], Any]

@@ -10,7 +10,7 @@ import traitlets
 
 from cohortnb.common.frames.columns import notes_of
 from cohortnb.common.report import Report, Table
-from cohortnb.common.words import escape, size
+from cohortnb.common.wording import escape, size
 from cohortnb.errors import InputError
 from cohortnb.reading import read_table
 from cohortnb.reading.sources import MAX_BYTES

@@ -1,4 +1,4 @@
 """The key-stage explorers. Repeated measurements enter; their decomposition and its graph leave.
 
-``explorer`` takes real data, through ``sources`` and ``upload``. ``patterns`` simulates its own.
+``explorer`` takes real data, through ``sources``. ``patterns`` simulates its own.
 """

@@ -10,7 +10,7 @@ import pandas as pd
 
 from cohortnb.common.formulas import Formula, columns_in, terms_in
 from cohortnb.common.questions import Interview
-from cohortnb.common.words import escape
+from cohortnb.common.wording import escape
 from cohortnb.errors import InputError
 from cohortnb.keystage import KeyStageResult, Measurements
 from cohortnb.keystage.inputs.long_format import Subject
@@ -20,10 +20,10 @@ from cohortnb.keystage.inputs.preparation import WAYS_ON
 from cohortnb.keystage.plots import MAX_GROUPS
 from cohortnb.keystage.reader import understand
 from cohortnb.widgets.base import controls
-from cohortnb.widgets.base.code import call
 from cohortnb.widgets.base.explorer import Explorer
 from cohortnb.widgets.base.form import Reading, upload_panel
 from cohortnb.widgets.base.picture import Picture
+from cohortnb.widgets.base.shown_code import call
 from cohortnb.widgets.keystage.sources import BUNDLED, PanelSource, bundled
 
 OWN = "your data"

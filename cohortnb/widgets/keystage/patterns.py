@@ -8,7 +8,7 @@ import numpy as np
 from cohortnb import keystage
 from cohortnb.common import arguments
 from cohortnb.common.report import Table
-from cohortnb.common.words import number
+from cohortnb.common.wording import number
 from cohortnb.keystage.simulation import (
     DIFFERENCES,
     EFFECTS,
@@ -18,7 +18,7 @@ from cohortnb.keystage.simulation import (
 )
 from cohortnb.widgets.base import controls
 from cohortnb.widgets.base.explorer import Explorer
-from cohortnb.widgets.base.game import Game
+from cohortnb.widgets.base.guessing_game import Game
 from cohortnb.widgets.base.picture import Picture
 
 CUSTOM = "custom"

@@ -9,9 +9,9 @@ import pandas as pd
 from cohortnb import datasets, keystage
 from cohortnb.common.arguments import several
 from cohortnb.common.formulas import Formula, columns_in, terms_in
+from cohortnb.common.frames.column_roles import fit_to_role
 from cohortnb.common.frames.columns import find_column
-from cohortnb.common.frames.roles import fit_to_role
-from cohortnb.common.words import listing
+from cohortnb.common.wording import listing
 from cohortnb.errors import InputError
 from cohortnb.keystage.inputs.layout_detection import as_term, is_a_name
 from cohortnb.keystage.inputs.long_format import from_long, subject_columns

@@ -5,9 +5,10 @@ from itertools import pairwise
 import pytest
 import sympy
 
-from cohortnb import InputError, algebra, cli
+from cohortnb import InputError, algebra
 from cohortnb.algebra import E, N, O
 from cohortnb.algebra.claims.claim import exact, false, proved
+from cohortnb.command import cli
 from tests.algebra.oracle import RANDOM_ENTRIES, evaluate
 
 a = sympy.Symbol("a")

@@ -5,7 +5,7 @@ from scipy import stats
 
 from cohortnb import InputError, InputWarning, apc, datasets
 from cohortnb.apc.standardisation.standard_populations import standard_weights
-from cohortnb.common.frames.labels import parse_classes
+from cohortnb.common.frames.class_labels import parse_classes
 from tests.apc import tables
 
 FIVES = [f"{age}-{age + 4}" for age in range(0, 85, 5)]

@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 from cohortnb import InputError, read_table
+from cohortnb.common.frames.column_roles import fit_to_role
 from cohortnb.common.frames.columns import find_column, numeric_column
-from cohortnb.common.frames.roles import fit_to_role
 from tests.reading import layouts
 
 

@@ -14,7 +14,7 @@ from PIL import Image
 
 from cohortnb import InputError
 from cohortnb.common.report import Table
-from cohortnb.widgets.base import controls, still
+from cohortnb.widgets.base import controls, static_picture
 from cohortnb.widgets.base.downloads import to_csv
 from cohortnb.widgets.base.explorer import Explorer
 from cohortnb.widgets.base.picture import Picture
@@ -173,7 +173,7 @@ def test_only_the_still_picture_bears_the_note_to_run_its_cell():
     live, saved = explorer.picture.png, downloads(explorer)["figure.png"]
     stored = base64.b64decode(explorer._repr_mimebundle_()["image/png"])
     marked, plain = (np.asarray(Image.open(io.BytesIO(png))) for png in (stored, live))
-    strip, below = marked[: still.STRIP], marked[still.STRIP :]
+    strip, below = marked[: static_picture.STRIP], marked[static_picture.STRIP :]
     assert np.array_equal(below[:, : plain.shape[1]], plain)
     ink = np.flatnonzero((strip.max(axis=2) < 100).any(axis=0))
     assert 400 < ink.max() < strip.shape[1] - 5  # the words are whole, though the plot is narrow

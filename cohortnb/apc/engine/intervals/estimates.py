@@ -11,7 +11,7 @@ import pandas as pd
 
 from cohortnb.apc.cells.classes import Array, Classes
 from cohortnb.apc.engine.intervals.normal_mixtures import Joint, Margins
-from cohortnb.common.words import listing
+from cohortnb.common.wording import listing
 from cohortnb.errors import InputError
 
 

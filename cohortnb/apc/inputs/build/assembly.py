@@ -18,7 +18,7 @@ from cohortnb.apc.inputs.build.column_blocks import A_YEAR
 from cohortnb.apc.inputs.build.input_warnings import absent_cells, doubtful_classes, doubtful_counts
 from cohortnb.apc.inputs.build.rates import without_rates
 from cohortnb.common import arguments
-from cohortnb.common.words import counted, listing
+from cohortnb.common.wording import counted, listing
 from cohortnb.errors import InputError
 
 VALUE_ROLES = ("events", "rate", "exposure", "trials", "mean", "size", "sd")

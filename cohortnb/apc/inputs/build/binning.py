@@ -13,10 +13,10 @@ from cohortnb.apc.cells.classes import Array, Classes
 from cohortnb.apc.cells.grid import MAX_CLASSES, check_count
 from cohortnb.apc.inputs.build.class_labels import read_changing_ages, read_classes, read_fixed_ages
 from cohortnb.common import arguments
-from cohortnb.common.doubts import HIGH_CODES, coded_values
+from cohortnb.common.frames.class_labels import Axis
 from cohortnb.common.frames.columns import numeric_column
-from cohortnb.common.frames.labels import Axis
-from cohortnb.common.words import listing
+from cohortnb.common.input_warnings import HIGH_CODES, coded_values
+from cohortnb.common.wording import listing
 from cohortnb.errors import InputError
 
 

@@ -14,9 +14,9 @@ import pandas as pd
 from cohortnb.apc.cells.age_spans import overlaps
 from cohortnb.apc.cells.classes import Array, Classes
 from cohortnb.apc.cells.grid import LexisGrid
-from cohortnb.common.doubts import Doubt
-from cohortnb.common.frames.labels import Interval, parse_classes, read_labels
-from cohortnb.common.words import listing
+from cohortnb.common.frames.class_labels import Interval, parse_classes, read_labels
+from cohortnb.common.input_warnings import Doubt
+from cohortnb.common.wording import listing
 from cohortnb.errors import InputError
 
 CHANGE = "The age classes change"

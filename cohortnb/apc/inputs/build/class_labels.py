@@ -13,10 +13,10 @@ from cohortnb.apc.cells.age_spans import finest
 from cohortnb.apc.cells.classes import Array, Classes
 from cohortnb.apc.cells.grid import MAX_CLASSES, LexisGrid, check_count
 from cohortnb.apc.inputs.build.changing_ages import changing_intervals, do_overlap
+from cohortnb.common.frames.class_labels import Axis, Interval, fold, natural_key, parse_classes
 from cohortnb.common.frames.columns import declared_order, find_column, numeric_column
-from cohortnb.common.frames.labels import Axis, Interval, fold, natural_key, parse_classes
 from cohortnb.common.frames.totals import is_everyone, is_total
-from cohortnb.common.words import counted, listing
+from cohortnb.common.wording import counted, listing
 from cohortnb.errors import InputError
 
 _UNKNOWN = re.compile(

@@ -8,8 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-from cohortnb.common.frames.labels import Axis, fold, is_class, parse_classes
-from cohortnb.common.frames.roles import fit_to_role
+from cohortnb.common.frames.class_labels import Axis, fold, is_class, parse_classes
+from cohortnb.common.frames.column_roles import fit_to_role
 from cohortnb.common.frames.totals import is_total
 from cohortnb.errors import InputError
 

@@ -13,7 +13,7 @@ from cohortnb.apc.inputs.build.binning import Binning
 from cohortnb.apc.inputs.build.records import FamilyName
 from cohortnb.apc.inputs.build.wide_tables import locate_wide
 from cohortnb.common import arguments
-from cohortnb.common.doubts import announce
+from cohortnb.common.input_warnings import announce
 from cohortnb.errors import InputError
 
 

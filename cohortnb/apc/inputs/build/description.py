@@ -2,8 +2,8 @@
 
 from cohortnb.apc.cells.families import Gaussian, Poisson
 from cohortnb.apc.cells.grid import Observations
-from cohortnb.common.frames.labels import fold
-from cohortnb.common.words import counted, significant
+from cohortnb.common.frames.class_labels import fold
+from cohortnb.common.wording import counted, significant
 
 NOUNS = ("events", "deaths", "cases", "births")
 

@@ -7,9 +7,9 @@ import numpy as np
 from cohortnb.apc.cells.classes import Array, Classes
 from cohortnb.apc.cells.grid import LexisGrid
 from cohortnb.apc.inputs.build.column_blocks import A_YEAR
-from cohortnb.common.doubts import Doubt, coded_values
-from cohortnb.common.frames.roles import is_rate
-from cohortnb.common.words import counted, listing
+from cohortnb.common.frames.column_roles import is_rate
+from cohortnb.common.input_warnings import Doubt, coded_values
+from cohortnb.common.wording import counted, listing
 
 MAX_AGE = 130
 FRACTIONS = Doubt(

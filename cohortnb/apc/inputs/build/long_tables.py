@@ -18,7 +18,7 @@ from cohortnb.apc.inputs.build.assembly import assemble, checked_family, pattern
 from cohortnb.apc.inputs.build.class_labels import cell_rows, find_columns, in_natural_order, locate
 from cohortnb.apc.inputs.build.column_blocks import stacked
 from cohortnb.common.frames.columns import notes_of, numeric_column
-from cohortnb.common.words import counted, listing
+from cohortnb.common.wording import counted, listing
 from cohortnb.errors import InputError
 
 Located = tuple[LexisGrid, Array]  # where each value of one frame belongs, and the values

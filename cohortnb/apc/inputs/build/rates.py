@@ -6,9 +6,9 @@ import numpy as np
 
 from cohortnb.apc.cells.classes import Array
 from cohortnb.common import arguments
-from cohortnb.common.doubts import Doubt
+from cohortnb.common.input_warnings import Doubt
 from cohortnb.common.questions import Field, Interview
-from cohortnb.common.words import counted
+from cohortnb.common.wording import counted
 from cohortnb.errors import InputError
 
 PER = Field(

@@ -21,11 +21,11 @@ from cohortnb.apc.inputs.build.binning import (
 from cohortnb.apc.inputs.build.class_labels import find_columns, read_groups
 from cohortnb.apc.inputs.build.input_warnings import doubtful_outcome
 from cohortnb.common import arguments
-from cohortnb.common.doubts import Doubt, coded_values
-from cohortnb.common.frames.codes import as_codes, codes_of, is_no_answer
+from cohortnb.common.frames.class_labels import fold
 from cohortnb.common.frames.columns import notes_of, numeric_column
-from cohortnb.common.frames.labels import fold
-from cohortnb.common.words import counted, listing
+from cohortnb.common.frames.value_labels import as_codes, codes_of, is_no_answer
+from cohortnb.common.input_warnings import Doubt, coded_values
+from cohortnb.common.wording import counted, listing
 from cohortnb.errors import InputError
 
 ANSWERS = {

@@ -12,7 +12,7 @@ from cohortnb.apc.cells.grid import LexisGrid, Observations
 from cohortnb.apc.inputs.build.assembly import assemble, patterns_of
 from cohortnb.apc.inputs.build.binning import Binning
 from cohortnb.apc.inputs.build.changing_ages import refuse_overlaps
-from cohortnb.common.words import counted, listing, plural
+from cohortnb.common.wording import counted, listing, plural
 from cohortnb.errors import InputError
 
 ROUNDING = 1e-9

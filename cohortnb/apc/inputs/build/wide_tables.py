@@ -19,9 +19,9 @@ from cohortnb.apc.inputs.build.class_labels import (
 from cohortnb.apc.inputs.build.column_blocks import A_YEAR, VALUE, split_heading, start_of
 from cohortnb.apc.inputs.build.long_tables import Located
 from cohortnb.common.frames.columns import notes_of, numeric_column
-from cohortnb.common.frames.numbering import numbers_rows, starts_unheaded
+from cohortnb.common.frames.row_numbers import numbers_rows, starts_unheaded
 from cohortnb.common.frames.totals import is_total
-from cohortnb.common.words import listing
+from cohortnb.common.wording import listing
 from cohortnb.errors import InputError
 
 

@@ -10,10 +10,10 @@ import pandas as pd
 from cohortnb.apc.inputs.build.input_warnings import MAX_AGE
 from cohortnb.apc.inputs.detect.sheets import Sheet
 from cohortnb.apc.inputs.detect.year_labels import AXES, written
-from cohortnb.common.doubts import Doubt
+from cohortnb.common.frames.class_labels import Axis, Interval, fold
+from cohortnb.common.frames.column_roles import fit_to_role, is_derived
 from cohortnb.common.frames.columns import determines, only
-from cohortnb.common.frames.labels import Axis, Interval, fold
-from cohortnb.common.frames.roles import fit_to_role, is_derived
+from cohortnb.common.input_warnings import Doubt
 from cohortnb.common.questions import Field, Interview, as_choices
 from cohortnb.errors import InputError
 

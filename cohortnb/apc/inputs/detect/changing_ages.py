@@ -16,8 +16,8 @@ from cohortnb.apc.inputs.build.changing_ages import do_overlap
 from cohortnb.apc.inputs.build.class_labels import read_changing_ages
 from cohortnb.apc.inputs.detect import year_labels
 from cohortnb.apc.inputs.detect.sheets import without_rows
-from cohortnb.common.frames.labels import Interval
-from cohortnb.common.words import counted, listing
+from cohortnb.common.frames.class_labels import Interval
+from cohortnb.common.wording import counted, listing
 
 WHY = "whose age class overlaps others"
 

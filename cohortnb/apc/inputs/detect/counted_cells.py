@@ -23,13 +23,13 @@ from cohortnb.apc.inputs.detect.outcome_columns import KINDS, Kind, keys_of
 from cohortnb.apc.inputs.detect.sheets import Sheet
 from cohortnb.apc.inputs.detect.year_labels import AXES
 from cohortnb.common import arguments
-from cohortnb.common.doubts import Doubt
+from cohortnb.common.frames.class_labels import fold
+from cohortnb.common.frames.column_roles import fit_to_role
 from cohortnb.common.frames.columns import numeric_column
-from cohortnb.common.frames.labels import fold
-from cohortnb.common.frames.roles import fit_to_role
 from cohortnb.common.frames.selection import Selection, level_key, select
+from cohortnb.common.input_warnings import Doubt
 from cohortnb.common.questions import Field, Interview, as_choices
-from cohortnb.common.words import counted, listing
+from cohortnb.common.wording import counted, listing
 from cohortnb.errors import InputError
 
 WAYS = {"group": "make it the group", "pool": "add them up"}

@@ -10,13 +10,13 @@ import pandas as pd
 from cohortnb.apc.cells.classes import span_label
 from cohortnb.apc.inputs.detect.year_labels import AXES, closed, disjoint, overlap, written
 from cohortnb.common import arguments
-from cohortnb.common.doubts import Doubt
+from cohortnb.common.frames.class_labels import Axis, Interval, parse_classes
+from cohortnb.common.frames.column_roles import fit_to_role
 from cohortnb.common.frames.columns import complete_sums
-from cohortnb.common.frames.labels import Axis, Interval, parse_classes
-from cohortnb.common.frames.roles import fit_to_role
 from cohortnb.common.frames.selection import level_key
+from cohortnb.common.input_warnings import Doubt
 from cohortnb.common.questions import YES_OR_NO, Field, Interview, as_choices
-from cohortnb.common.words import listing, plural
+from cohortnb.common.wording import listing, plural
 from cohortnb.errors import InputError
 
 Bare = dict[Any, Interval]  # bare ages of the events, if their meaning is settled by other rows

@@ -9,12 +9,12 @@ import pandas as pd
 
 from cohortnb.apc.inputs.detect.sheets import Sheet, roles_named
 from cohortnb.common import arguments
+from cohortnb.common.frames.class_labels import fold
+from cohortnb.common.frames.column_roles import fit_to_role, is_derived
 from cohortnb.common.frames.columns import as_numbers, only
-from cohortnb.common.frames.labels import fold
-from cohortnb.common.frames.roles import fit_to_role, is_derived
 from cohortnb.common.frames.selection import repeats, telling_columns
 from cohortnb.common.questions import Field, Interview, as_choices
-from cohortnb.common.words import listing
+from cohortnb.common.wording import listing
 
 Kind = Literal[
     "counts and exposure",

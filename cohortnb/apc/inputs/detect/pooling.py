@@ -8,13 +8,13 @@ import pandas as pd
 
 from cohortnb.apc.inputs.build.class_labels import rows_where
 from cohortnb.common import arguments
-from cohortnb.common.doubts import Doubt
+from cohortnb.common.frames.class_labels import parse_classes
+from cohortnb.common.frames.column_roles import fit_to_role, words_of
 from cohortnb.common.frames.columns import complete_sums
-from cohortnb.common.frames.labels import parse_classes
-from cohortnb.common.frames.roles import fit_to_role, words_of
 from cohortnb.common.frames.totals import is_everyone
+from cohortnb.common.input_warnings import Doubt
 from cohortnb.common.questions import YES_OR_NO, Field, Interview
-from cohortnb.common.words import counted, listing
+from cohortnb.common.wording import counted, listing
 from cohortnb.errors import InputError
 
 CAUSE = re.compile(r"caus|site|icd|disease|cancer|diagnos|death|死因|部位")

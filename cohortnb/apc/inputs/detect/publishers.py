@@ -11,10 +11,10 @@ from cohortnb.apc.inputs.build.column_blocks import UNHEADED, start_of
 from cohortnb.apc.inputs.detect.reshaping import sheet_of, side_by_side
 from cohortnb.apc.inputs.detect.sheets import Sheet, without_rows
 from cohortnb.apc.inputs.detect.year_labels import numbered_classes
+from cohortnb.common.frames.class_labels import fold
 from cohortnb.common.frames.columns import holds_numbers
-from cohortnb.common.frames.labels import fold
 from cohortnb.common.questions import Interview
-from cohortnb.common.words import counted
+from cohortnb.common.wording import counted
 from cohortnb.errors import InputError
 
 NUMBER, RATE = "Number", "Rate"

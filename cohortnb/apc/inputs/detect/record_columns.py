@@ -9,14 +9,14 @@ from cohortnb.apc.inputs.build.records import ANSWERS
 from cohortnb.apc.inputs.detect.outcome_columns import keys_of
 from cohortnb.apc.inputs.detect.sheets import Sheet
 from cohortnb.common import arguments
-from cohortnb.common.doubts import HIGH_CODES, LOW_CODES
-from cohortnb.common.frames.codes import codes_of, is_no_answer
+from cohortnb.common.frames.class_labels import fold
+from cohortnb.common.frames.column_roles import fit_to_role
 from cohortnb.common.frames.columns import determines, holds_numbers, only
-from cohortnb.common.frames.labels import fold
-from cohortnb.common.frames.roles import fit_to_role
 from cohortnb.common.frames.selection import levels, rows_with
+from cohortnb.common.frames.value_labels import codes_of, is_no_answer
+from cohortnb.common.input_warnings import HIGH_CODES, LOW_CODES
 from cohortnb.common.questions import Field, Interview, as_choices
-from cohortnb.common.words import listing
+from cohortnb.common.wording import listing
 from cohortnb.errors import InputError
 
 

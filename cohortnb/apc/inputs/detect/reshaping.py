@@ -16,15 +16,15 @@ from cohortnb.apc.inputs.build.column_blocks import (
     stacked,
 )
 from cohortnb.apc.inputs.detect.sheets import Sheet, role_of_title, roles_named
+from cohortnb.common.frames.class_labels import fold
+from cohortnb.common.frames.column_roles import fit_to_role, is_rate, words_of
 from cohortnb.common.frames.columns import complete_sums, holds_numbers, only
-from cohortnb.common.frames.labels import fold
-from cohortnb.common.frames.numbering import without_row_numbers
-from cohortnb.common.frames.roles import fit_to_role, is_rate, words_of
+from cohortnb.common.frames.row_numbers import without_row_numbers
 from cohortnb.common.frames.selection import level_key
 from cohortnb.common.frames.totals import is_everyone, is_total, sex_of
-from cohortnb.common.words import counted, listing
+from cohortnb.common.wording import counted, listing
 from cohortnb.errors import InputError
-from cohortnb.reading.cells.outlines import repeat_labels
+from cohortnb.reading.cells.pivot_labels import repeat_labels
 
 SEX = "sex"
 EPI = {"d": "events", "y": "exposure"}  # beside A and P, as R's Epi package names them

@@ -8,10 +8,10 @@ from typing import Any
 import pandas as pd
 
 from cohortnb.apc.inputs.build.class_labels import rows_where
+from cohortnb.common.frames.class_labels import fold
+from cohortnb.common.frames.column_roles import fit_to_role, is_derived, is_rate, words_of
 from cohortnb.common.frames.columns import determines, holds_numbers
-from cohortnb.common.frames.labels import fold
-from cohortnb.common.frames.roles import fit_to_role, is_derived, is_rate, words_of
-from cohortnb.common.words import counted, listing
+from cohortnb.common.wording import counted, listing
 
 SHARE = re.compile(r"%|percent")
 FEW_ROWS = 30

@@ -12,10 +12,17 @@ import pandas as pd
 from cohortnb.apc.cells.classes import span_label
 from cohortnb.apc.inputs.detect.sheets import without_rows
 from cohortnb.common import arguments
-from cohortnb.common.frames.labels import DATE, Axis, Interval, fold, parse_classes, read_labels
+from cohortnb.common.frames.class_labels import (
+    DATE,
+    Axis,
+    Interval,
+    fold,
+    parse_classes,
+    read_labels,
+)
 from cohortnb.common.frames.selection import level_key
 from cohortnb.common.questions import Field, Interview, as_choices
-from cohortnb.common.words import listing
+from cohortnb.common.wording import listing
 from cohortnb.errors import InputError
 
 AXES: tuple[Axis, Axis] = ("age", "period")

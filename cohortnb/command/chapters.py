@@ -5,7 +5,7 @@ import json
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from cohortnb.solutions import holds_solutions, is_handout, without_solutions
+from cohortnb.command.solutions import holds_solutions, is_handout, without_solutions
 
 RECORD = ".cohortnb.json"  # for each chapter, the SHA-256 of the copy that was handed out
 
@@ -23,7 +23,7 @@ class Copied:
 
 def chapters() -> list[Path]:
     """The chapters in reading order: inside the package if installed, beside it in a checkout."""
-    package = Path(__file__).resolve().parent
+    package = Path(__file__).resolve().parents[1]
     folder = package / "notebooks"
     return sorted((folder if folder.is_dir() else package.parent / "notebooks").glob("*.ipynb"))
 

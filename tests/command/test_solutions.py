@@ -11,8 +11,8 @@ import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
-from cohortnb import chapters, cli
-from cohortnb.solutions import without_solutions
+from cohortnb.command import chapters, cli
+from cohortnb.command.solutions import without_solutions
 
 SECRET = "forty-two"
 WITHOUT = "This folder gets its chapters without solutions, until you pass --solutions."
@@ -152,7 +152,7 @@ def test_the_packages_own_chapters_are_never_stripped(sources, tmp_path):
 
 
 def test_handing_out_needs_only_the_standard_library(book):
-    root = Path(chapters.__file__).parents[1]
+    root = Path(chapters.__file__).parents[2]
     options = ["--no-solutions", str(book), "--copy-only"]
     done = subprocess.run([sys.executable, "-S", "-m", "cohortnb", *options], cwd=root)
     assert done.returncode == 0 and len(list(book.glob("*.ipynb"))) == len(chapters.chapters())

@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from cohortnb import cli, server
+from cohortnb.command import cli, server
 
 SIZE = "websocket_max_message_size"
 HEADERS = {"headers": {"X-Course": "statistics"}}

@@ -2,7 +2,7 @@
 
 import pytest
 
-from cohortnb import cli
+from cohortnb.command import cli
 
 GOOD = "let X: n × p\n(X'X)' = X'X\n"
 FILES = {

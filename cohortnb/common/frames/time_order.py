@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from cohortnb.common.frames.labels import natural_key
-from cohortnb.common.frames.roles import words_of
+from cohortnb.common.frames.class_labels import natural_key
+from cohortnb.common.frames.column_roles import words_of
 
 OCCASIONS = (
     "base ?line|bl|pre(?:test|treatment)?|before|initial",

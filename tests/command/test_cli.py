@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import cohortnb
-from cohortnb import chapters, cli
+from cohortnb.command import chapters, cli
 
 COMMAND = [sys.executable, "-m", "cohortnb"]
 
@@ -147,7 +147,7 @@ except KeyboardInterrupt:
 """
 AS_ON_WINDOWS = """
 import os, signal, sys
-from cohortnb import cli
+from cohortnb.command import cli
 signal.signal(signal.SIGINT, signal.default_int_handler)
 os.name = "nt"
 popen = cli.subprocess.Popen.wait

@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from cohortnb.common.frames.codes import Codes, is_no_answer
-from cohortnb.common.words import listing
+from cohortnb.common.frames.value_labels import Codes, is_no_answer
+from cohortnb.common.wording import listing
 from cohortnb.errors import InputError
 from cohortnb.reading.cells.grid import as_text
 from cohortnb.reading.cells.values import Marks

@@ -7,7 +7,7 @@ import pandas as pd
 from cohortnb import askf
 from cohortnb.askf.goodness_of_fit import upper_tail
 from cohortnb.common.report import Table
-from cohortnb.common.words import escape, number, p_value
+from cohortnb.common.wording import escape, number, p_value
 from cohortnb.errors import ConvergenceWarning
 from cohortnb.widgets.base.explorer import explain
 

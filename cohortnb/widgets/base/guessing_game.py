@@ -7,7 +7,7 @@ import ipywidgets as w
 import numpy as np
 
 from cohortnb.common import arguments
-from cohortnb.common.words import escape
+from cohortnb.common.wording import escape
 from cohortnb.widgets.base import controls
 
 Truth = TypeVar("Truth")

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from cohortnb.common.frames.numbering import numbers_rows, starts_unheaded
+from cohortnb.common.frames.row_numbers import numbers_rows, starts_unheaded
 
 
 @pytest.mark.parametrize("values", [[0, 1, 2], np.arange(1.0, 4), ["1", " 2", "３"]])

@@ -10,11 +10,11 @@ from cohortnb import apc, datasets
 from cohortnb.apc.projections.methods import NAMES
 from cohortnb.apc.table import observations
 from cohortnb.common.report import Report, Table
-from cohortnb.common.words import listing, number, significant
+from cohortnb.common.wording import listing, number, significant
 from cohortnb.widgets.apc.analysis import Analysis
 from cohortnb.widgets.base import controls
-from cohortnb.widgets.base.code import call
 from cohortnb.widgets.base.picture import Picture
+from cohortnb.widgets.base.shown_code import call
 
 BY_AGE = "None: by age"
 MAX_YEARS = 20  # that the slider can project

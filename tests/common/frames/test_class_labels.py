@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cohortnb import InputError
-from cohortnb.common.frames.labels import natural_key
+from cohortnb.common.frames.class_labels import natural_key
 from cohortnb.common.frames.totals import is_total
 from cohortnb.reading import parse_classes
 

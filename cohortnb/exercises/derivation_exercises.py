@@ -65,7 +65,7 @@ class Chain(Exercise):
 
 
 def _false_ends(board: "Derivation") -> set[Any]:
-    from cohortnb.exercises.forms import form
+    from cohortnb.exercises.expanded_forms import form
 
     verdicts = (step.verdict for step in board.steps if step.status == "false")
     return {form(verdict.sides[1]) for verdict in verdicts if verdict is not None}

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from cohortnb import algebra
 from cohortnb.algebra.language.derivations import MAX_TEXT
-from cohortnb.common.words import counted, listing
+from cohortnb.common.wording import counted, listing
 from cohortnb.errors import InputError
 from cohortnb.reading.text.decoding import decode
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from cohortnb.exercises.algorithms import Algorithm
+from cohortnb.exercises.algorithm_exercises import Algorithm
 from cohortnb.exercises.exercise import Exercise, Mistake, close
 
 

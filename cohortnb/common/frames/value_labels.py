@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from cohortnb.common.frames.labels import fold
-from cohortnb.common.words import listing
+from cohortnb.common.frames.class_labels import fold
+from cohortnb.common.wording import listing
 
 NO_ANSWER = re.compile(
     r"dk|n/?a|iap|dk ?[/,] ?na|(?:don['’]?t|do not) know|can(?:['’]?t|not) (?:choose|say)"

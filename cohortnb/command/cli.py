@@ -12,7 +12,7 @@ from pathlib import Path
 from urllib.parse import quote
 
 from cohortnb import __version__
-from cohortnb.chapters import Copied, chapters, copy_chapters, strays
+from cohortnb.command.chapters import Copied, chapters, copy_chapters, strays
 
 DEFAULT_FOLDER = "cohortnb-book"
 OUR_OPTIONS = ("-h", "--help", "--version", "--copy-only", "--no-solutions", "--solutions")
@@ -70,7 +70,7 @@ def lab_command(folder: Path, options: Sequence[str]) -> list[str]:
     settings = {
         "--ServerApp.root_dir": str(folder.resolve()),
         "--LabApp.default_url": f"/lab/tree/{quote(chapters()[0].name)}",
-        "--ServerApp.kernel_spec_manager_class": "cohortnb.kernel.BookKernels",
+        "--ServerApp.kernel_spec_manager_class": "cohortnb.command.kernel.BookKernels",
     }
     given = {option.partition("=")[0] for option in options}
     if "--notebook-dir" in given:
@@ -78,7 +78,7 @@ def lab_command(folder: Path, options: Sequence[str]) -> list[str]:
     ours = [f"{name}={value}" for name, value in settings.items() if name not in given]
     if hasattr(os, "geteuid") and os.geteuid() == 0 and "--allow-root" not in given:
         ours.append("--allow-root")
-    return [sys.executable, "-m", "cohortnb.server", *ours, *options]
+    return [sys.executable, "-m", "cohortnb.command.server", *ours, *options]
 
 
 def _verify_parser() -> argparse.ArgumentParser:
@@ -95,11 +95,12 @@ def _verify_parser() -> argparse.ArgumentParser:
 def verify(files: Sequence[str] = ()) -> int:
     """Check some files, or else the ledger. Return 1 on a fault, and 2 if the work failed."""
     try:
-        from cohortnb import algebra, verifying
+        from cohortnb import algebra
+        from cohortnb.command.verify import SOUND, reports
 
         if files:
-            worst = verifying.SOUND
-            for status, report in verifying.reports(files):
+            worst = SOUND
+            for status, report in reports(files):
                 _say(report)
                 worst = max(worst, status)
             return worst

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from cohortnb.common.frames.labels import fold
+from cohortnb.common.frames.class_labels import fold
 
 # What read_table, pandas and R call a first column that had no heading.
 _NO_HEADING = ("", "column 1", "Unnamed: 0", "index", "X")

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from cohortnb.common.words import counted, listing
+from cohortnb.common.wording import counted, listing
 from cohortnb.errors import InputWarning
 
 # What surveys write for "don't know", "refused" and "not asked".

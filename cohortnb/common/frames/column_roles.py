@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from cohortnb.common.frames.labels import fold
+from cohortnb.common.frames.class_labels import fold
 
 # For each role, the most telling words come first.
 WORDS = {

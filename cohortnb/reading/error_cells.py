@@ -5,7 +5,7 @@ import io
 import re
 import zipfile
 
-from cohortnb.common.words import counted, listing
+from cohortnb.common.wording import counted, listing
 
 ERROR = re.compile(rb"""<(?:\w+:)?c\b([^<>]*\bt=["']e["'][^<>]*)>""")
 # A formula, and then no value or an empty one. With t="str", an empty value is a saved "".

@@ -10,7 +10,7 @@ from collections import Counter
 from dataclasses import dataclass
 from itertools import groupby, pairwise, product, takewhile
 
-from cohortnb.common.frames.labels import is_class
+from cohortnb.common.frames.class_labels import is_class
 from cohortnb.reading.cells.numbers import is_missing_mark, is_number
 
 FILLER = "\0"  # the second place of a wide character

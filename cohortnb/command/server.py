@@ -1,4 +1,4 @@
-"""JupyterLab as the ``cohortnb`` command starts it: ``python -m cohortnb.server [options]``."""
+"""JupyterLab as the command starts it: ``python -m cohortnb.command.server [options]``."""
 
 from jupyter_server.serverapp import ServerApp
 from jupyterlab.labapp import LabApp
