@@ -11,7 +11,6 @@ if TYPE_CHECKING:
     from cohortnb.widgets.algebra.board import DerivationBoard
     from cohortnb.widgets.algebra.design import DesignExplorer
     from cohortnb.widgets.algebra.ledger import LedgerExplorer
-    from cohortnb.widgets.algebra.proof_pad import ProofPad
     from cohortnb.widgets.algebra.seesaw import SeesawExplorer
     from cohortnb.widgets.apc.explorer import APCExplorer
     from cohortnb.widgets.askf.explorer import ASkfExplorer
@@ -26,7 +25,6 @@ __all__ = [
     "KeyStageExplorer",
     "LedgerExplorer",
     "PatternExplorer",
-    "ProofPad",
     "SeesawExplorer",
 ]
 
@@ -38,7 +36,6 @@ _MODULES = {
     "KeyStageExplorer": "keystage.explorer",
     "LedgerExplorer": "algebra.ledger",
     "PatternExplorer": "keystage.patterns",
-    "ProofPad": "algebra.proof_pad",
     "SeesawExplorer": "algebra.seesaw",
 }
 

@@ -10,12 +10,16 @@ from cohortnb.algebra.board.gallery import GALLERY
 from cohortnb.algebra.designs.design_plots import DESIGN_WIDTHS
 from cohortnb.algebra.judging import judge
 from cohortnb.algebra.provers.noncommutative import design_rank
-from cohortnb.widgets.algebra.proof_pad import EXAMPLES
 from tests.algebra.board.lectures import derivations
 from tests.benchmarks.harness import Comparison, Measurement, measured, moved, new_figure, timed
 from tests.widgets.uploading import control
 
 ROUNDS = 9
+PROOFS = {
+    "(A.24)": "E(a) - D_minus(a) * D(a) == ones(a) * e(a, a).T",
+    "RG = E": "R * G == E((I - 1) * (J - 1))",
+    "The index identity": "X_A * n(I) - X_P * n(J) + X_C * n(K) == I * ones(I * J)",
+}
 
 
 def comparisons():
@@ -36,8 +40,6 @@ def comparisons():
         if label == "Cohort k":
             control(explorer, "Light up").value = "a cohort"
         yield beside_a_new_figure(explorer, label, values, draw_design)
-    for label, values in {"Example": EXAMPLES, "Identity (press Enter)": EXAMPLES.values()}.items():
-        yield beside_a_new_figure(widgets.ProofPad(), label, list(values), draw_verdict)
 
 
 def afresh(text):
@@ -105,16 +107,12 @@ def draw_design(explorer):
     new_figure(draw, 3, (8.4, 3.6), width_ratios=DESIGN_WIDTHS)
 
 
-def draw_verdict(explorer):
-    new_figure(explorer.result.plot, 2, (3.6, 2.1))
-
-
 def measurements():
     seconds, ledger = timed(algebra.ledger, least=3)
     assert not ledger.surprise.any()
     yield Measurement(f"The whole ledger, {len(ledger)} rows (aim: under 10 s)", seconds)
-    for name in ("(A.24)", "RG = E", "The index identity"):
-        yield Measurement(f"Proof: {name}", timed(lambda x=EXAMPLES[name]: algebra.check(x))[0])
+    for name, text in PROOFS.items():
+        yield Measurement(f"Proof: {name}", timed(lambda x=text: algebra.check(x))[0])
     editor = control(widgets.DerivationBoard("Mixed-model equations"), "Derivation")
     texts = [GALLERY["Mixed-model equations"] + f"V' = V + {k} R" for k in range(2)]
     yield Measurement("The board: one changed line of 15", moved(editor, texts))

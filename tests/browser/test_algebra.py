@@ -5,8 +5,6 @@ from playwright.sync_api import expect
 
 from tests.algebra import oracle
 
-TYPED = "Identity (press Enter)"
-
 
 def assert_typeset(page, least):
     """MathJax has set at least this many formulas, and understood them all."""
@@ -39,25 +37,6 @@ def test_chapter_2(lab):
     page = lab.run("02_matrix_toolkit.ipynb")
     expect(lab.explorer(2).headline).to_have_text("4 steps: 3 proved, 1 false (line 3).")
     assert_typeset(page, 15)
-
-
-def test_the_proof_pad(lab):
-    lab.run_code("from cohortnb import widgets\nwidgets.ProofPad()")
-    pad = lab.explorer()
-    expect(pad.headline).to_have_text("Proved for all sizes with a ≥ 2.")
-    with pad.redrawing():
-        pad.choose("Example", "(A.21) as transcribed")
-    expect(pad.headline).to_have_text("False at a = 2. The sides differ at (1, 2).")
-    expect(pad.root.locator("mjx-container")).to_have_count(2)  # the identity, and its two sides
-    pad.type(TYPED, "N(a)^7 = 0")
-    expect(pad.headline).to_contain_text("False at a = 8.")
-    pad.type(TYPED, "F(a) == E(a)")
-    expect(pad.error).to_contain_text("F(a) is (a - 1) × a, but E(a) is a × a")
-    expect(pad.root).not_to_contain_text("False")
-    expect(pad.picture).to_be_hidden()
-    with pad.redrawing():
-        pad.type(TYPED, "N(a)^2 = 0")
-    expect(pad.picture).to_be_visible()
 
 
 def test_chapter_3(lab):

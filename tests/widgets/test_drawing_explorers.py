@@ -21,7 +21,6 @@ CHANGES = {
     "DesignExplorer": ("Periods J", 5),
     "KeyStageExplorer": ("Factors, in order", "C(patient)"),
     "PatternExplorer": ("Seed", 3),
-    "ProofPad": ("Identity (press Enter)", "N(a) * N(a) == N(a)"),
     "SeesawExplorer": ("Tilt s", 0.1),
 }
 TYPESETTING = {"DerivationBoard", "LedgerExplorer"}  # which have their own tests

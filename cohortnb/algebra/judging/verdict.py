@@ -118,11 +118,7 @@ class Verdict:
         )
 
     def _repr_html_(self) -> str:
-        return self._html(summary=True)
-
-    def _html(self, summary: bool) -> str:
-        parts = [maths(self.latex)]
-        parts += [f"<p><strong>{escape(self.summary)}</strong></p>"] if summary else []
+        parts = [maths(self.latex), f"<p><strong>{escape(self.summary)}</strong></p>"]
         parts += map(maths, counterexample_output.as_latex(self))
         parts += [f"<p>Note: {escape(note)}</p>" for note in self.notes]
         return f'<div class="cohortnb-report">{"".join(parts)}</div>'

@@ -1,4 +1,4 @@
-"""The algebra explorers. Sizes, a tilt or typed formulas enter; a design, seesaw or verdict leaves.
+"""The algebra explorers. Sizes, a tilt or a derivation enter; a design, seesaw or verdicts leave.
 
 Each module is one explorer.
 """
