@@ -11,7 +11,6 @@ from typing import Any, Literal
 import pandas as pd
 
 from cohortnb.common.frames.columns import find_column
-from cohortnb.common.input_warnings import Doubt
 from cohortnb.common.wording import listing
 from cohortnb.errors import InputError, Question
 
@@ -25,7 +24,8 @@ class Field:
     """One thing to settle. ``choices`` pairs each value with the words that a form shows for it.
 
     ``question`` is asked if nothing settles the field; without one, it may stay empty. ``how``
-    tells a Python user how to answer, where listing the choices does not.
+    tells a Python user how to answer, where listing the choices does not. ``suggestion`` is an
+    order that a form offers on a button.
     """
 
     keyword: str
@@ -65,17 +65,13 @@ def as_choices(values: Iterable[Any]) -> tuple[tuple[str, Any], ...]:
 
 
 class Interview:
-    """One pass through a file, with the user's answers so far.
+    """One pass through a file, with the user's answers so far."""
 
-    If ``assuming``, a question that has a suggestion takes it, with a warning, and is not asked.
-    """
-
-    def __init__(self, answers: Mapping[str, Any], *, assuming: bool = False) -> None:
+    def __init__(self, answers: Mapping[str, Any]) -> None:
         self.answers = {name: value for name, value in answers.items() if value is not None}
         self.fields: list[Field] = []
         self.notes: list[str] = []
         self._used: set[str] = set()
-        self.assuming = assuming
 
     def given(self, keyword: str) -> Any:
         """The user's answer, or None."""
@@ -84,11 +80,6 @@ class Interview:
 
     def record(self, field: Field) -> Any:
         """Add a field whose value is known, or known to be lacking, and return the value."""
-        if field.is_open and self.assuming and field.suggestion is not None:
-            field = replace(field, value=field.suggestion)
-            taken = field.answered({}, field.value).items()
-            assumed = ", ".join(f"{name}={value!r}" for name, value in taken if value is not None)
-            self.notes.append(Doubt(f"{field.question} Assumed: {assumed}."))
         # Two files may raise one question.
         self.fields = [
             x for x in self.fields if (x.keyword, x.label) != (field.keyword, field.label)
@@ -118,14 +109,6 @@ class Interview:
             question = Question("\n".join(field.asked() for field in waiting))
             question.choices = {field.keyword: field.offered for field in reversed(waiting)}
             raise question
-
-    @property
-    def settled(self) -> dict[str, Any]:
-        """The keywords of a call that leaves nothing to be found or asked."""
-        answers: dict[str, Any] = {}
-        for field in self.fields:
-            answers = field.answered(answers, field.value)
-        return {keyword: value for keyword, value in answers.items() if value is not None}
 
     @property
     def needless(self) -> list[str]:

@@ -124,11 +124,11 @@ def _scale(
     dwindle = are_counts and len(stages) > 2 and np.mean(steps < 0) > 0.9 and not (steps > 0).any()
     evidence = 10 if are_stages and are_counts else None if are_stages or dwindle else False
     question = "These may be the survivors of a life table. Are their logarithms to be taken?"
-    field = Field("log", "Scale", "one", SCALES, question, suggestion=False)
+    field = Field("log", "Scale", "one", SCALES, question)
     log = interview.settle(field, evidence)
     named = [stage for stage in stages if CHANGE.search(words_of(stage))]
     question = f"Do {listing(map(repr, named), 3)} hold changes, and if so, from what?"
-    field = Field("changes", "The stages hold", "one", CHANGES, question, suggestion=False)
+    field = Field("changes", "The stages hold", "one", CHANGES, question)
     changes = interview.settle(field, True if are_changes else None if named else False)
     interview.require()
     if changes == FROM_FIRST:
@@ -153,10 +153,9 @@ def _factors(frame: pd.DataFrame, stages: list[Any], interview: Interview) -> st
         (*choices, ("(none)", "")),
         "Which columns are factors, whose contributions you want?",
         f"Give factors=, a list from {listed}, or [] for none.",
-        [terms[column] for column in evident],
     )
     certain = not columns or 0 < len(evident) <= layout_detection.MAX_FACTORS
-    factors = interview.settle(field, field.suggestion if certain else None)
+    factors = interview.settle(field, [terms[column] for column in evident] if certain else None)
     interview.require()
     if not isinstance(factors, str):
         factors = " + ".join(terms_in(frame, [term for term in factors if term != ""]))

@@ -214,7 +214,6 @@ def _split(
         question=f"{repeated} repeats, for {counted(len(values), 'value')} of {column!r}: "
         f"{listing(map(repr, values), MAX_LISTED)}. Which do you want?",
         how=f"Give where={{{column!r}: {next(iter(values), None)!r}}} to choose one{others}.",
-        suggestion=POOL if "pool" in ways else None,
         value=answer,
         column=column,
     )

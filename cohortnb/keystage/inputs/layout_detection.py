@@ -139,13 +139,6 @@ def crossed_pairs(frame: pd.DataFrame) -> list[tuple[Any, Any]]:
     return sorted(pairs, key=lambda pair: (_suits(pair[1]), levels[pair[0]]), reverse=True)
 
 
-def likeliest_pair(frame: pd.DataFrame) -> tuple[list[Any] | None, Any]:
-    """A subject and a stage that only the shape of the data suggests."""
-    pairs = (([a], b) for a, b in crossed_pairs(frame) if holds_numbers(frame[b]))
-    found = next((pair for pair in pairs if 0 < len(varying(frame, *pair)) < 3), None)
-    return found or (None, None)
-
-
 def long_roles(frame: pd.DataFrame) -> tuple[list[Any] | None, Any]:
     """The subject and the stage of long data, as far as they are evident."""
     named = [c for c in frame if fit_to_role(c, "subject") and frame[c].duplicated().any()]

@@ -7,7 +7,7 @@ import pandas as pd
 from cohortnb.common import arguments
 from cohortnb.common.frames.column_roles import fit_to_role
 from cohortnb.common.frames.columns import determines, only
-from cohortnb.common.frames.selection import levels, narrowed, select, telling_columns
+from cohortnb.common.frames.selection import levels, narrowed, select
 from cohortnb.common.frames.totals import is_total
 from cohortnb.common.frames.value_labels import as_codes
 from cohortnb.common.questions import Field, Interview, as_choices
@@ -27,7 +27,6 @@ LAYOUTS = (("wide: a row an individual", "wide"), ("long: a row a measurement", 
 
 def find_layout(frame: pd.DataFrame, wide: layout_detection.Wide, interview: Interview) -> str:
     evidence: str | None = "wide"
-    likeliest = "wide"
     named = interview.answers.get("stages", ())
     are_columns = isinstance(named, list | tuple) and named and set(named) <= set(frame.columns)
     may_be_long = layout_detection.may_be_long(frame, wide.stages)
@@ -45,13 +44,10 @@ def find_layout(frame: pd.DataFrame, wide: layout_detection.Wide, interview: Int
             evidence = "wide" if several and fewer else None if several else "long"
         elif not wide.evident and may_be_long:
             evidence = None
-        likeliest = (
-            "long" if stage is not None or layout_detection.likeliest_pair(frame)[0] else "wide"
-        )
     question = "Is each row an individual, with a column for each stage, or one measurement?"
     columns = listing(map(repr, frame.columns), 20)
     how = f"Give stages= for the first, or subject=, stage= and value=. The columns are {columns}."
-    field = Field("layout", "Layout", "one", LAYOUTS, question, how, likeliest)
+    field = Field("layout", "Layout", "one", LAYOUTS, question, how)
     layout = interview.settle(field, evidence)
     interview.require()
     return arguments.choice(layout, "layout", get_args(Layout))
@@ -82,14 +78,10 @@ def of_long(frame: pd.DataFrame, interview: Interview) -> tuple[pd.DataFrame, li
     """Spread out to a row for each individual, with every column that is steady within one."""
     choices, (subject, stage) = as_choices(frame.columns), layout_detection.long_roles(frame)
     question = "Which column, or columns together, name each individual?"
-    likeliest = layout_detection.likeliest_pair(frame)
-    if interview.assuming and subject and stage is not None:
-        likeliest = [*telling_columns(frame, [*subject, stage], []), *subject], stage
-        subject = subject if subject == likeliest[0] else None
-    field = Field("subject", "Subject", "several", choices, question, "", likeliest[0])
+    field = Field("subject", "Subject", "several", choices, question)
     subject = interview.settle(field, subject)
     question = "Which column holds the stage or time?"
-    field = Field("stage", "Stage", "one", choices, question, "", likeliest[1])
+    field = Field("stage", "Stage", "one", choices, question)
     stage = interview.column(field, frame, stage)
     interview.require()
     subject = subject_columns(frame, subject)
@@ -101,7 +93,6 @@ def of_long(frame: pd.DataFrame, interview: Interview) -> tuple[pd.DataFrame, li
         "one",
         as_choices(c for c in layout_detection.measured(frame) if c not in (*subject, stage)),
         "Which column holds the measurements?",
-        suggestion=next(reversed(numbers), None),
     )
     value = interview.column(field, frame, only(numbers) if len(numbers) < 2 else only(named))
     taken = numbers if value is None else [value]

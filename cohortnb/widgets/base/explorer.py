@@ -115,6 +115,12 @@ class Explorer(w.VBox):
         with self._changing(catch=False):
             self._refresh()
 
+    def _ask(self) -> None:
+        """In place of ``_start``: open on the questions that the caller's own data leave."""
+        self.error = "Your data leave a question open. Answer it below, then press Analyse."
+        self._tabs[YOUR_DATA].value = True
+        self._say()
+
     def _watch(self, *widgets: w.Widget, then: Callable[[], object] | None = None) -> None:
         """When a control changes, run ``then``, which by default is ``_refresh``."""
         for widget in widgets:
@@ -210,7 +216,7 @@ class Explorer(w.VBox):
     # Without a kernel, a reader sees the key numbers and a still picture.
 
     def __repr__(self) -> str:
-        return f"{type(self).__name__}: {getattr(self, '_line', '')}"
+        return f"{type(self).__name__}: {getattr(self, '_line', '') or self.error}"
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
         bundle = {**super()._repr_mimebundle_(**options), "text/plain": repr(self)}

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import ipywidgets as w
 import pandas as pd
 
+from cohortnb.common.frames.columns import notes_of
 from cohortnb.common.questions import Field, Interview
 from cohortnb.common.wording import escape
 from cohortnb.errors import InputError, InputWarning, Question
@@ -39,7 +40,7 @@ class RoleForm(w.VBox):
         self._controls: dict[tuple[str, str], FieldControl] = {}
         self._shown: list[tuple[str, str]] = []
         self._reading: Reading | None = None
-        self._fault = ""
+        self._fault = InputError()
         self._row, self._words = controls.row(), w.HTML()
         self._row.layout.align_items = "flex-start"
         self.on_change: Callable[[], object] = lambda: None
@@ -52,14 +53,14 @@ class RoleForm(w.VBox):
             for files in (self._uploads, uploads)
         )
         if before != now:
-            self._answers, self._shown = {}, []
+            self._answers, self._shown = dict(uploads[0].answers), []
         self._uploads = uploads
         self._read()
 
     def reading(self) -> Reading:
-        """What the form now describes. If it is not complete, the error says why."""
+        """What the form describes. If it is not complete, a `Question` or an error says why."""
         if self._reading is None:
-            raise InputError(self._fault)
+            raise self._fault
         return self._reading
 
     def _on_answer(self, field: Field, value: Any) -> None:
@@ -75,9 +76,11 @@ class RoleForm(w.VBox):
                 data = self._understand([upload.frame for upload in self._uploads], interview)
         except Exception as error:
             asked = [field.question for field in interview.fields if field.is_open]
-            self._fault = " ".join(asked) if isinstance(error, Question) else explain(error)
-            lines = [f'<p class="cohortnb-question">{escape(text)}</p>' for text in asked]
-            words = "".join(lines) if isinstance(error, Question) else alert(self._fault)
+            if isinstance(error, Question):
+                self._fault = Question(" ".join(asked))
+                words = "".join(f'<p class="cohortnb-question">{escape(x)}</p>' for x in asked)
+            else:
+                self._fault, words = InputError(explain(error)), alert(explain(error))
         else:
             self._answers = {
                 k: v for k, v in interview.answers.items() if k not in interview.needless
@@ -90,11 +93,11 @@ class RoleForm(w.VBox):
 
     def _finished(self, data: Any, doubts: tuple[str, ...]) -> Reading:
         code = call(self._function, *(upload.code for upload in self._uploads), **self._answers)
-        imports = ("read_table",) if any(upload.options for upload in self._uploads) else ()
+        imports = tuple({name for upload in self._uploads for name in upload.imports})
         return Reading(self._uploads[0].name, data, code, imports, doubts)
 
     def _understood(self, reading: Reading) -> str:
-        told = {*reading.doubts, *(n for each in self._uploads for n in each.frame.attrs["notes"])}
+        told = {*reading.doubts, *(n for each in self._uploads for n in notes_of(each.frame))}
         notes = (f"<p>Note: {escape(note)}</p>" for note in reading.data.notes if note not in told)
         doubts = (f'<p class="cohortnb-warning">{escape(text)}</p>' for text in reading.doubts)
         sentence = f"<strong>Understood: {escape(reading.data.description)}.</strong>"

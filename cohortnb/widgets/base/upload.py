@@ -1,7 +1,7 @@
 """Upload files, look at how they were read, and hand them to an analysis."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import ipywidgets as w
@@ -17,6 +17,7 @@ from cohortnb.reading.sources import MAX_BYTES
 from cohortnb.reading.workbooks import sheet_names
 from cohortnb.widgets.base import controls
 from cohortnb.widgets.base.explorer import explain
+from cohortnb.widgets.base.shown_code import call
 
 PREVIEW_ROWS = 5
 SIZE_ADVICE = (
@@ -48,17 +49,21 @@ CHOICES: dict[str, tuple[str, list[tuple[str, Any]]]] = {
 
 @dataclass(frozen=True, eq=False)
 class Upload:
-    """A file that has been read, with the options that the user set."""
+    """A file that has been read, or a DataFrame that the caller gave in its place."""
 
     name: str
     frame: pd.DataFrame
-    options: Mapping[str, Any]
+    code: str  # what gives a ``read`` function the same table
+    imports: tuple[str, ...] = ()  # the names from cohortnb that ``code`` needs
+    answers: Mapping[str, Any] = field(default_factory=dict)  # those that the form starts with
 
-    @property
-    def code(self) -> str:
-        """What gives a ``read`` function the same file, from the working folder."""
-        options = "".join(f", {name}={value!r}" for name, value in self.options.items())
-        return f"read_table({self.name!r}{options})" if options else repr(self.name)
+    @classmethod
+    def of_file(cls, file: Any, options: Mapping[str, Any]) -> "Upload":
+        """Read a chosen file with the user's options. Its code expects it in the working folder."""
+        name, frame = file[0]["name"], read_table(file, **options)
+        if not options:
+            return cls(name, frame, repr(name))
+        return cls(name, frame, call("read_table", repr(name), **options), ("read_table",))
 
 
 class Herald(w.HTML):
@@ -92,6 +97,11 @@ class FileSlot(w.VBox):
         for control in self.options.values():
             control.observe(self._read, "value")
         super().__init__([self._place, self._settings, self.preview, self._herald])
+
+    def give(self, upload: Upload) -> None:
+        """Hold a table that came from no file, until a file is chosen."""
+        self.upload, self.preview.value = upload, _preview(upload)
+        self._on_change()
 
     def _new_chooser(self) -> None:
         chooser = w.FileUpload(description=self._label, layout={"width": "auto"})
@@ -148,7 +158,7 @@ class FileSlot(w.VBox):
             try:
                 options["missing"] = _marks(self.options["missing"].value)
                 options = {key: value for key, value in options.items() if value is not None}
-                self.upload = Upload(name, read_table(self._file, **options), options)
+                self.upload = Upload.of_file(self._file, options)
                 self.preview.value = _preview(self.upload)
             except Exception as error:
                 self.error = explain(error)
@@ -180,7 +190,7 @@ class UploadPanel(w.VBox):
         self.slots = [FileSlot(label, self._on_files) for label in labels]
         self.button = controls.button("Analyse", self._on_button)
         self.message = w.HTML()
-        self._form, self._take, self._analyse = form, take, analyse
+        self.form, self._take, self._analyse = form, take, analyse
         advice = w.HTML(f"<p>{SIZE_ADVICE}</p>")
         super().__init__([advice, *self.slots, form, controls.row(self.button), self.message])
         self._on_files()
@@ -192,7 +202,7 @@ class UploadPanel(w.VBox):
 
     def _on_files(self) -> None:
         ready = self.slots[0].upload is not None and not any(slot.error for slot in self.slots)
-        controls.show(self._form, ready)
+        controls.show(self.form, ready)
         self.button.disabled = not ready
         self.message.value = ""
         if ready:

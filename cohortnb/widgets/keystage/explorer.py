@@ -1,6 +1,7 @@
 """The key-factor/key-stage graph, under the reader's hand."""
 
 from collections.abc import Callable, Hashable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import combinations
 from typing import Any
@@ -9,9 +10,8 @@ import ipywidgets as w
 import pandas as pd
 
 from cohortnb.common.formulas import Formula, columns_in, terms_in
-from cohortnb.common.questions import Interview
 from cohortnb.common.wording import escape
-from cohortnb.errors import InputError
+from cohortnb.errors import InputError, Question
 from cohortnb.keystage import KeyStageResult, Measurements
 from cohortnb.keystage.inputs.long_format import Subject
 from cohortnb.keystage.inputs.options import Options
@@ -23,10 +23,13 @@ from cohortnb.widgets.base import controls
 from cohortnb.widgets.base.explorer import Explorer
 from cohortnb.widgets.base.form import Reading, upload_panel
 from cohortnb.widgets.base.picture import Picture
-from cohortnb.widgets.base.shown_code import call
+from cohortnb.widgets.base.upload import Upload
 from cohortnb.widgets.keystage.sources import BUNDLED, PanelSource, bundled
 
 OWN = "your data"
+GIVEN_FRAME = "# frame is the DataFrame that you gave the explorer"
+GIVEN_DATA = "# data is what you gave the explorer"
+SCALE = ("log", "changes")  # options that the reading of a frame settles
 RESAMPLES = 500
 WAYS_ON_HERE = 'Set "Missing values" to "complete cases" (missing="drop") or "impute".'
 CHOOSE = ("choose…", "")
@@ -53,8 +56,9 @@ class KeyStageExplorer(Explorer):
         A DataFrame, what `cohortnb.keystage.read` returns, or the name of a bundled trial; by
         default, "asthma".
     stages, factors
-        As in `cohortnb.keystage.fit`; if left out, as `read` finds them. Where it would ask, the
-        likeliest answer is taken, with a warning.
+        As in `cohortnb.keystage.fit`. A DataFrame that comes without ``stages`` or the columns of
+        long data is read as an upload is. If that leaves a question open, the explorer starts by
+        asking it, and ``result`` is None until it is answered.
     subject, stage, value
         The columns of long data, as in `cohortnb.keystage.fit_long`.
     **options
@@ -79,8 +83,8 @@ class KeyStageExplorer(Explorer):
     ) -> None:
         Options(**options)
         roles = {"subject": subject, "stage": stage, "value": value}
-        source = _source_of("asthma" if frame is None else frame, stages, factors, roles, options)
-        self._sources, self._fitted = {source.name: source}, tuple[Any, ...]()
+        self._sources, self._fitted = dict[str, PanelSource](), tuple[Any, ...]()
+        self._own_options = {name: x for name, x in options.items() if name not in SCALE}
         self._dataset = controls.dropdown("Data set", [], width=150)
         self._factors = controls.text("Factors, in order", width=330)
         self._toggle = controls.dropdown("Add or drop a term", [CHOOSE], width=130)
@@ -96,14 +100,21 @@ class KeyStageExplorer(Explorer):
         self._notes, self._canvas = w.HTML(), Picture(8.4, 2.9)
         self._panel = upload_panel(["Choose a file"], understand, "keystage.read", self._analyse)
         settings = [self._first, self._last, self._missing, self._view, self._residual, self._bands]
-        rows = [
+        self._rows = [
             controls.row(self._dataset, self._factors, self._toggle, self._front, self._type),
             controls.row(*settings, self._cluster),
         ]
-        super().__init__(rows, self._canvas, beside=self._notes, upload=self._panel)
-        self._use(source)
+        super().__init__(self._rows, self._canvas, beside=self._notes, upload=self._panel)
+        for widget in (*self._rows, self._canvas.widget):  # until there is something to show
+            controls.show(widget, False)
+        has_roles = stages is not None or any(column is not None for column in roles.values())
+        if isinstance(frame, pd.DataFrame) and not has_roles:
+            self._read_own(frame, factors, options)
+        else:
+            frame = "asthma" if frame is None else frame
+            self._use(_source_of(frame, stages, factors, roles, options))
         # What the user chose holds for an upload, and what a bundled trial brought does not.
-        self._chosen_missing = self._missing.value if "missing" in options else "refuse"
+        self._chosen_missing = _way_with_missing(Options(**options))
         self._watch(self._missing, then=self._on_missing)
         self._watch(
             self._factors,
@@ -113,14 +124,36 @@ class KeyStageExplorer(Explorer):
         self._watch(self._cluster, then=self._on_cluster)
         self._watch(self._dataset, then=self._switch)
         self._watch(self._toggle, self._front, then=self._edit_terms)
-        self._start()
+        if self._sources:
+            self._start()
+        else:
+            self._ask()
 
     # Changes of data and of terms.
+
+    def _read_own(self, frame: pd.DataFrame, factors: Formula, options: dict[str, Any]) -> None:
+        """Put the caller's frame in the form, and use it if that raises no question."""
+        require_frame(frame)
+        answers = {name: options[name] for name in SCALE if name in options}
+        if factors is not None:
+            answers["factors"] = terms_in(frame, factors)
+        self._panel.slots[0].give(Upload(OWN, frame.copy(), "frame", answers=answers))
+        with suppress(Question):
+            self._use_reading(self._panel.form.reading(), {})
+
+    def _use_reading(self, reading: Reading, options: dict[str, Any]) -> None:
+        """The caller's options hold for the caller's frame, and not for a file."""
+        code = f"data = {reading.code}"
+        if reading.name == OWN:
+            code, options = f"{GIVEN_FRAME}\n{code}", self._own_options | options
+        self._use(PanelSource.read(reading._replace(code=code), options))
 
     def _use(self, source: PanelSource) -> None:
         """Set every control that depends on the data."""
         self._source = self._sources[source.name] = source
         self._candidates = source.candidates()
+        for row in self._rows:
+            controls.show(row, True)
         controls.offer(self._dataset, dict.fromkeys([*BUNDLED, *self._sources]).keys(), source.name)
         stages = [(str(stage), i) for i, stage in enumerate(source.stages)]
         controls.offer(self._first, stages[:-1], 0)
@@ -128,7 +161,7 @@ class KeyStageExplorer(Explorer):
         options = Options(**source.options)
         self._first.disabled = options.changes  # a later change is no first measurement
         self._factors.value = source.factors
-        self._missing.value = "balance" if options.balance else options.missing
+        self._missing.value = _way_with_missing(options)
         if "ss_type" in source.options:
             self._type.value = options.ss_type
         if options.bootstrap:
@@ -151,10 +184,10 @@ class KeyStageExplorer(Explorer):
     def _analyse(self, read: Callable[[], Reading]) -> None:
         def action() -> None:
             reading, way = read(), self._chosen_missing
-            options = (
-                {"missing": "impute", "balance": True} if way == "balance" else {"missing": way}
+            balance = way == "balance"
+            self._use_reading(
+                reading, {"missing": "impute" if balance else way, "balance": balance}
             )
-            self._use(PanelSource.read(reading._replace(code=f"data = {reading.code}"), options))
             self._refresh()
 
         self._run(action)
@@ -231,6 +264,7 @@ class KeyStageExplorer(Explorer):
         method, arguments, count = self._plot(result)
         getattr(result, method)(self._canvas.panels(count, method), **arguments)
         self._canvas.show()
+        controls.show(self._canvas.widget, True)
         self._panel.report("")
         self._notes.value = "".join(f"<p>Note: {escape(note)}</p>" for note in result.notes)
 
@@ -239,7 +273,7 @@ class KeyStageExplorer(Explorer):
 
     def _understood(self) -> tuple[str, Sequence[str]]:
         reading = self._source.reading
-        if reading is None or reading.name == OWN:
+        if reading is None or reading.code == GIVEN_DATA:
             return "", ()
         return f"Read as {reading.data.description}", reading.doubts
 
@@ -249,6 +283,10 @@ class KeyStageExplorer(Explorer):
         return f"{self._source.code(self._arguments())}\naxes = result.{method}({passed})"
 
 
+def _way_with_missing(options: Options) -> str:
+    return "balance" if options.balance else options.missing
+
+
 def _source_of(
     frame: pd.DataFrame | Measurements | str,
     stages: Stages | None,
@@ -256,7 +294,7 @@ def _source_of(
     roles: dict[str, Any],
     options: dict[str, Any],
 ) -> PanelSource:
-    """The caller's arguments, with what they leave out taken from the data."""
+    """The caller's arguments, for data whose stages are known."""
     given = [role for role, column in roles.items() if column is not None]
     if 0 < len(given) < len(roles):
         raise InputError("Long data need all three of subject, stage and value.")
@@ -271,14 +309,7 @@ def _source_of(
         formula = frame.factors if factors is None else " + ".join(terms_in(frame.frame, factors))
         chosen = from_wide(frame.frame, frame.stages if stages is None else stages, None).stages
         data = replace(frame, stages=tuple(chosen), factors=formula)
-        return PanelSource.read(Reading(OWN, data, "# data is what you gave the explorer"), options)
+        return PanelSource.read(Reading(OWN, data, GIVEN_DATA), options)
     require_frame(frame)
-    given_frame = "# frame is the DataFrame that you gave the explorer"
-    if stages is None and not roles:
-        scale = {name: options.get(name) for name in ("log", "changes")}
-        interview = Interview({"factors": factors, **scale}, assuming=True)
-        data = understand([frame.copy()], interview)
-        code = f"{given_frame}\ndata = {call('keystage.read', 'frame', **interview.settled)}"
-        return PanelSource.read(Reading(OWN, data, code), options)
-    loading = f"from cohortnb import keystage\n\n{given_frame}"
+    loading = f"from cohortnb import keystage\n\n{GIVEN_FRAME}"
     return PanelSource.checked(OWN, frame.copy(), loading, stages, factors, roles, options)

@@ -4,12 +4,12 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from cohortnb import InputError, InputWarning, keystage
+from cohortnb import InputError, keystage
 from cohortnb.widgets import KeyStageExplorer
 from cohortnb.widgets.keystage.sources import BUNDLED
 from tests.keystage.trials import HOURS, MONTHS, VISITS, asthma, depression, respiratory
 from tests.reference import reference
-from tests.widgets.uploading import control, downloads, run_code, shown, upload
+from tests.widgets.uploading import control, downloads, is_marked, run_code, shown, upload
 
 
 @pytest.fixture(autouse=True)
@@ -209,14 +209,62 @@ def test_what_a_bundled_trial_chose_does_not_hold_for_an_upload(tmp_path, monkey
     assert "120 values are missing" in explorer.error
 
 
-def test_a_frame_that_leaves_a_question_still_opens_with_a_warning():
-    frame = asthma()[["drug", "hour0", "hour1", "hour8"]].set_axis(["drug", *"abc"], axis=1)
-    with pytest.warns(InputWarning, match=r"Which columns are the stages.*Assumed: stages=\['a', "):
-        explorer = KeyStageExplorer(frame)
-    assert repr(explorer.result.table) == repr(keystage.fit(frame, [*"abc"], "drug").table)
+def assert_code_reproduces_from(frame, explorer):
     namespace = {"frame": frame}
     exec(explorer.code, namespace)
-    assert_allclose(namespace["result"].table, explorer.result.table)
+    assert repr(namespace["result"]) == repr(explorer.result)
+
+
+def changes_from_baseline():
+    frame = asthma()
+    changes = {f"chg{t}": frame[HOURS[t]] - frame.hour0 for t in range(1, 9)}
+    return frame[["drug"]].assign(baseline=frame.hour0, **changes)
+
+
+def test_a_frame_that_leaves_a_question_opens_with_it():
+    frame = changes_from_baseline()
+    explorer = KeyStageExplorer(frame, ss_type=2, bootstrap=10)
+    assert explorer.result is None and "question" in repr(explorer)
+    assert control(explorer, "Your data").value and is_marked(control(explorer, "The stages hold"))
+    assert "hold changes, and if so, from what?" in shown(explorer)
+    control(explorer, "Analyse").click()
+    assert explorer.result is None and "hold changes" in explorer.error
+
+    control(explorer, "The stages hold").label = "changes from the first stage"
+    control(explorer, "Analyse").click()
+    assert explorer.error == "" and explorer.result.ss_type == 2
+    assert explorer.result.intervals is not None
+    expected = reference("keystage")["asthma"]["type1"]  # with one factor, the types agree
+    assert_allclose(explorer.result.table, list(expected.values()), rtol=1e-6)
+    assert_code_reproduces_from(frame, explorer)
+
+
+def test_an_argument_answers_a_question_and_the_form_can_change_it():
+    counts = keystage.simulate_life_table()
+    frame = counts.set_axis([*counts.columns[:3], *HOURS[: counts.shape[1] - 3]], axis=1)
+    assert KeyStageExplorer(frame, factors="rain").result is None
+    explorer = KeyStageExplorer(frame, factors="rain", log=10)
+    stages = frame.columns[3:]
+    assert_allclose(explorer.result.table, keystage.life_table(frame, stages, "rain").table)
+    control(explorer, "Scale").label = "the numbers themselves"
+    control(explorer, "Analyse").click()
+    assert_allclose(explorer.result.table, keystage.fit(frame, stages, "rain").table)
+    assert_code_reproduces_from(frame, explorer)
+
+
+def test_a_file_takes_the_place_of_a_frame_with_a_question(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    explorer = KeyStageExplorer(changes_from_baseline(), factors=[], seed=3)
+    analyse(explorer, asthma())
+    assert explorer.result.key_factor == "drug" and "seed" not in explorer.code
+    assert_code_reproduces(explorer)
+
+
+def test_a_fault_in_a_frame_is_raised():
+    frame = asthma().astype({"hour4": object})
+    frame.loc[3, "hour4"] = "refused"
+    with pytest.raises(InputError, match="'refused'"):
+        KeyStageExplorer(frame)
 
 
 def test_what_read_returns_can_be_explored():
