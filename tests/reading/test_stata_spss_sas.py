@@ -80,20 +80,3 @@ def test_errors_and_unsaved_formulas_get_a_note():
     assert frame.b.isna().tolist() == [True, True, False, False]
     said = " ".join(frame.attrs["notes"])
     assert "an error such as #DIV/0! (B2)" in said and "no saved value (B3)" in said
-
-
-@pytest.mark.parametrize(
-    "label", ["łódzkie", "Mężczyźni", "Ludność", "śląskie", "Ogółem", "Počet", "Věk", "Nők", "Płeć"]
-)
-def test_central_european_text_is_asked_about(label):
-    saved = f"region;zgony\n{label};3\nopolskie;4\n".encode("cp1250")
-    with pytest.raises(InputError, match="cp1250"):
-        read_table(saved)
-    assert read_table(saved, encoding="cp1250").region[0] == label
-
-
-@pytest.mark.parametrize(
-    "label", ["cœur", "Año", "m³", "Città", "Regiões", "être", "Århus", "Mères", "Größe", "£ a day"]
-)
-def test_western_text_is_not(label):
-    assert read_table(f"name;n\n{label};3\nx;4\n".encode("cp1252")).name[0] == label

@@ -78,25 +78,31 @@ def test_the_notes_say_what_was_skipped_and_assumed():
 
 
 @pytest.mark.parametrize(
-    ("label", "encoding"),
+    ("header", "encoding"),
     [
-        *[
-            (text, "cp1252")
-            for text in ("Età", "Größe", "décès", "women’s", "25–29", "µg", "Année")
-        ],
-        *[(text, "cp932") for text in ("男性", "女", "年齢", "A群", "ﾌﾟﾗｾﾎﾞ群", "①", "２５～２９歳")],
+        ("âge,période,décès,années-personnes", "cp1252"),
+        ("Alter,Jahr,Sterbefälle,Bevölkerung", "cp1252"),
+        ("年齢,年次,死亡数,人口", "cp932"),
     ],
 )
-def test_one_word_is_enough_to_tell_the_encoding(label, encoding):
-    assert read_table(f"a,b\n{label},1\nx,2\n".encode(encoding)).a[0] == label
+def test_a_note_names_an_encoding_that_is_not_unicode(header, encoding):
+    frame = read_table(BLADDER.to_csv(header=header.split(","), index=False).encode(encoding))
+    assert list(frame) == header.split(",")
+    assert frame.attrs["notes"] == (f"The text was read as {encoding}; encoding= overrides that.",)
 
 
-@pytest.mark.parametrize(("label", "encoding"), [("Возраст", "cp1251"), ("年龄组别", "gbk")])
-def test_another_encoding_is_asked_for(label, encoding):
-    content = f"a,b\n{label},1\nx,2\n".encode(encoding)
-    with pytest.raises(InputError, match="encoding="):
-        read_table(content)
-    assert read_table(content, encoding=encoding).a[0] == label
+@pytest.mark.parametrize("label", ["décès", "Ηλικία", "ÀÉÎ ÕÜ", "A⁻¹⊗B′", "coding=cp932 é"])
+def test_utf_8_is_read_as_such_however_odd_it_looks(label):
+    frame = read_table(("a,b\n" + f"{label},1\n" * 40).encode())
+    assert frame.a[0] == label
+    assert not any("read as" in note for note in frame.attrs["notes"])
+
+
+@pytest.mark.parametrize(
+    ("label", "encoding"), [("Возраст", "cp1251"), ("年龄组别", "gbk"), ("łódzkie", "cp1250")]
+)
+def test_any_other_encoding_can_be_named(label, encoding):
+    assert read_table(f"a,b\n{label},1\nx,2\n".encode(encoding), encoding=encoding).a[0] == label
 
 
 @pytest.mark.parametrize(
@@ -106,7 +112,8 @@ def test_another_encoding_is_asked_for(label, encoding):
         (b"age,deaths\n", {}, "no rows of data"),
         (b"%PDF-1.7", {}, "PDF"),
         (b"<html><table>", {}, "HTML"),
-        (bytes(range(256)), {}, "zero bytes"),
+        (bytes(range(256)), {}, "name its encoding"),
+        (b"a,b\n1,\0\n2,3\n", {"encoding": "utf-8"}, "zero bytes"),
         (b"PK\x03\x04 broken", {}, "workbook"),
         (b'a,b\n1,"x\n2,y\n3,z\n', {}, "line 2 is never closed"),
         (b"a,b\nx,12\ny,1,234\nz,5\n", {}, "Line 3 does not have the header's 2 cells"),

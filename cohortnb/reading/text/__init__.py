@@ -1,5 +1,5 @@
 """Text files. Bytes enter, and rows of raw cells leave.
 
-``decoding`` finds the encoding and ``splitting`` the separator. Columns that are lined up with
-spaces go to ``aligned`` and ``fixed_width``.
+``decoding`` makes the bytes text, and ``splitting`` finds the separator. Columns that are lined up
+with spaces go to ``aligned`` and ``fixed_width``.
 """

@@ -310,3 +310,14 @@ def test_a_cluster_of_several_columns_is_offered_as_given():
     assert control(explorer, "Resample").label == "by clinic and patient"
     assert "111 clusters" in shown(explorer)
     assert_code_reproduces(explorer)
+
+
+def test_the_form_offers_the_encoding(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    explorer = KeyStageExplorer()
+    frame = asthma().drop(columns="patient").rename(columns={"drug": "лекарство"})
+    analyse(explorer, frame, "cp1251")
+    control(explorer, "Encoding").value = "cp1251"
+    control(explorer, "Analyse").click()
+    assert explorer.result.key_factor == "лекарство"
+    assert_code_reproduces(explorer)
