@@ -22,21 +22,22 @@ STARTS = {
 }
 
 
-def statistical_format(name: str, content: bytes | str) -> str | None:
+def statistical_format(content: bytes) -> str | None:
     """The name that pyreadstat has for the file's format, if it is one of its formats."""
-    if isinstance(content, str):
-        return None
     if len(content) > 3 and 104 <= content[0] <= 115 and content[1:3] in (b"\1\1", b"\2\1"):
         return "dta"  # before Stata 13: the release, the byte order, then 1
-    by_name = "por" if name.lower().endswith(".por") else None
-    return next((form for start, form in STARTS.items() if content.startswith(start)), by_name)
+    if b"SPSSPORT" in content[400:500].translate(None, b"\r\n"):
+        return "por"  # after a banner and a table of characters, in lines of 80
+    return next((form for start, form in STARTS.items() if content.startswith(start)), None)
 
 
 def read_statistical(
     content: bytes, form: str, encoding: str | None, marks: Marks, labels: bool, notes: list[str]
 ) -> pd.DataFrame:
     """Read the file. With ``labels``, codes give way to their labels if all have one."""
-    frame, about = _parse(content, form, encoding)
+    if encoding and form == "por":
+        notes.append("encoding= was not used: an SPSS portable file lists its own characters.")
+    frame, about = _parse(content, form, None if form == "por" else encoding)
     _blank_user_missing(frame, about, notes)
     labelled, partly, blanked = {}, [], []
     for name in frame.columns:
@@ -89,8 +90,9 @@ def _parse(content: bytes, form: str, encoding: str | None) -> tuple[pd.DataFram
             check_extent(size.number_rows or 0, size.number_columns)
             return read(str(path), **options)
         except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, UnicodeError) as error:
+            causes = "be damaged" if form == "por" else "be damaged, or need encoding="
             raise InputError(
-                f"This {form} file cannot be read ({error}). It may be damaged, or need encoding=."
+                f"This {form} file cannot be read ({error}). It may {causes}."
             ) from None
 
 

@@ -11,7 +11,7 @@ from cohortnb.common.frames.class_labels import fold
 from cohortnb.common.questions import Field, Interview, as_choices
 from cohortnb.common.wording import listing
 from cohortnb.errors import InputError
-from cohortnb.reading.archives import members, unpack
+from cohortnb.reading.archives import unpack
 from cohortnb.reading.cells.grid import as_text
 from cohortnb.reading.cells.layout import Layout, find_table
 from cohortnb.reading.cells.pivot_labels import repeat_labels
@@ -53,7 +53,8 @@ def read_table(
     source
         A path, an open file, bytes, or the value of a ``FileUpload`` widget.
     sheet
-        A sheet's name, or its position from 0. In a zip archive, it chooses the file.
+        A sheet's name, or its position from 0. In a zip archive of several tables, it chooses the
+        file, or a sheet of one as ``"book.xlsx/men"``.
     encoding
         Such as ``"cp932"``.
     separator
@@ -109,15 +110,14 @@ def read_table(
     titles: list[str] = []
     sheets: tuple[str, ...] = ()
     try:
-        name, content = unpack(file, sheet, notes)
-        sheet = sheet if members(file.content) is None else None
+        (name, content), sheet, prefix = unpack(file, sheet, notes)
         if sheet is not None and not is_workbook(content):
             raise InputError("sheet= was given, but this is not a workbook.")
-        if isinstance(content, bytes) and (form := statistical_format(name, content)):
+        if isinstance(content, bytes) and (form := statistical_format(content)):
             frame = read_statistical(content, form, encoding, marks, labels, notes)
         else:
             if isinstance(content, bytes) and is_workbook(content):
-                grid = read_sheet(content, sheet, notes)
+                grid = read_sheet(content, sheet, prefix, notes)
                 sheets = grid.sheets
             else:
                 text = content if isinstance(content, str) else decode(content, encoding, notes)

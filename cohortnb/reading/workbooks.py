@@ -3,7 +3,6 @@
 import io
 import re
 import zipfile
-import zlib
 from collections.abc import Iterable
 from datetime import date, datetime, time
 from typing import Any
@@ -11,7 +10,7 @@ from typing import Any
 from cohortnb.common.frames.class_labels import fold
 from cohortnb.common.wording import counted, listing, plural
 from cohortnb.errors import InputError
-from cohortnb.reading.archives import ZIP, members
+from cohortnb.reading.archives import WORKBOOK, ZIP, members, unpack, unpacking
 from cohortnb.reading.cells.grid import RawTable, as_text
 from cohortnb.reading.cells.numbers import is_number
 from cohortnb.reading.error_cells import lost_cells
@@ -19,7 +18,8 @@ from cohortnb.reading.sources import check_extent, load
 
 MAX_UNPACKED_BYTES = 500_000_000
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-REFERENCE = re.compile(rb"""\sr=["']([A-Z]{1,3})(\d{1,9})["']""")
+# The place of a cell with something in it. One that only has a colour or a border takes no memory.
+FILLED_CELL = re.compile(rb"""\sr=["']([A-Z]{1,3})(\d{1,9})["'][^<>]*(?<!/)>\s*<[^/]""")
 FRONT_MATTER = re.compile(r"\b(?:cover|contents|notes|read ?me|metadata)\b|表紙|目次|凡例|注記")
 
 
@@ -30,14 +30,19 @@ def is_workbook(content: bytes | str) -> bool:
 
 def sheet_names(source: Any) -> list[str]:
     """The names of a workbook's sheets, or of an archive's tables; none for any other file."""
-    content = load(source).content
-    if (tables := members(content)) is not None:
-        return tables
-    return _open(content).sheet_names if is_workbook(content) else []
+    file = load(source)
+    if tables := members(file.content):
+        if len(tables) > 1 or not WORKBOOK.fullmatch(tables[0]):
+            return tables
+        file = unpack(file, None, []).file
+    return _open(file.content).sheet_names if is_workbook(file.content) else []
 
 
-def read_sheet(content: bytes, sheet: str | int | None, notes: list[str]) -> RawTable:
-    """Read the chosen sheet, or else the first visible one that holds a table."""
+def read_sheet(content: bytes, sheet: str | int | None, prefix: str, notes: list[str]) -> RawTable:
+    """Read the chosen sheet, or else the first visible one that holds a table.
+
+    ``prefix`` goes before the names of the sheets that are offered instead.
+    """
     from python_calamine import CalamineError, SheetVisibleEnum
 
     book = _open(content)
@@ -47,21 +52,32 @@ def read_sheet(content: bytes, sheet: str | int | None, notes: list[str]) -> Raw
     else:
         shown = [_find_sheet(names, sheet)]
     try:
-        tables = _tables(map(book.get_sheet_by_name, shown))
-        chosen = book.get_sheet_by_name((tables or shown or names)[0])
+        tables = _tables(book.get_sheet_by_name(name, load_merged_cells=False) for name in shown)
+        chosen, merged = _with_merged_cells(book, (tables or shown or names)[0])
         last_row, last_column = chosen.end or (0, 0)
         check_extent(last_row + 1, last_column + 1)
         rows = [list(map(_cell, row)) for row in chosen.to_python(skip_empty_area=False)]
     except CalamineError as error:
         raise _unreadable(error) from None
     if sheet is None and len(names) > 1:
-        others = listing(repr(name) for name in names if name != chosen.name)
+        others = listing(repr(prefix + name) for name in names if name != chosen.name)
         notes.append(f"Read the sheet {chosen.name!r}; sheet= chooses another: {others}.")
-    if filled := _fill_merged(rows, chosen.merged_cell_ranges or [], (chosen.start or (0, 0))[1]):
+    if filled := _fill_merged(rows, merged, (chosen.start or (0, 0))[1]):
         labels, was = counted(filled, "label"), plural(filled, "was", "were")
         notes.append(f"{labels} merged over several rows {was} given to each row.")
     notes.extend(lost_cells(content, chosen.name))
-    return RawTable(rows, list(range(1, len(rows) + 1)), sheets=tuple(tables or [chosen.name]))
+    offered = tuple(prefix + name for name in tables or [chosen.name])
+    return RawTable(rows, list(range(1, len(rows) + 1)), sheets=offered)
+
+
+def _with_merged_cells(book: Any, name: str) -> tuple[Any, list[Any]]:
+    from python_calamine import MergedCellsNotSupported
+
+    try:
+        sheet = book.get_sheet_by_name(name, load_merged_cells=True)
+    except MergedCellsNotSupported:  # in an ods file
+        return book.get_sheet_by_name(name, load_merged_cells=False), []
+    return sheet, sheet.merged_cell_ranges
 
 
 def _tables(sheets: Iterable[Any]) -> list[str]:
@@ -87,11 +103,12 @@ def _unreadable(error: Exception) -> InputError:
 def _open(content: Any) -> Any:
     from python_calamine import CalamineError, CalamineWorkbook
 
-    try:
-        if content.startswith(ZIP):
+    if content.startswith(ZIP):
+        with unpacking("workbook"):
             _check_size(zipfile.ZipFile(io.BytesIO(content)))
+    try:
         return CalamineWorkbook.from_filelike(io.BytesIO(content))
-    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+    except CalamineError as error:
         raise _unreadable(error) from None
 
 
@@ -108,11 +125,11 @@ def _check_size(archive: zipfile.ZipFile) -> None:
         with archive.open(part) as file:  # reading also exposes a size that was declared falsely
             tail = b""
             while chunk := file.read(1 << 22):
-                found = REFERENCE.findall(tail + chunk) if "worksheets/" in part.filename else []
+                found = FILLED_CELL.findall(tail + chunk) if "worksheets/" in part.filename else []
                 letters = {column for column, _ in found}
                 rows = max([rows, *(int(row) for _, row in found)])
                 columns = max([columns, *map(_column_number, letters)])
-                tail = chunk[-20:]
+                tail = chunk[-1000:]
                 check_extent(rows, columns)
 
 

@@ -1,8 +1,10 @@
 import gzip
+import io
+import zipfile
 
 import pytest
 
-from cohortnb import InputError, read_table
+from cohortnb import InputError, Question, apc, datasets, read_table
 from cohortnb.reading import archives
 from tests.apc.publishers_files import eurostat, zipped
 from tests.reading.layouts import workbook
@@ -53,3 +55,69 @@ def test_eurostats_dimensions_become_columns_and_its_flags_a_note():
     assert list(frame)[:6] == ["freq", "unit", "sex", "age", "geo", "1957"]
     assert frame["1957"][:2].tolist() == [3, 16] and frame["1962"].isna().sum() == 1
     assert "flags ('b', 'c', 'e' and 'p')" in " ".join(frame.attrs["notes"])
+
+
+@pytest.mark.parametrize(
+    "name", ["preterms.csv", "birth terms.txt", "citation_counts.csv", "licence holders.csv"]
+)
+def test_a_table_is_not_hidden_by_a_part_of_its_name(name):
+    assert list(read_table(zipped(**{name: TABLE}))) == ["a", "b"]
+    with pytest.raises(InputError, match=f"Which of the archive's tables.*{name}"):
+        read_table(zipped(**{name: TABLE, "other.csv": TABLE}))
+
+
+@pytest.mark.parametrize(
+    "name", ["README.txt", "docs/Read_me first.txt", "GBD_citation.txt", "terms-of-use.txt"]
+)
+def test_documentation_is_passed_over(name):
+    assert list(read_table(zipped(**{name: "Words.", "t.csv": TABLE}))) == ["a", "b"]
+
+
+@pytest.mark.parametrize("others", [{}, {"more.csv": TABLE}])
+def test_a_zipped_workbook_takes_each_sheet_that_it_offers(others):
+    cells = datasets.load("bladder_cancer")
+    sheets = {"men": cells, "women": cells.assign(deaths=2 * cells.deaths)}
+    book = workbook(**{name: [list(x), *x.to_numpy()] for name, x in sheets.items()})
+    packed = zipped(**{"data/book.xlsx": book}, **others)
+    with pytest.raises(Question) as asked:
+        apc.read(packed, sheet="book.xlsx")
+    tables = [apc.read(packed, sheet=sheet) for sheet in asked.value.choices["sheet"]]
+    assert [table.to_frame().events.sum() for table in tables] == [42_531, 85_062]
+
+
+def test_a_name_that_two_folders_share_chooses_neither():
+    packed = zipped(**{"men/t.csv": TABLE, "women/t.csv": b"c,d\n5,6\n"})
+    with pytest.raises(InputError, match="Which of the archive's tables"):
+        read_table(packed, sheet="t.csv")
+    assert list(read_table(packed, sheet="women/t.csv")) == ["c", "d"]
+
+
+@pytest.mark.parametrize(
+    ("names", "encoding"),
+    [
+        (["死亡数.csv", "第1表.csv"], "cp932"),
+        (["死亡数.csv", "人口.csv"], "utf-8"),
+        (["décès.csv", "Männer.csv"], "cp437"),
+    ],
+)
+def test_names_in_the_encoding_of_the_machine_that_packed_them(names, encoding):
+    """Python flags any name that is not ASCII as UTF-8, so these are put in afterwards."""
+    raw = {
+        k * len(x.encode(encoding)): x.encode(encoding) for k, x in zip("xy", names, strict=True)
+    }
+    packed = zipped(**dict.fromkeys(raw, TABLE))
+    for placeholder, name in raw.items():
+        packed = packed.replace(placeholder.encode(), name)
+    for name in names:
+        assert read_table(packed, sheet=name).attrs["file"] == name
+
+
+@pytest.mark.parametrize("name", ["t.csv", "xl/workbook.xml"])
+@pytest.mark.parametrize("method", [zipfile.ZIP_LZMA, zipfile.ZIP_BZIP2, zipfile.ZIP_DEFLATED])
+def test_a_damaged_member_is_refused(method, name):
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w", method) as archive:
+        archive.writestr(name, datasets.load("bladder_cancer").to_csv())
+    packed = file.getvalue()
+    with pytest.raises(InputError, match="may be damaged"):
+        read_table(packed[:60] + b"\xff" * 40 + packed[100:])

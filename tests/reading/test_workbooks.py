@@ -1,5 +1,6 @@
 import datetime
 import io
+import re
 import sys
 import zipfile
 
@@ -9,6 +10,7 @@ import pytest
 
 from cohortnb import InputError, datasets, read_table
 from cohortnb.reading import parse_classes, workbooks
+from tests.apc.publishers_files import zipped
 from tests.reading.layouts import workbook
 
 ROWS = [["Rates"], [], ["age", 1955, 1960], ["20-24", 1.234, "…"], ["25-29", 2, 3.5], ["Note: x"]]
@@ -57,6 +59,46 @@ def test_a_stray_cell_far_away_is_refused_before_memory_is_taken():
     book.save(file)
     with pytest.raises(InputError, match="stray cell"):
         read_table(file.getvalue())
+
+
+@pytest.mark.parametrize("ending", [b"/>", b"></c>"])
+def test_a_far_cell_that_only_has_a_colour_is_no_part_of_the_table(ending):
+    book, file = openpyxl.load_workbook(io.BytesIO(workbook(data=ROWS))), io.BytesIO()
+    book.active["XFD1048576"].fill = openpyxl.styles.PatternFill("solid", "FFFF00")
+    book.save(file)
+    with zipfile.ZipFile(file) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    sheet = "xl/worksheets/sheet1.xml"
+    blank = rb'(<c r="XFD1048576"[^/>]*)(?:/>|></c>)'
+    parts[sheet], found = re.subn(blank, rb"\1" + ending, parts[sheet])
+    assert found == 1 and read_table(zipped(**parts))["1955"].tolist() == [1.234, 2]
+
+
+def test_an_ods_workbook():
+    """The library cannot load its merged cells, and raises an error if asked to."""
+    cell = '<table:table-cell office:value-type="string" office:string-value="{}"/>'
+    rows = [["age", "n"], ["0-4", 5], ["5-9", 7]]
+    cells = ("".join(map(cell.format, row)) for row in rows)
+    table = "".join(f"<table:table-row>{row}</table:table-row>" for row in cells)
+    parts = {
+        "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
+        "META-INF/manifest.xml": "<manifest:manifest/>",
+        "content.xml": f'<table:table table:name="Deaths">{table}</table:table>',
+    }
+    assert read_table(zipped(**parts)).to_numpy().tolist() == rows[1:]
+
+
+@pytest.mark.parametrize("encoding", [None, "cp932"])
+def test_an_spss_portable_file_is_known_by_its_content(encoding, tmp_path):
+    frame = pd.DataFrame({"AGE": [20.0, 25.0], "SEX": ["male", "female"]})
+    pytest.importorskip("pyreadstat").write_por(frame, str(tmp_path / "data"))
+    content = (tmp_path / "data").read_bytes()
+    for source in (tmp_path / "data", content, zipped(**{"data.por": content})):
+        result = read_table(source, encoding=encoding)
+        assert result.to_dict("list") == frame.to_dict("list")
+        assert ("encoding= was not used" in str(result.attrs["notes"])) == bool(encoding)
+    with pytest.raises(InputError, match=r"por file cannot be read .* damaged\.$"):
+        read_table(content[:490])
 
 
 @pytest.mark.parametrize("form", ["dta", "sav", "xport"])

@@ -163,14 +163,23 @@ class FileSlot(w.VBox):
             except Exception as error:
                 self.error = explain(error)
                 self.preview.value = alert(self.error)
-        is_open = self.upload is not None and len(self.upload.frame.attrs["sheets"]) > 1
-        controls.mark(self.options["sheet"], is_open)
-        if is_open:
+        sheets = self.upload.frame.attrs["sheets"] if self.upload else ()
+        controls.mark(self.options["sheet"], len(sheets) > 1)
+        if len(sheets) > 1:
+            self._offer_sheets(sheets)
             self.upload, self.error = None, "Several sheets hold tables. Which do you want?"
             self.preview.value = f'<p class="cohortnb-question">{escape(name)}: {self.error}</p>'
         is_labelled = self.upload is not None and "codes" in self.upload.frame.attrs
         controls.show(self.options["labels"], is_labelled or self.options["labels"].index > 0)
         self._on_change()
+
+    def _offer_sheets(self, names: Sequence[str]) -> None:
+        """The sheets of a packed workbook are known only once it has been read."""
+        control, self._resetting = self.options["sheet"], True
+        choices = dict.fromkeys([*control.options, *((name, name) for name in names)])
+        controls.offer(control, choices, control.value)
+        self._resetting = False
+        controls.show(control, True)
 
 
 class UploadPanel(w.VBox):

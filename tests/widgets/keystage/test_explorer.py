@@ -7,7 +7,9 @@ from numpy.testing import assert_allclose
 from cohortnb import InputError, keystage
 from cohortnb.widgets import KeyStageExplorer
 from cohortnb.widgets.keystage.sources import BUNDLED
+from tests.apc.publishers_files import zipped
 from tests.keystage.trials import HOURS, MONTHS, VISITS, asthma, depression, respiratory
+from tests.reading.layouts import workbook
 from tests.reference import reference
 from tests.widgets.uploading import control, downloads, is_marked, run_code, shown, upload
 
@@ -321,3 +323,19 @@ def test_the_form_offers_the_encoding(tmp_path, monkeypatch):
     control(explorer, "Analyse").click()
     assert explorer.result.key_factor == "лекарство"
     assert_code_reproduces(explorer)
+
+
+@pytest.mark.parametrize(
+    ("others", "answers"),
+    [({}, ["few"]), ({"more.csv": "a,b\n1,2"}, ["book.xlsx", "book.xlsx/few"])],
+)
+def test_the_form_offers_the_sheets_of_a_zipped_workbook(others, answers):
+    sheets = {"all": asthma(), "few": asthma()[::2]}
+    book = workbook(**{name: [list(x), *x.to_numpy()] for name, x in sheets.items()})
+    explorer = KeyStageExplorer()
+    upload(explorer, "trial.zip", zipped(**{"book.xlsx": book}, **others))
+    for answer in answers:
+        assert control(explorer, "Analyse").disabled
+        control(explorer, "Sheet").value = answer
+    control(explorer, "Analyse").click()
+    assert explorer.result.individuals == 36
