@@ -111,7 +111,7 @@ def resample(
         counts = np.zeros(fitted.shape)
         counts[off] = rng.multinomial(round(fit.table.n), weights / weights.sum())[:-1]
         again = refit(counts)
-        values[b], failed = again.g2, failed + (not again.summit.converged)
+        values[b], failed = again.g2, failed + (not again.maximum.converged)
     notes = [f"{failed} of the refits did not converge, so p may be too large."] * bool(failed)
     for note in notes:
         warnings.warn(note, ConvergenceWarning, stacklevel=4)

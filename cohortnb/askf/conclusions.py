@@ -21,7 +21,7 @@ ROUGHLY = ", by a doubtful χ² approximation"
 
 def direction(table: SquareTable, pairs: Pairs, level: float) -> str:
     """Whether one side of the diagonal holds more than the other. The test needs no model."""
-    up, down, p = pairs.above.sum(), pairs.below.sum(), exact_mcnemar(pairs)
+    up, down, p = pairs.n_ij.sum(), pairs.n_ji.sum(), exact_mcnemar(pairs)
     tally = f"{up:,.12g} above, {down:,.12g} below; McNemar's exact {written_p(p)}"
     if p >= 1 - level:
         return f"Chance could explain the split between the two sides of the diagonal ({tally})."

@@ -81,6 +81,6 @@ def fitted(
     tiny = k < 2 and table.r < 20  # BLAS starts no threads, and holding it back takes time
     with nullcontext() if tiny else one_thread():
         found = estimate(Pairs.observed(table.counts), scores, k, f._link, before)
-    if not found.summit.converged:
+    if not found.maximum.converged:
         warnings.warn(summaries.NOT_CONVERGED, ConvergenceWarning, stacklevel=3)
     return ASkfFit(table, f, level, found)

@@ -18,7 +18,7 @@ from cohortnb.askf import summaries
 from cohortnb.askf.bootstrap import Bootstrap, resample
 from cohortnb.askf.divergences.functions import DivergenceLike, divergence
 from cohortnb.askf.engine.identification import pinned
-from cohortnb.askf.engine.likelihood import Likelihood, Summit
+from cohortnb.askf.engine.likelihood import Likelihood, Maximum
 from cohortnb.askf.engine.pairs import Pairs
 from cohortnb.askf.engine.polynomials import orthonormal
 from cohortnb.askf.fitting import fit
@@ -43,19 +43,19 @@ class _Dual:
 
     pairs: Pairs
     basis: np.ndarray
-    summit: Summit
+    maximum: Maximum
 
     @property
     def g2(self) -> float:
-        return max(self.pairs.symmetry_g2 - self.summit.point.deviance, 0.0)
+        return max(self.pairs.symmetry_g2 - self.maximum.point.deviance, 0.0)
 
 
 def _dual(counts: np.ndarray, scores: np.ndarray, k: int) -> _Dual:
     pairs, basis = Pairs.observed(counts), orthonormal(scores, k + 1)[:, 1:]
     i, j = np.nonzero(counts + counts.T + np.eye(len(counts)) == 0)  # empty pairs may gain mass
     link, design = divergence("pearson")._link, basis[pairs.i] - basis[pairs.j]
-    likelihood = Likelihood(pairs, design, link, extra_walls=basis[i] - basis[j])
-    return _Dual(pairs, basis, likelihood.climb(np.zeros(k)))
+    likelihood = Likelihood(pairs, design, link, extra_constraints=basis[i] - basis[j])
+    return _Dual(pairs, basis, likelihood.newton(np.zeros(k)))
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -96,7 +96,7 @@ class MomentFit(TableFit):
     def converged(self) -> bool:
         """Whether the search reached the maximum, where the fitted margins balance."""
         imbalance = float(abs(self._imbalance(self._fitted)).max(initial=0)) / self.table.n
-        return imbalance < (1e-4 if self._dual.summit.converged else 1e-7)
+        return imbalance < (1e-4 if self._dual.maximum.converged else 1e-7)
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
@@ -145,7 +145,7 @@ class MomentFit(TableFit):
         from scipy.optimize import nnls
 
         n, basis = self.table.counts, self._dual.basis
-        theta = basis @ self._dual.summit.point.beta / 4
+        theta = basis @ self._dual.maximum.point.beta / 4
         divisor = 1 + np.subtract.outer(theta, theta)
         fitted = n / np.where(n > 0, divisor, 1)
         i, j = np.nonzero((n == 0) & (divisor < 1e-6))

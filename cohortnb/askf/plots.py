@@ -76,7 +76,7 @@ def plot_conditional(fit: "ASkfFit", ax: Panels = None) -> "Axes":
     """For each pair, the share above the diagonal against the gap between its two scores."""
     (ax,), pairs, u = panels(ax), fit._estimate.pairs, fit.scores
     distance, fitted = u[pairs.j] - u[pairs.i], fit._shares[pairs.i, pairs.j]
-    observed = pairs.above / pairs.total
+    observed = pairs.n_ij / pairs.total
     if fit.k > 1:  # pairs at one distance differ, so set them a little apart, in row order
         distance = distance + 0.5 * np.diff(u).min() * ((pairs.i + pairs.j) / (pairs.r - 1) - 1) / 2
         ax.vlines(distance, observed, fitted, color="0.75", linewidth=0.8)
@@ -87,7 +87,7 @@ def plot_conditional(fit: "ASkfFit", ax: Panels = None) -> "Axes":
     style = "D" if fit.k > 1 else "D-"
     ax.plot(distance[order], fitted[order], style, color=ORANGE, markersize=3, label="fitted")
     if len(pairs):
-        _constant(ax, pairs.above.sum() / pairs.total.sum())
+        _constant(ax, pairs.n_ij.sum() / pairs.total.sum())
     ax.locator_params(nbins=4)
     return _by_distance(ax, "distance from the diagonal")
 

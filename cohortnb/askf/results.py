@@ -78,17 +78,17 @@ class ASkfFit(TableFit):
     @property
     def converged(self) -> bool:
         """Whether the search reached a maximum."""
-        return self._estimate.summit.converged
+        return self._estimate.maximum.converged
 
     @property
     def on_boundary(self) -> bool:
         """Whether a bounded link has fitted a cell as exactly zero, at a finite α*."""
-        return bool(self._estimate.at_wall.any())
+        return bool(self._estimate.on_boundary.any())
 
     @property
     def is_infinite(self) -> bool:
         """Whether the likelihood keeps rising as α* runs off to infinity."""
-        return bool(self._estimate.apart.any())
+        return bool(self._estimate.is_separated.any())
 
     @property
     def is_identified(self) -> bool:

@@ -122,7 +122,7 @@ def empty_pairs(pairs: Pairs) -> Iterator[str]:
 
 def _degenerate(fit: "ASkfFit") -> Iterator[str]:
     found, labels = fit._estimate, fit.table.categories
-    pairs, zero = found.pairs, found.at_wall | found.apart
+    pairs, zero = found.pairs, found.on_boundary | found.is_separated
     ends = np.where(pairs.side > 0, [pairs.j, pairs.i], [pairs.i, pairs.j]).T[zero]
     cells = listing(f"({labels[i]}, {labels[j]})" for i, j in ends)
     if fit.on_boundary:

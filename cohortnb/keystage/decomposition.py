@@ -5,6 +5,7 @@ With P_h the projection on what term h adds to the model, and y_0 = 0,
     r_hj = (P_h (y_j - y_(j-1)))' (P_h y_g),
 
 which is row j of the term's matrix of sums of squares and products of the changes, summed.
+The changes are those of equation (1), or of (9) for the outcome y_g - y_1.
 Every array here may have leading axes, for many imputations or resamples at once.
 """
 

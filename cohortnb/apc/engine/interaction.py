@@ -1,7 +1,7 @@
 """The same mixed model, arranged for an interaction with too many effects for a dense Hessian.
 
-The interaction is the last term. Like overdispersion it is eliminated first, here by a ``Chain``,
-which leaves a small dense matrix for the other terms and the fixed effects.
+The interaction is the last term. Like overdispersion it is eliminated first, here by a
+``KalmanSmoother``, which leaves a small dense matrix for the other terms and the fixed effects.
 """
 
 from __future__ import annotations
@@ -11,7 +11,7 @@ from scipy.linalg import lapack
 
 from cohortnb.apc.cells.classes import Array
 from cohortnb.apc.engine.design import design_for, sparse_rows
-from cohortnb.apc.engine.kalman import Chain
+from cohortnb.apc.engine.kalman import KalmanSmoother
 from cohortnb.apc.engine.model import Hessian, Model, cholesky, inverse_of, upper_triangle
 from cohortnb.apc.engine.terms import Interaction, Term
 
@@ -22,7 +22,7 @@ class SplitDesign:
     def __init__(self, terms: list[Term], cells: int) -> None:
         *others, last = terms
         assert isinstance(last, Interaction)
-        last = last.by_span or last  # the chain needs each cell to be in one class
+        last = last.by_span or last  # the smoother needs each cell to be in one class
         self.interaction, self.others = last, design_for(others, cells)
         self.split = sum(term.size for term in others)
         self.x = sparse_rows(*last.incidence)
@@ -39,7 +39,7 @@ class SplitDesign:
         return np.concatenate(parts)
 
 
-class ChainModel(Model):
+class KalmanModel(Model):
     """A model whose last term is a large interaction."""
 
     z: SplitDesign  # type: ignore[assignment]
@@ -49,13 +49,13 @@ class ChainModel(Model):
 
     def hessian(self, weights: Array, precision: Array) -> Hessian:
         """The factorised Hessian at these weights."""
-        return ChainHessian(self, weights, precision)
+        return KalmanHessian(self, weights, precision)
 
 
-class ChainHessian(Hessian):
+class KalmanHessian(Hessian):
     """``_rest`` indexes the effects that are left when the interaction has been eliminated."""
 
-    model: ChainModel
+    model: KalmanModel
 
     def _factorise(self, cross: Array, fixed: Array, precision: Array) -> None:
         model, z, term = self.model, self.model.z, self.model.z.interaction
@@ -63,10 +63,10 @@ class ChainHessian(Hessian):
         self._precision = precision
         weighted = z.x.T.multiply(self.shrunk).tocsr()
         by_period = (z.x.T @ self.shrunk).reshape(len(term.by_period), -1)
-        self._chain = Chain(by_period, term.by_age, term.gaps, 1 / precision[z.split])
+        self._smoother = KalmanSmoother(by_period, term.by_age, term.gaps, 1 / precision[z.split])
         sums = [other.reduce((weighted @ x).toarray().T).T for other, x in z.links]
         link = term.reduce(np.hstack([*sums, z.x.T @ cross]))
-        self._response = self._chain.solve(link)  # the interaction's answer to the other effects
+        self._response = self._smoother.solve(link)  # the interaction's answer to the other effects
         matrix = upper_triangle(z.others, self.shrunk, cross, fixed, precision[self._rest])
         # What the response fails to solve is put back, or large counts would magnify its rounding.
         solved = term.reduce(term.effects(self._response) * by_period.reshape(-1, 1))
@@ -76,24 +76,27 @@ class ChainHessian(Hessian):
 
     def _log_determinant(self) -> float:
         others = self._factor.diagonal()[: self.model.z.split]
-        return float(2 * np.log(others).sum() + self._chain.log_determinant)
+        return float(2 * np.log(others).sum() + self._smoother.log_determinant)
 
     def _solve(self, v: Array) -> Array:
         answer, own = np.empty(v.shape), v[self._own]
         rest = lapack.dpotrs(self._factor, v[self._rest] - self._response.T @ own, lower=True)[0]
-        answer[self._rest], answer[self._own] = rest, self._chain.solve(own) - self._response @ rest
+        answer[self._rest], answer[self._own] = (
+            rest,
+            self._smoother.solve(own) - self._response @ rest,
+        )
         return answer
 
-    def freedom_and_leverage(self) -> tuple[Array, Array]:
-        """Each term's effective number of parameters, and the diagonal of Z C Z'."""
+    def edf_and_leverage(self) -> tuple[Array, Array]:
+        """Each term's effective degrees of freedom, and the diagonal of Z C Z'."""
         model, z, term = self.model, self.model.z, self.model.z.interaction
         others = slice(z.split)
         covariance, response = inverse_of(self._factor[others, others]), self._response[:, others]
         carried = response @ covariance
-        alone = z.x @ self._chain.variances()
-        freedom = (1 - covariance.diagonal() * self._precision[others]) @ model.membership[others]
+        alone = z.x @ self._smoother.variances()
+        edf = (1 - covariance.diagonal() * self._precision[others]) @ model.membership[others]
         shared = np.vdot(carried, response) * self._precision[z.split]
-        freedom[len(z.links)] = self.shrunk @ alone - shared
+        edf[len(z.links)] = self.shrunk @ alone - shared
 
         carried = term.effects(carried)
         leverage = alone + z.others.diagonal(covariance)
@@ -103,4 +106,4 @@ class ChainHessian(Hessian):
                 other.incidence.column, term.incidence.column
             ]
             leverage -= 2 * (by_class * other.incidence.share).sum(axis=1)
-        return freedom, leverage
+        return edf, leverage

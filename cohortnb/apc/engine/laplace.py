@@ -1,4 +1,7 @@
-"""The joint mode at given variances, and the marginal likelihood by Laplace's approximation."""
+"""The joint mode at given variances, and the marginal likelihood by Laplace's approximation.
+
+These are the MAP estimate and L_marginal of Nakamura's section 7, under the prior (11).
+"""
 
 from __future__ import annotations
 

@@ -2,8 +2,11 @@
 
     eta = Z b + F gamma + u,    b ~ N(0, Sigma),    u ~ N(0, overdispersion * E)
 
-F holds the fixed effects, and u one effect for each cell if there is overdispersion. The
-parameters are kept in one vector, theta = (b, gamma, u). A row of data is a cell, or with
+This is Nakamura's equation (13) on the scale of the link, with Sigma as in (10). His X beta, the
+fixed effects, is F gamma here, since X and beta also stand for the design and effects of (3).
+If there is overdispersion, u holds one effect for each cell.
+
+The parameters are kept in one vector, theta = (b, gamma, u). A row of data is a cell, or with
 covariates one pattern of covariates within a cell.
 """
 

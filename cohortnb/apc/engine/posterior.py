@@ -14,7 +14,7 @@ import numpy as np
 from cohortnb.apc.cells.classes import Array
 from cohortnb.apc.engine.dispersion import Scatter
 from cohortnb.apc.engine.intervals.normal_mixtures import Joint, Margins
-from cohortnb.apc.engine.intervals.variance_posterior import Part, Plausible
+from cohortnb.apc.engine.intervals.variance_posterior import Component, VariancePosterior
 from cohortnb.apc.engine.laplace import Mode, find_mode
 from cohortnb.apc.engine.model import RESIDUAL, Hessian
 from cohortnb.apc.engine.problem import Problem
@@ -32,7 +32,7 @@ _FEW_POINTS = 15
 class Posterior:
     """The mode, and when they are first needed its errors. Only the mode is pickled.
 
-    The errors allow for the doubt about the variances that are named in ``uncertain``.
+    The errors allow for the uncertainty of the variances named in ``uncertain``.
     """
 
     problem: Problem
@@ -53,22 +53,22 @@ class Posterior:
         return cls(problem, variances, theta, mode.eta, float(mode.criterion), uncertain)
 
     def __getstate__(self) -> dict[str, Any]:
-        large = "_hessians", "_parts"
+        large = "_hessians", "_components"
         return {name: value for name, value in vars(self).items() if name not in large}
 
     def _mode(self) -> Mode:
         return find_mode(self.problem.model, np.array(list(self.variances.values())), self.theta)
 
     @cached_property
-    def _parts(self) -> list[Part]:
+    def _components(self) -> list[Component]:
         if not self.uncertain:
             variances, effects = np.array([*self.variances.values()]), self.problem.model.gamma.stop
-            return [Part(variances, np.zeros(effects), np.empty((0, effects)))]
+            return [Component(variances, np.zeros(effects), np.empty((0, effects)))]
         free = np.array([name in self.uncertain for name in self.variances])
         steps = iter(progress(count(), "Intervals"))
         try:
-            plausible = Plausible(self._mode(), free, steps.__next__)
-            parts, points = plausible.parts(self.problem.seesaws())
+            posterior = VariancePosterior(self._mode(), free, steps.__next__)
+            components, points = posterior.components(self.problem.seesaws())
         except np.linalg.LinAlgError:
             raise InputError(
                 "The model is numerically singular at the variances that the data leave "
@@ -80,16 +80,19 @@ class Posterior:
                 "rough. The model may have more variances than the data can tell apart."
             )
             warnings.warn(message, ConvergenceWarning, stacklevel=2)
-        return parts
+        return components
 
     @cached_property
     def _hessians(self) -> list[Hessian]:
         model = self.problem.model
-        return [find_mode(model, x.variances, self.theta, np.inf).hessian for x in self._parts]
+        return [find_mode(model, x.variances, self.theta, np.inf).hessian for x in self._components]
 
-    def variance_by_part(self, name: str) -> Array:
-        """A column with a term's variance in each part of the mixture. Zero if it is absent."""
-        rows = (dict(zip(self.variances, part.variances, strict=True)) for part in self._parts)
+    def variance_by_component(self, name: str) -> Array:
+        """A column with a term's variance in each component. Zero if the term is absent."""
+        rows = (
+            dict(zip(self.variances, component.variances, strict=True))
+            for component in self._components
+        )
         return np.array([[row.get(name, 0.0)] for row in rows])
 
     def in_blocks(self, count: int) -> list[Array]:
@@ -107,19 +110,19 @@ class Posterior:
         return Joint(*self._centres(weights), np.array(covariances))
 
     @one_thread()
-    def apart(self, weights: Array) -> Margins:
+    def marginal(self, weights: Array) -> Margins:
         """The same sums, with only their variances."""
         variances = [(left * right).sum(axis=1) for left, right in self._factors(weights)]
         return Margins(*self._centres(weights), np.array(variances))
 
     def _centres(self, weights: Array) -> tuple[Array, Array]:
-        shifts = np.array([part.shift for part in self._parts])
+        shifts = np.array([component.shift for component in self._components])
         return weights @ self.theta[: weights.shape[1]], shifts @ weights.T
 
     def _factors(self, weights: Array) -> Iterator[tuple[Array, Array]]:
-        """For each part, L and R such that the covariance of the sums is L R'."""
-        for part, hessian in zip(self._parts, self._hessians, strict=True):
-            spread = weights @ part.offsets.T
+        """For each component, L and R such that the covariance of the sums is L R'."""
+        for component, hessian in zip(self._components, self._hessians, strict=True):
+            spread = weights @ component.offsets.T
             yield (
                 np.hstack([hessian.covariance_with(weights), spread]),
                 np.hstack([weights, spread]),
@@ -134,7 +137,7 @@ class Posterior:
         """The same, one by one."""
         count = class_count(self.problem.data.grid, name)
         picks = (np.eye(len(block), count, block[0]) for block in self.in_blocks(count))
-        return Margins.joined(self.apart(self.loadings(name, pick)) for pick in picks)
+        return Margins.joined(self.marginal(self.loadings(name, pick)) for pick in picks)
 
     def loadings(self, name: str, by_class: Array) -> Array:
         """Turn rows of weights on a term's classes into weights on (b, gamma)."""
@@ -175,9 +178,9 @@ class Posterior:
 
     @cached_property
     def _used(self) -> float:
-        """The effective number of parameters in the random terms."""
+        """The effective degrees of freedom of the random terms."""
         with one_thread():
-            return float(differentiate(self._mode()).freedom[: len(self.problem.model.sizes)].sum())
+            return float(differentiate(self._mode()).edf[: len(self.problem.model.sizes)].sum())
 
     @property
     def scatter(self) -> Scatter:

@@ -11,7 +11,7 @@ from cohortnb.apc.cells.classes import FACTORS, Array, Factor
 from cohortnb.apc.cells.families import Binomial, Gaussian
 from cohortnb.apc.cells.grid import Observations
 from cohortnb.apc.engine.fixed_effects import Fixed
-from cohortnb.apc.engine.interaction import ChainModel
+from cohortnb.apc.engine.interaction import KalmanModel
 from cohortnb.apc.engine.model import RESIDUAL, Model
 from cohortnb.apc.engine.terms import GROUP, INTERACTION, build_term, class_count
 from cohortnb.common import arguments
@@ -91,7 +91,7 @@ class Problem:
         data, terms = self.data, self.terms
         built = [build_term(data.grid, name, terms.prior) for name in terms.random]
         large = terms.interaction and class_count(data.grid, INTERACTION) > DENSE_PAIRS
-        kind = ChainModel if large else Model
+        kind = KalmanModel if large else Model
         return kind(data.family, built, self.fixed.matrix, data.cell, terms.overdispersion)
 
     def seesaws(self) -> list[dict[int, Array]]:

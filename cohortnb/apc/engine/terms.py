@@ -1,7 +1,9 @@
 """The random terms of a cohort model.
 
 A term adds Z b to eta, with b ~ N(0, variance * E) and Z = X B. X says which classes a cell is
-in, and the basis B turns b into the effects of the classes. BAPC and HAPC differ only in B.
+in, as X_A, X_P and X_C do in Nakamura's equation (3). The basis B turns b into the effects of the
+classes, beta = B b. BAPC and HAPC differ only in B (section 10). For BAPC, b holds the first
+differences delta, and B undoes them as in (12). For HAPC, b is beta itself.
 """
 
 from __future__ import annotations
@@ -71,8 +73,9 @@ def _kron_times(left: Array, right: Array, v: Array) -> Array:
 def walk_basis(classes: Classes) -> Array:
     """D+, the Moore-Penrose inverse of the difference matrix, for evenly spaced classes.
 
-    The paper's D- is a triangle of ones, and D+ is that with each column centred. Where classes
-    are unevenly spaced, a step's variance is in proportion to its length.
+    The paper's D- is a triangle of ones, and D+ is that with each column centred, so that the
+    effects sum to zero as in (5). Where classes are unevenly spaced, a step's variance is in
+    proportion to its length.
     """
     count = len(classes)
     triangle = np.arange(count)[:, None] <= np.arange(count - 1)

@@ -10,7 +10,7 @@ import pandas as pd
 from cohortnb.apc.cells.grid import Observations
 from cohortnb.apc.plots import forecast_plots
 from cohortnb.apc.plots.table_plots import unit
-from cohortnb.apc.projections.methods import METHODS, NAMES, Method, outlook
+from cohortnb.apc.projections.methods import METHODS, NAMES, Method, project_rates
 from cohortnb.apc.projections.projected_rates import counts, limits
 from cohortnb.apc.results.result import Fit
 from cohortnb.apc.table import observations
@@ -26,16 +26,16 @@ if TYPE_CHECKING:
 FORECAST: Final = "forecast"
 
 
-class Trial(NamedTuple):
+class MethodTest(NamedTuple):
     """One method's row for each held-back cell, as in `Backtest.table`, and its notes."""
 
     table: pd.DataFrame
     notes: tuple[str, ...]
 
 
-def trial(past: Observations, held: Observations, method: Method, level: float) -> Trial:
+def try_method(past: Observations, held: Observations, method: Method, level: float) -> MethodTest:
     """Project the held-back cells, with their own exposure as the population."""
-    found, cells = outlook(past, held.grid, method), held.cell_family
+    found, cells = project_rates(past, held.grid, method), held.cell_family
     lower, upper = limits(found.estimate, found.futures, level)
     _, fewest, most = counts(found, held.grid, cells, cells.size, level)[0].T
     events = cells.total.round(9)
@@ -45,7 +45,7 @@ def trial(past: Observations, held: Observations, method: Method, level: float) 
     columns = {"observed": cells.observed, "estimate": found.estimate, "lower": lower}
     covered = (fewest <= events) & (events <= most) if len(found.futures) else np.nan
     columns |= {"upper": upper, "covered": covered, "deviance": deviances}
-    return Trial(pd.DataFrame(columns, held.grid.labels()), found.notes)
+    return MethodTest(pd.DataFrame(columns, held.grid.labels()), found.notes)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -66,24 +66,24 @@ class Backtest(Result):
     drift: bool
     method: str
     _held_back: Observations
-    _made: dict[str, Trial]  # that of the method, and that of the fit's forecast
+    _made: dict[str, MethodTest]  # that of the method, and that of the fit's forecast
 
     @property
     def _table(self) -> pd.DataFrame:
         return self._made[self.method].table
 
     @cached_property
-    def _trials(self) -> tuple[dict[str, Trial], list[str]]:
+    def _tests(self) -> tuple[dict[str, MethodTest], list[str]]:
         """Every method that takes the table, and why any other does not."""
-        trials, refusals, past = {FORECAST: self._made[FORECAST]}, [], observations(self.fit.table)
+        tests, refusals, past = {FORECAST: self._made[FORECAST]}, [], observations(self.fit.table)
         for name in METHODS if self.fit.table.family != "gaussian" else ():
             try:
-                trials[name] = self._made.get(name) or trial(
+                tests[name] = self._made.get(name) or try_method(
                     past, self._held_back, name, self.fit.level
                 )
             except InputError as error:
                 refusals.append(f'The method "{name}" is left out. {error}')
-        return trials, refusals
+        return tests, refusals
 
     @property
     def methods(self) -> pd.DataFrame:
@@ -93,7 +93,7 @@ class Backtest(Result):
         is the median of upper / lower, for the underlying value.
         """
         rows, sizes = {}, self._held_back.cell_sizes
-        for name, (cells, _) in self._trials[0].items():
+        for name, (cells, _) in self._tests[0].items():
             with np.errstate(divide="ignore", invalid="ignore"):
                 bias = 100 * ((cells["estimate"] @ sizes) / (cells["observed"] @ sizes) - 1)
             width = np.median(cells["upper"] / cells["lower"].where(cells["lower"] > 0))
@@ -104,8 +104,8 @@ class Backtest(Result):
     @property
     def notes(self) -> tuple[str, ...]:
         """What the reader should know, about the table and about each method."""
-        trials, refusals = self._trials
-        own = [note for each in trials.values() for note in each.notes]
+        tests, refusals = self._tests
+        own = [note for each in tests.values() for note in each.notes]
         return tuple(dict.fromkeys([*self.fit.table.notes, *own, *refusals]))
 
     @property
@@ -155,7 +155,7 @@ class Backtest(Result):
         ndarray of Axes
             The panels by period and by age.
         """
-        estimates = {name: each.table["estimate"] for name, each in self._trials[0].items()}
+        estimates = {name: each.table["estimate"] for name, each in self._tests[0].items()}
         return forecast_plots.misses(self._held_back, estimates, ax)
 
     def _compared(self) -> Table:
@@ -192,7 +192,7 @@ class Backtest(Result):
             f"deviance is {number(self.deviance, 1)}.",
             self._by_period(),
         ]
-        if len(self._trials[0]) > 1:
+        if len(self._tests[0]) > 1:
             parts.append(self._compared())
         name = self.fit.name if is_fit else NAMES[self.method]
         return Report(f"Back-test of {name}", parts, self.notes)

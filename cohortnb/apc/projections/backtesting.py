@@ -14,7 +14,7 @@ from cohortnb.apc.engine.intervals.normal_mixtures import Margins
 from cohortnb.apc.engine.model import RESIDUAL
 from cohortnb.apc.engine.problem import ModelName, Prior, Problem
 from cohortnb.apc.fitting import pose
-from cohortnb.apc.projections.backtest_result import FORECAST, Backtest, Trial, trial
+from cohortnb.apc.projections.backtest_result import FORECAST, Backtest, MethodTest, try_method
 from cohortnb.apc.projections.methods import METHODS
 from cohortnb.apc.results.forecasts import predict
 from cohortnb.apc.results.result import Intervals, solve
@@ -94,8 +94,8 @@ def backtest(
     early = data.rows.period < known
     past = _periods(data, early, np.arange(known))
     future = _periods(data, ~early, np.arange(known, len(periods)))
-    made: dict[str, Trial] = (
-        {} if method == "forecast" else {method: trial(past, future, method, level)}
+    made: dict[str, MethodTest] = (
+        {} if method == "forecast" else {method: try_method(past, future, method, level)}
     )
     with one_thread():
         whole = pose(table, model, prior, interaction, overdispersion, by_group, covariates)
@@ -122,7 +122,7 @@ def backtest(
     columns["covered"] = _covered(cells, eta, dispersion, level)
     columns["deviance"] = cells.deviances(eta.values) / dispersion
     notes = () if fit.converged else ("The fit did not converge.",)
-    made[FORECAST] = Trial(pd.DataFrame(columns, future.grid.labels()), notes)
+    made[FORECAST] = MethodTest(pd.DataFrame(columns, future.grid.labels()), notes)
     return Backtest(fit, drift, method, future, made)
 
 

@@ -15,7 +15,7 @@ from cohortnb.apc.cells.grid import LexisGrid
 from cohortnb.apc.engine.design import slices, sparse_rows
 from cohortnb.apc.engine.intervals import importance_sampling
 from cohortnb.apc.projections import fading_trends_model
-from cohortnb.apc.projections.projected_rates import Outlook
+from cohortnb.apc.projections.projected_rates import ProjectedRates
 
 _PARTS, _DRAWS = 100, 40  # sets of standard deviations, and futures from each
 _HIGHEST = 80  # of eta: its exponential is still a finite single-precision number
@@ -91,7 +91,7 @@ class _Working:
         return np.array([b[at] @ p @ b[at] for at, p in zip(self.blocks, priors, strict=True)])
 
 
-def fading(past: LexisGrid, family: Family, future: LexisGrid) -> Outlook:
+def fading(past: LexisGrid, family: Family, future: LexisGrid) -> ProjectedRates:
     """Project one group's cells. The futures are the same on every run."""
     terms, rng = fading_trends_model.terms(past, future), np.random.default_rng(0)
     columns, precisions = [np.ones((len(past), 1))], []
@@ -111,7 +111,7 @@ def fading(past: LexisGrid, family: Family, future: LexisGrid) -> Outlook:
     working = _Working(x, blocks, precisions, typical, np.empty(0), np.empty(0))
 
     working, eta, sd, converged = _mode(working, family)
-    weights, visited = _plausible(working, sd)
+    weights, visited = _sample_sds(working, sd)
     sds, means = np.split(visited, [len(sd)], axis=1)
     futures, order = [], sds[:, names.index("period")].argsort()  # it weighs most on the future
     for part in order[np.searchsorted(weights[order].cumsum(), (np.arange(_PARTS) + 0.5) / _PARTS)]:
@@ -124,7 +124,7 @@ def fading(past: LexisGrid, family: Family, future: LexisGrid) -> Outlook:
     converged &= importance_sampling.effective_size(weights) >= _ENOUGH / 2
     details = {f"sd of {name}": float(s) for name, s in zip(names, sd, strict=True)}
     estimate = family.mean(carry @ (weights @ means))
-    return Outlook(family.mean(eta), estimate, np.vstack(futures), converged, [details])
+    return ProjectedRates(family.mean(eta), estimate, np.vstack(futures), converged, [details])
 
 
 def _normal(rng: np.random.Generator, rows: int) -> Array:
@@ -155,7 +155,7 @@ def _mode(working: _Working, family: Family) -> tuple[_Working, Array, Array, bo
     return working, working.z - fit.left, sd, bool(done)
 
 
-def _plausible(working: _Working, sd: Array) -> tuple[Array, Array]:
+def _sample_sds(working: _Working, sd: Array) -> tuple[Array, Array]:
     """Weighted sets of standard deviations, each followed by the posterior mean of the knots."""
 
     def visit(x: Array) -> tuple[float, Array]:
@@ -167,5 +167,5 @@ def _plausible(working: _Working, sd: Array) -> tuple[Array, Array]:
     values, vectors = linalg.eigh((curvature + curvature.T) / (2 * step))
     root = np.linalg.cholesky(vectors / values.clip(1) @ vectors.T)
     return importance_sampling.sample(
-        visit, [importance_sampling.Guess(np.full(len(sd), _REACH), root)], _ENOUGH
+        visit, [importance_sampling.Proposal(np.full(len(sd), _REACH), root)], _ENOUGH
     )

@@ -10,7 +10,7 @@ from cohortnb.apc.cells.grid import LexisGrid, Observations
 from cohortnb.apc.projections import projection_warnings
 from cohortnb.apc.projections.fading_trends import fading
 from cohortnb.apc.projections.nordpred import nordpred
-from cohortnb.apc.projections.projected_rates import Outlook
+from cohortnb.apc.projections.projected_rates import ProjectedRates
 from cohortnb.common.progress import progress
 from cohortnb.common.threads import one_thread
 from cohortnb.errors import ConvergenceWarning, InputError
@@ -22,7 +22,7 @@ MAX_CELLS = 12_000  # in the future
 
 
 @one_thread()
-def outlook(data: Observations, future: LexisGrid, method: Method) -> Outlook:
+def project_rates(data: Observations, future: LexisGrid, method: Method) -> ProjectedRates:
     """Each group is projected alone. The details have an entry for each."""
     if isinstance(data.family, Gaussian):
         raise InputError(
@@ -65,4 +65,4 @@ def outlook(data: Observations, future: LexisGrid, method: Method) -> Outlook:
         notes.append(f"The fit of {NAMES[method]} did not converge.")
         warnings.warn(notes[-1], ConvergenceWarning, stacklevel=4)
     said = (*dict.fromkeys(notes), *projection_warnings.general(data, future))
-    return Outlook(fitted, estimate, futures, converged, details, said)
+    return ProjectedRates(fitted, estimate, futures, converged, details, said)

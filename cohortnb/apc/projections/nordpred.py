@@ -9,7 +9,7 @@ from cohortnb.apc.cells.classes import Array, Incidence
 from cohortnb.apc.cells.families import Family, Poisson
 from cohortnb.apc.cells.grid import LexisGrid
 from cohortnb.apc.engine.glm import fit_glm
-from cohortnb.apc.projections.projected_rates import Outlook
+from cohortnb.apc.projections.projected_rates import ProjectedRates
 from cohortnb.errors import InputError
 
 POWER = 5
@@ -32,7 +32,7 @@ class _Base:
     converged: bool
 
 
-def nordpred(past: LexisGrid, family: Family, future: LexisGrid) -> Outlook:
+def nordpred(past: LexisGrid, family: Family, future: LexisGrid) -> ProjectedRates:
     """Project one group's cells. Periods shorter than the age classes are added up first."""
     events, exposure = _standard_table(past, family)
     ages, width = len(events), past.ages.widths[0]
@@ -63,7 +63,9 @@ def nordpred(past: LexisGrid, family: Family, future: LexisGrid) -> Outlook:
     details = {"periods fitted": count, "p-value of fit": base.p_value, "recent slope": recent}
     notes = _notes(past, min(y[0, -1], y[-1, 0]), at(future))
     fitted, estimate = (at(cells).clip(0) ** POWER for cells in (past, future))
-    return Outlook(fitted, estimate, np.empty((0, len(future))), base.converged, [details], notes)
+    return ProjectedRates(
+        fitted, estimate, np.empty((0, len(future))), base.converged, [details], notes
+    )
 
 
 def _standard_table(grid: LexisGrid, family: Family) -> tuple[Array, Array]:

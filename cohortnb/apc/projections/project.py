@@ -7,7 +7,7 @@ import pandas as pd
 
 from cohortnb.apc.cells.classes import Classes
 from cohortnb.apc.cells.grid import LexisGrid
-from cohortnb.apc.projections.methods import METHODS, Method, outlook
+from cohortnb.apc.projections.methods import METHODS, Method, project_rates
 from cohortnb.apc.projections.population import future_sizes
 from cohortnb.apc.projections.result import Projection
 from cohortnb.apc.results.forecasts import cells_ahead
@@ -61,7 +61,7 @@ def project(
     if data.grid.ages_change:
         notes.append("The age classes change, and those of the latest period are projected.")
     sizes = None if population is None else future_sizes(population, data, cells, notes)
-    found = outlook(data, cells, method)
+    found = project_rates(data, cells, method)
     people = data.cell_sizes[latest] if sizes is None else sizes
     said = announce([*notes, *found.notes])
     return Projection(method, level, said, data, cells, found, sizes, people)

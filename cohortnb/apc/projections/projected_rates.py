@@ -10,7 +10,7 @@ from cohortnb.apc.cells.grid import LexisGrid
 
 
 @dataclass(frozen=True, eq=False)
-class Outlook:
+class ProjectedRates:
     """Rates or proportions: ``fitted`` in the past cells, and ``estimate`` in the future ones.
 
     Each row of ``futures`` is one way that all the future cells may turn out. A method without
@@ -34,7 +34,7 @@ def limits(estimate: Array, futures: Array, level: float) -> Array:
 
 
 def counts(
-    found: Outlook, cells: LexisGrid, family: Family, sizes: Array, level: float
+    found: ProjectedRates, cells: LexisGrid, family: Family, sizes: Array, level: float
 ) -> tuple[Array, Array]:
     """Estimate, lower and upper for the events of each cell, and for each period and group.
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from cohortnb.apc.cells.families import Family
 from cohortnb.apc.cells.grid import LexisGrid, Observations
-from cohortnb.apc.projections.projected_rates import Outlook
+from cohortnb.apc.projections.projected_rates import ProjectedRates
 from cohortnb.common.input_warnings import Doubt
 
 _TESTED = 15  # years: the longest horizon in the manual's back-tests
@@ -49,7 +49,7 @@ def last_jump(past: LexisGrid, family: Family, whose: str) -> list[Doubt]:
 
 
 def runaway(
-    past: LexisGrid, family: Family, future: LexisGrid, found: Outlook, whose: str
+    past: LexisGrid, family: Family, future: LexisGrid, found: ProjectedRates, whose: str
 ) -> list[Doubt]:
     """A doubt if one group's rates, at its latest ages, double or halve within 15 years."""
     now, then = (np.flatnonzero(cells.period == cells.period.max()) for cells in (past, future))

@@ -13,7 +13,7 @@ from cohortnb.apc.cells.grid import LexisGrid, Observations
 from cohortnb.apc.plots import forecast_plots, standardised_plots
 from cohortnb.apc.plots.table_plots import unit
 from cohortnb.apc.projections.methods import NAMES, Method
-from cohortnb.apc.projections.projected_rates import Outlook, counts, limits
+from cohortnb.apc.projections.projected_rates import ProjectedRates, counts, limits
 from cohortnb.apc.standardisation.standard_populations import (
     StandardLike,
     read_standard,
@@ -53,24 +53,24 @@ class Projection(Result):
     notes: tuple[str, ...]
     _data: Observations
     _cells: LexisGrid
-    _outlook: Outlook
+    _projected: ProjectedRates
     _sizes: Array | None
     _people: Array  # the sizes, or without them the latest that were seen
 
     @property
     def converged(self) -> bool:
         """Whether the fit converged, in every group."""
-        return self._outlook.converged
+        return self._projected.converged
 
     @property
     def details(self) -> pd.DataFrame:
         """What the method estimated or chose, in a row for each group."""
         groups = pd.Index(self._cells.groups or ["all"], name="group")
-        return pd.DataFrame(self._outlook.details, groups)
+        return pd.DataFrame(self._projected.details, groups)
 
     @cached_property
     def _rates(self) -> Array:
-        found = self._outlook
+        found = self._projected
         return np.vstack([found.estimate, limits(found.estimate, found.futures, self.level)]).T
 
     @property
@@ -85,7 +85,7 @@ class Projection(Result):
                 "Cases need the future population. Give apc.project population=, a DataFrame with "
                 "the columns age, period and exposure."
             )
-        return counts(self._outlook, self._cells, self._data.family, self._sizes, self.level)
+        return counts(self._projected, self._cells, self._data.family, self._sizes, self.level)
 
     @property
     def cases(self) -> pd.DataFrame:
@@ -113,7 +113,7 @@ class Projection(Result):
         DataFrame
             Estimate, lower and upper, by period and group. ``attrs["notes"]`` has any notes.
         """
-        cells, found, per = self._cells, self._outlook, checked_unit(self._data, per)
+        cells, found, per = self._cells, self._projected, checked_unit(self._data, per)
         standard, labels = read_standard(standard), cells.labels().get_level_values("age")
         rows, notes = [], list[str]()
         for own in cells.by_slot():
@@ -164,7 +164,7 @@ class Projection(Result):
         Axes
             The axes drawn on.
         """
-        fitted = self._outlook.fitted
+        fitted = self._projected.fitted
         return forecast_plots.forecast(self._data, fitted, self._cells, self.table, ax, ages, group)
 
     def plot_standardised(self, standard: StandardLike, ax: "Axes | None" = None) -> "Axes":

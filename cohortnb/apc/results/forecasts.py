@@ -181,12 +181,12 @@ def predict(posterior: Posterior, cells: LexisGrid, fixed: Array, drift: bool) -
     for block in posterior.in_blocks(len(cells)):
         weights = np.zeros((len(block), model.gamma.stop))
         weights[:, model.gamma] = fixed[block]
-        to_come = posterior.variance_by_part(OVERDISPERSION)
+        to_come = posterior.variance_by_component(OVERDISPERSION)
         for name in posterior.problem.terms.random:
             by_class, unknown = _continued(posterior, name, cells.take(block), drift)
             weights += posterior.loadings(name, by_class)
-            to_come = to_come + posterior.variance_by_part(name) * unknown
-        past = posterior.apart(weights)
+            to_come = to_come + posterior.variance_by_component(name) * unknown
+        past = posterior.marginal(weights)
         pieces.append(replace(past, variances=past.variances + to_come))
     return Margins.joined(pieces)
 

@@ -24,7 +24,7 @@ class Link:
     concave_until = math.inf  # up to this |η|, log p and log(1 − p) are concave in η
 
     @property
-    def wall(self) -> float:
+    def max_eta(self) -> float:
         """The largest |η| that a search may visit."""
         return self.bound * (1 - MARGIN)
 
@@ -32,8 +32,8 @@ class Link:
         """G at the probabilities whose logits are x."""
         raise NotImplementedError
 
-    def rough_logit(self, eta: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """x and dx/dη to a few digits, for surveying a likelihood that is not concave."""
+    def approximate_logit(self, eta: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """x and dx/dη to a few digits, for searching a likelihood that is not concave."""
         raise NotImplementedError
 
     def logit(self, eta: np.ndarray) -> tuple[np.ndarray, np.ndarray | float, np.ndarray | float]:
@@ -65,7 +65,7 @@ class TabulatedLink(Link):
             raise InputError("The link of this f is lost in rounding error. Write f more simply.")
         self._x, self._eta, rate = LOGITS[keep], eta[keep], rate[keep]
         self._floor = rate[rate > 0].min() / 2  # f''(1) may be zero
-        self.reach = min(self._eta[-1], self.wall)
+        self.reach = min(self._eta[-1], self.max_eta)
         rate, (p, q) = np.maximum(rate, self._floor), _split(self._x)
         self._coarse = self._eta[::8], (self._x + 1j / rate)[::8]  # one look-up gives both parts
         self._bend = np.gradient(np.log(rate / (p * q)), self._x)
@@ -82,7 +82,7 @@ class TabulatedLink(Link):
     def eta(self, x: np.ndarray) -> np.ndarray:
         return np.copysign(np.interp(abs(x), self._x, self._eta), x)
 
-    def rough_logit(self, eta: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def approximate_logit(self, eta: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         both = np.interp(abs(eta), *self._coarse)
         return np.copysign(both.real, eta), both.imag
 

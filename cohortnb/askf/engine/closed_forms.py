@@ -23,12 +23,12 @@ class Pooled:
     @cached_property
     def above(self) -> np.ndarray:
         """Each class's observations above the diagonal."""
-        return np.bincount(self.classes, self.pairs.above, self.count)
+        return np.bincount(self.classes, self.pairs.n_ij, self.count)
 
     @cached_property
     def below(self) -> np.ndarray:
         """Each class's observations below the diagonal."""
-        return np.bincount(self.classes, self.pairs.below, self.count)
+        return np.bincount(self.classes, self.pairs.n_ji, self.count)
 
     @property
     def fitted(self) -> tuple[np.ndarray, np.ndarray]:
@@ -46,7 +46,7 @@ class Pooled:
         """The likelihood-ratio statistic. A saturated model has exactly zero."""
         from scipy.special import rel_entr
 
-        terms = rel_entr([self.pairs.above, self.pairs.below], self.fitted)
+        terms = rel_entr([self.pairs.n_ij, self.pairs.n_ji], self.fitted)
         return max(2 * float(terms.sum()), 0.0) if self.df else 0.0
 
 
@@ -72,21 +72,21 @@ def share_limits(above: np.ndarray, below: np.ndarray, level: float) -> np.ndarr
 
 def bowker(pairs: Pairs) -> tuple[float, int]:
     """Pearson's X² for symmetry, and its degrees of freedom."""
-    return float(((pairs.above - pairs.below) ** 2 / pairs.total).sum()), len(pairs)
+    return float(((pairs.n_ij - pairs.n_ji) ** 2 / pairs.total).sum()), len(pairs)
 
 
 def mcnemar(pairs: Pairs) -> tuple[float, int]:
     """X² for as many observations above the diagonal as below, with no continuity correction."""
     if not len(pairs):
         return 0.0, 0
-    return float((pairs.above - pairs.below).sum() ** 2 / pairs.total.sum()), 1
+    return float((pairs.n_ij - pairs.n_ji).sum() ** 2 / pairs.total.sum()), 1
 
 
 def exact_mcnemar(pairs: Pairs) -> float:
     """The two-sided binomial p-value of the same hypothesis."""
     from scipy.special import betainc
 
-    fewer, more = sorted([pairs.above.sum(), pairs.below.sum()])
+    fewer, more = sorted([pairs.n_ij.sum(), pairs.n_ji.sum()])
     return min(2 * float(betainc(more, fewer + 1, 0.5)), 1.0) if more else np.nan
 
 
@@ -96,7 +96,7 @@ def stuart_maxwell(pairs: Pairs) -> tuple[float, int]:
     The d add up to 0 in each group of categories that changes connect, so one of each is left out.
     """
     net, moved = np.zeros((2, pairs.r, pairs.r))
-    net[pairs.i, pairs.j], moved[pairs.i, pairs.j] = pairs.above - pairs.below, pairs.total
+    net[pairs.i, pairs.j], moved[pairs.i, pairs.j] = pairs.n_ij - pairs.n_ji, pairs.total
     moved = moved + moved.T
     kept = pairs.groups != np.arange(pairs.r)
     d, V = (net - net.T).sum(axis=1)[kept], (np.diag(moved.sum(axis=1)) - moved)[kept][:, kept]

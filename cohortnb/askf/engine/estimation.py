@@ -1,7 +1,8 @@
 """The maximum likelihood fit of ASk[f], on plain arrays.
 
 The diagonal and the totals n_ij + n_ji are fitted exactly. What is left is a binomial model for
-the pairs i < j: G(π_ij^c) = θ(u_i) − θ(u_j), with θ a polynomial of degree k.
+the pairs i < j: G(π_ij^c) = θ(u_i) − θ(u_j), with θ(u) = Σ_h u^h α_h the polynomial of degree
+k in Tahata and Kori's equation (1).
 """
 
 import math
@@ -13,7 +14,7 @@ import numpy as np
 
 from cohortnb.askf.divergences.links import Link
 from cohortnb.askf.engine.identification import limits, pinned, separated
-from cohortnb.askf.engine.likelihood import Likelihood, Summit, inverse_root
+from cohortnb.askf.engine.likelihood import Likelihood, Maximum, inverse_root
 from cohortnb.askf.engine.pairs import Pairs
 from cohortnb.askf.engine.polynomials import coefficients, orthonormal
 from cohortnb.askf.engine.search import maximise
@@ -78,20 +79,20 @@ def _sizes(matrix: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """A fit. ``apart`` marks the pairs whose η is infinite; the design is that of the rest."""
+    """A fit. ``is_separated`` marks the pairs whose η is infinite; the design is for the rest."""
 
     pairs: Pairs
     scores: np.ndarray
     k: int
     bound: float
-    apart: np.ndarray
+    is_separated: np.ndarray
     design: Design
-    summit: Summit
+    maximum: Maximum
 
     @cached_property
     def rank(self) -> int:
         """The number of free parameters."""
-        if not self.apart.any():
+        if not self.is_separated.any():
             return self.design.basis.shape[1]
         return pinned(self.scores, self.pairs.groups, self.scores[: self.k])[0]
 
@@ -101,38 +102,38 @@ class Estimate:
         return len(self.pairs) - self.rank
 
     @cached_property
-    def at_wall(self) -> np.ndarray:
+    def on_boundary(self) -> np.ndarray:
         """The pairs whose η has reached a finite G(1), so that one fitted cell is zero."""
         if math.isinf(self.bound):
             return np.zeros(len(self.pairs), dtype=bool)
-        return self.pairs.side * self.summit.point.eta > self.bound * (1 - 1e-8)
+        return self.pairs.side * self.maximum.point.eta > self.bound * (1 - 1e-8)
 
     @cached_property
     def logit(self) -> np.ndarray:
         """log(π_ij / π_ji) for each pair."""
         x = np.copysign(np.inf, self.pairs.side)
-        x[~self.apart] = self.summit.point.logit
-        return np.where(self.at_wall, np.copysign(np.inf, x), x)
+        x[~self.is_separated] = self.maximum.point.logit
+        return np.where(self.on_boundary, np.copysign(np.inf, x), x)
 
     @property
     def g2(self) -> float:
         """The likelihood-ratio statistic. A saturated model has exactly zero."""
-        deviance = self.summit.point.deviance
-        return 0.0 if self.df == 0 and self.summit.converged else max(deviance, 0.0)
+        deviance = self.maximum.point.deviance
+        return 0.0 if self.df == 0 and self.maximum.converged else max(deviance, 0.0)
 
     def coefficients(self, centres: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """θ's coefficients about ``centres``, and R such that their covariance is RR'.
 
         The covariance is the inverse of the expected information, which is the paper's AΣA'/n.
         """
-        point, k = self.summit.point, len(centres)
+        point, k = self.maximum.point, len(centres)
         to_alpha = coefficients(self.design.nodes, self.design.basis, centres)
         with np.errstate(all="ignore"):
             values, root = to_alpha @ point.beta, np.full((k, 1), np.nan)
-            if len(point.beta) and not self.at_wall.any():
+            if len(point.beta) and not self.on_boundary.any():
                 root = to_alpha @ inverse_root(self.design.matrix, point.fisher)
         if len(point.beta) < k:  # some coefficients are infinite, or not identified
-            verdict = limits(self.pairs, self.apart, self.scores, centres)
+            verdict = limits(self.pairs, self.is_separated, self.scores, centres)
             values, root[verdict != 0] = np.where(verdict == 0, values, verdict), np.nan
         return values, root
 
@@ -142,20 +143,22 @@ def estimate(
 ) -> Estimate:
     """Fit one model. ``smaller`` is the fit at k − 1, if the caller has it already."""
     unbounded = k > 0 and math.isinf(link.bound)
-    apart = separated(pairs, scores, k) if unbounded else np.zeros(len(pairs), dtype=bool)
-    rest = pairs.where(~apart) if apart.any() else pairs
+    is_separated = separated(pairs, scores, k) if unbounded else np.zeros(len(pairs), dtype=bool)
+    rest = pairs.where(~is_separated) if is_separated.any() else pairs
     design = design_of(rest, scores, k, link)
     matrix = design.matrix
 
     def from_smaller_model() -> list[np.ndarray]:
-        """A climb from the best fit at k − 1 keeps G² from rising with k."""
+        """A start from the best fit at k − 1 keeps G² from rising with k."""
         if k == 1:
             return []
         before = smaller or estimate(pairs, scores, k - 1, link)
         eta = np.zeros(len(pairs))
-        eta[~before.apart] = before.summit.point.eta
+        eta[~before.is_separated] = before.maximum.point.eta
         size = _sizes(matrix)
-        return [np.linalg.lstsq(matrix / size, eta[~apart] / size[:, 0])[0]]
+        return [np.linalg.lstsq(matrix / size, eta[~is_separated] / size[:, 0])[0]]
 
-    summit = maximise(Likelihood(rest, matrix, link), np.zeros(matrix.shape[1]), from_smaller_model)
-    return Estimate(pairs, scores, k, link.bound, apart, design, summit)
+    maximum = maximise(
+        Likelihood(rest, matrix, link), np.zeros(matrix.shape[1]), from_smaller_model
+    )
+    return Estimate(pairs, scores, k, link.bound, is_separated, design, maximum)

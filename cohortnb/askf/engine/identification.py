@@ -120,15 +120,17 @@ def _movable(moves: np.ndarray) -> np.ndarray:
     return found
 
 
-def limits(pairs: Pairs, apart: np.ndarray, scores: np.ndarray, centres: np.ndarray) -> np.ndarray:
+def limits(
+    pairs: Pairs, is_separated: np.ndarray, scores: np.ndarray, centres: np.ndarray
+) -> np.ndarray:
     """For each coefficient: 0 if it is finite, ±∞, or NaN if the table does not identify it."""
-    groups = pairs.where(~apart).groups
+    groups = pairs.where(~is_separated).groups
     finite = pinned(scores, groups, centres)[1]
     verdict = np.where(finite, 0.0, np.nan)
-    if apart.any():
+    if is_separated.any():
         from scipy.optimize import nnls
 
-        values, moves = flat_polynomials(scores, len(centres), groups, pairs.where(apart))
+        values, moves = flat_polynomials(scores, len(centres), groups, pairs.where(is_separated))
         rows = _unit(np.nan_to_num(coefficients(scores, values, centres)))
         # Farkas: a coefficient must grow if it is a positive mix of the η that must grow.
         for h in np.flatnonzero(~finite & rows.any(axis=1)):

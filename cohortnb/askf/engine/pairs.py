@@ -9,13 +9,13 @@ import numpy as np
 
 @dataclass(frozen=True, eq=False)
 class Pairs:
-    """Pairs i < j of an r × r table, with the counts n_ij (above) and n_ji (below)."""
+    """Pairs i < j of an r × r table, with the counts n_ij above the diagonal and n_ji below."""
 
     r: int
     i: np.ndarray
     j: np.ndarray
-    above: np.ndarray
-    below: np.ndarray
+    n_ij: np.ndarray
+    n_ji: np.ndarray
 
     @classmethod
     def observed(cls, counts: np.ndarray) -> Self:
@@ -30,17 +30,17 @@ class Pairs:
 
     def where(self, chosen: np.ndarray) -> "Pairs":
         """The pairs that a mask selects."""
-        return Pairs(self.r, self.i[chosen], self.j[chosen], self.above[chosen], self.below[chosen])
+        return Pairs(self.r, self.i[chosen], self.j[chosen], self.n_ij[chosen], self.n_ji[chosen])
 
     @cached_property
     def total(self) -> np.ndarray:
         """n_ij + n_ji."""
-        return self.above + self.below
+        return self.n_ij + self.n_ji
 
     @cached_property
     def saturated(self) -> float:
         """The binomial log L, without its constant, when every pair has its own probability."""
-        a, b, n = self.above, self.below, self.total
+        a, b, n = self.n_ij, self.n_ji, self.total
         return float(a @ np.log(a / n + (a == 0)) + b @ np.log(b / n + (b == 0)))
 
     @property
@@ -51,13 +51,13 @@ class Pairs:
     @cached_property
     def side(self) -> np.ndarray:
         """1 where a pair was seen only above the diagonal, −1 only below it, and else 0."""
-        return np.sign(self.above) - np.sign(self.below)
+        return np.sign(self.n_ij) - np.sign(self.n_ji)
 
     @cached_property
     def two_way_groups(self) -> np.ndarray:
         """Label alike the categories that observed changes lead both to and from."""
         steps = np.eye(self.r)
-        steps[self.i, self.j], steps[self.j, self.i] = self.above > 0, self.below > 0
+        steps[self.i, self.j], steps[self.j, self.i] = self.n_ij > 0, self.n_ji > 0
         return _components(steps)
 
     @cached_property

@@ -1,8 +1,9 @@
 """Polynomials in the scores.
 
-The right-hand side of the model is θ(u_i) − θ(u_j) for a polynomial θ of degree k. The paper's
-α* are its coefficients in Newton's basis, and α those of the plain powers. Both bases are
-ill-conditioned at large k, so θ is fitted in an orthonormal one and converted afterwards.
+The right-hand side of equation (1), for (i, j) less (j, i), is θ(u_i) − θ(u_j) for a polynomial θ
+of degree k. The paper's α are its coefficients on the plain powers, and the α* of equation (2)
+those in Newton's basis. Both bases are ill-conditioned at large k, so θ is fitted in an orthonormal
+one and converted afterwards.
 """
 
 import numpy as np

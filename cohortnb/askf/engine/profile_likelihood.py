@@ -46,8 +46,8 @@ def wald_distortion(found: Estimate, link: Link, root: np.ndarray, z: float) -> 
     rows = root[np.isfinite(root).all(axis=1) & root.any(axis=1)]
     if not len(rows):
         return 0.0
-    matrix, best = found.design.matrix, found.summit.point
-    likelihood = Likelihood(found.pairs.where(~found.apart), matrix, link)
+    matrix, best = found.design.matrix, found.maximum.point
+    likelihood = Likelihood(found.pairs.where(~found.is_separated), matrix, link)
     steps = z * rows / np.hypot.reduce(rows, axis=1)[:, None] @ inverse_root(matrix, best.fisher).T
     with np.errstate(all="ignore"):
         ends = np.array([likelihood.at(best.beta + step).deviance for step in [*steps, *-steps]])
@@ -71,8 +71,8 @@ class _Profile:
     def _kept(self) -> np.ndarray:
         """The pairs that the other α* cannot fit perfectly."""
         found = self.found
-        if not found.apart.any():
-            return ~found.apart
+        if not found.is_separated.any():
+            return ~found.is_separated
         return ~separated(found.pairs, found.scores, found.k, held=self.h)
 
     @cached_property
@@ -98,16 +98,16 @@ class _Profile:
         if estimate == sign * math.inf:
             return estimate
         if math.isinf(self.link.bound):
-            return self._open_end(estimate, sign)
-        return self._walled_end(sign)
+            return self._unbounded_end(estimate, sign)
+        return self._bounded_end(sign)
 
-    def _open_end(self, estimate: float, sign: int) -> float:
+    def _unbounded_end(self, estimate: float, sign: int) -> float:
         """Step outwards, in ever longer steps, until G² passes the ceiling."""
         from scipy.optimize import brentq
 
         beta = np.zeros(len(self.axis))
-        if not self.found.apart.any():
-            beta = self.found.summit.point.beta
+        if not self.found.is_separated.any():
+            beta = self.found.maximum.point.beta
         unit = float(self.link.eta(np.ones(1))[0] / np.sqrt(self.found.pairs.total.sum()))
         steps = unit * 2.0 ** np.arange(MAX_DOUBLINGS)
         inside = estimate
@@ -119,7 +119,7 @@ class _Profile:
             inside = outside
         return sign * math.inf
 
-    def _walled_end(self, sign: int) -> float:
+    def _bounded_end(self, sign: int) -> float:
         """Search the line from the estimate to the furthest β at which every π^c is possible."""
         from scipy.optimize import brentq, linprog
 
@@ -127,8 +127,8 @@ class _Profile:
         corner = linprog(-sign * self.axis, rows, np.ones(len(rows)), bounds=(None, None)).x
         if corner is None:
             return sign * math.inf
-        best = self.found.summit.point.beta
-        line = corner * self.link.wall * (1 - 1e-9) / abs(self.matrix @ corner).max() - best
+        best = self.found.maximum.point.beta
+        line = corner * self.link.max_eta * (1 - 1e-9) / abs(self.matrix @ corner).max() - best
 
         def excess(share: float) -> float:
             return self.excess(float(self.axis @ (best + share * line)), best + share * line)

@@ -1,5 +1,7 @@
 """Maximum likelihood for y_it = mean_it(b) + u_i + e_it, with AR(1) errors e.
 
+Yamamura's equation (5) is of this form, with a mean that is linear in b.
+
 Within a subject, Cov(y_s, y_t) = sigma^2 (ratio + phi^|s - t|). No covariance matrix is formed:
 the residuals are whitened in two steps, each linear in the number of measurements.
 """

@@ -189,7 +189,7 @@ class Projected(_Plotted):
 
     def doubts(self, result: apc.Projection) -> Sequence[str]:
         standardised = [note for x in self._drawn.values() for note in x.frame.attrs["notes"]]
-        return [*result._outlook.notes, *standardised]
+        return [*result._projected.notes, *standardised]
 
     def about(self, result: apc.Projection) -> Report:
         notes = dict.fromkeys([*result.notes, *self.doubts(result)])

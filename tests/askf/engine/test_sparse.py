@@ -27,7 +27,7 @@ def test_a_fit_on_the_boundary_has_a_true_zero_and_no_wald_interval():
     assert not fit.excludes_zero.any() and "exactly 0 in (Certain, Possible)" in fit.notes[0]
 
 
-def test_change_in_one_direction_stops_at_the_wall_of_a_bounded_link():
+def test_change_in_one_direction_stops_at_the_boundary_of_a_bounded_link():
     fit = askf.fit(ONE_WAY, "pearson")  # 8p − 4 = (i − j)α*, and the corner has p = 1
     assert fit.on_boundary and fit.alpha.loc[1, "estimate"] == pytest.approx(-2)
     assert fit.g2 == pytest.approx(-2 * 7 * np.log(3 / 4))

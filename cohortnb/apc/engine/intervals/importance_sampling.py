@@ -1,7 +1,7 @@
 """Importance sampling of a density on positive numbers, with no randomness.
 
-Points are spread evenly over a few guesses at the density. Each later batch comes from the mean
-and covariance of the weighted points so far, and every point is weighed against all the guesses.
+Points are spread evenly over a few proposal distributions. Each later batch comes from the mean and
+covariance of the weighted points so far, and every point is weighed against all the proposals.
 """
 
 from __future__ import annotations
@@ -15,12 +15,12 @@ from scipy import linalg, special
 from cohortnb.apc.cells.classes import Array
 
 BATCH, MAX_BATCHES = 64, 10
-_TAILS = 5  # Student's degrees of freedom: a guess must have heavier tails than the density
-_MEMORY = 3  # the last guess counts as this many points in the next one's covariance
+_TAILS = 5  # Student's degrees of freedom: a proposal must have heavier tails than the density
+_MEMORY = 3  # the last proposal counts as this many points in the next one's covariance
 
 
 @dataclass(frozen=True, eq=False)
-class Guess:
+class Proposal:
     """A centre, plus a lower triangular ``root`` times independent Student's variables."""
 
     centre: Array
@@ -36,7 +36,7 @@ class Guess:
         return self.centre + special.stdtrit(_TAILS, unit) @ self.root.T
 
     def log_density(self, points: Array) -> Array:
-        """Up to a constant that all guesses share."""
+        """Up to a constant that all proposals share."""
         z = linalg.solve_triangular(self.root, (points - self.centre).T, lower=True)
         return -(_TAILS + 1) / 2 * np.log1p(z**2 / _TAILS).sum(axis=0) - self.log_volume
 
@@ -56,32 +56,34 @@ def effective_size(weights: Array) -> float:
 
 
 def sample(
-    visit: Callable[[Array], tuple[float, Array]], guesses: Sequence[Guess], enough: float
+    visit: Callable[[Array], tuple[float, Array]], proposals: Sequence[Proposal], enough: float
 ) -> tuple[Array, Array]:
     """Weights that sum to one, and the value at each point, once ``enough`` points count.
 
     ``visit`` gives the log density at a point, and the value whose average is wanted.
     """
-    used: list[tuple[Guess, int]] = []
+    used: list[tuple[Proposal, int]] = []
     points: list[Array] = []
     visits: list[tuple[float, Array]] = []
     for _ in range(MAX_BATCHES):
-        for guess in guesses:
-            drawn, count = sum(n for _, n in used), BATCH // len(guesses)
-            new = guess.points(evenly_spread(drawn, count, len(guess.centre)))
-            used.append((guess, count))
+        for proposal in proposals:
+            drawn, count = sum(n for _, n in used), BATCH // len(proposals)
+            new = proposal.points(evenly_spread(drawn, count, len(proposal.centre)))
+            used.append((proposal, count))
             points.extend(new[(new > 0).all(axis=1)])
         visits.extend(map(visit, points[len(visits) :]))
         x, logs = np.array(points), np.array([log for log, _ in visits])
         if not np.isfinite(logs.max()):
             raise np.linalg.LinAlgError("the density could not be found at any point")
-        guessed = np.logaddexp.reduce([guess.log_density(x) + np.log(n) for guess, n in used])
-        weights = special.softmax(logs - guessed)
+        proposed = np.logaddexp.reduce(
+            [proposal.log_density(x) + np.log(n) for proposal, n in used]
+        )
+        weights = special.softmax(logs - proposed)
         if (size := effective_size(weights)) >= enough:
             break
         centre, last = weights @ x, used[-1][0].root
         scatter = size * (x - centre).T * weights @ (x - centre) + _MEMORY * last @ last.T
-        guesses = [Guess(centre, np.linalg.cholesky(scatter / (size + _MEMORY)))]
+        proposals = [Proposal(centre, np.linalg.cholesky(scatter / (size + _MEMORY)))]
     return weights, np.array([value for _, value in visits])
 
 

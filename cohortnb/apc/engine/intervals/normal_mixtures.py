@@ -1,7 +1,8 @@
-"""Estimates, and the doubt about them as an equal mixture of normal distributions.
+"""Estimates, and their uncertainty as an equal mixture of normal distributions.
 
-The first axis of ``shifts`` and of the variances runs over the parts of the mixture. A part is
-centred on the estimate plus its shift. With known variances there is one part, and no shift.
+The first axis of ``shifts`` and of the variances runs over the components of the mixture. A
+component is centred on the estimate plus its shift. With known variances there is one component,
+and no shift.
 """
 
 from __future__ import annotations
@@ -22,7 +23,7 @@ _HALVINGS = 34
 
 @dataclass(frozen=True, eq=False)
 class Margins:
-    """Estimates one by one. ``df`` is that of any estimated dispersion in a lone part."""
+    """Estimates one by one. ``df`` is that of any estimated dispersion in a lone component."""
 
     values: Array
     shifts: Array
@@ -51,7 +52,7 @@ class Margins:
         """The lower and upper quantiles, widened if need be to reach the estimate."""
         sd, sides = standard_errors(self.variances), np.array([[-1.0], [1.0]])
         each = self.shifts[:, None] + sides * quantile(level, self.df) * sd[:, None]
-        low, high = each.min(axis=0), each.max(axis=0)  # the mixture's lie among the parts'
+        low, high = each.min(axis=0), each.max(axis=0)  # the mixture's lie among the components'
         for _ in range(_HALVINGS if len(sd) > 1 else 0):
             middle = (low + high) / 2
             z = (middle - self.shifts[:, None]) / sd[:, None].clip(1e-150)
@@ -66,7 +67,7 @@ class Margins:
 
 @dataclass(frozen=True, eq=False)
 class Joint:
-    """Estimates together, with a covariance matrix for each part."""
+    """Estimates together, with a covariance matrix for each component."""
 
     values: Array
     shifts: Array
@@ -75,7 +76,7 @@ class Joint:
 
     @classmethod
     def normal(cls, values: Array, covariance: Array, df: float = inf) -> Joint:
-        """A mixture of one part."""
+        """A mixture of one component."""
         return cls(values, np.zeros((1, len(values))), covariance[None], df)
 
     @property

@@ -1,8 +1,9 @@
-"""The variances that the data leave plausible, and the normal posterior at each.
+"""The posterior of the variances, and the normal posterior of the effects at each set of them.
 
-A set of variances is weighted by its marginal likelihood and a weak prior, which for each standard
-deviation is half-Cauchy, tilted a little towards zero. The weighted sets are then pooled into a few
-parts of equal weight, so that an interval needs only a few Hessians.
+The paper stops at the variances that maximise L_marginal, so this step is our own. A set of
+variances is weighted by its marginal likelihood and a weak prior, which for each standard deviation
+is half-Cauchy, tilted a little towards zero. The weighted sets are then pooled into a few
+components of equal weight, so that an interval needs only a few Hessians.
 """
 
 from __future__ import annotations
@@ -15,7 +16,7 @@ import numpy as np
 
 from cohortnb.apc.cells.classes import Array
 from cohortnb.apc.engine.intervals.importance_sampling import (
-    Guess,
+    Proposal,
     effective_size,
     equal_shares,
     sample,
@@ -27,13 +28,13 @@ from cohortnb.apc.engine.variances.derivatives import differentiate
 _PRIOR_SCALE = 3.0  # in standard deviations of the whole table, on the scale of the link
 _TILT = 0.15  # without it, a variance that the data hardly see doubles an interval's width
 _POWER = 0.25  # the variances are sampled as fourth roots, whose posterior is roughly normal
-# Up to so many effects: the effective points to visit, and the times to halve them into parts.
+# Up to so many effects: the effective points to visit, and the times to halve them into components.
 _EFFORT = ((200, 90, 4), (500, 50, 3), (1200, 50, 2), (np.inf, 50, 0))
 _NEGLIGIBLE = 6.0  # a peak whose log mass is this far under the greatest is left out
 
 
 @dataclass(frozen=True, eq=False)
-class Part:
+class Component:
     """Neighbouring sets of variances, as one normal distribution of (b, gamma).
 
     Its covariance is that at ``variances``, plus the products of ``offsets``: the sets' modes less
@@ -45,7 +46,7 @@ class Part:
     offsets: Array
 
 
-class Plausible:
+class VariancePosterior:
     """The posterior of the variances that are ``free``, about the fit at ``mode``."""
 
     def __init__(self, mode: Mode, free: Array, tick: Callable[[], object]) -> None:
@@ -55,19 +56,21 @@ class Plausible:
         spread = np.maximum(self.first, mode.model.family.empirical_eta().var())
         self.scale = _PRIOR_SCALE**2 * np.maximum(spread, mode.variances)[free]  # as a variance
 
-    def parts(self, seesaws: Sequence[starting_values.Seesaw]) -> tuple[list[Part], float]:
+    def components(
+        self, seesaws: Sequence[starting_values.Seesaw]
+    ) -> tuple[list[Component], float]:
         """The mixture, and the effective number of points behind it."""
         effects = self.mode.model.gamma.stop
         enough, halvings = next(effort for most, *effort in _EFFORT if effects <= most)
-        weights, values = sample(self._visit, self._guesses(seesaws), enough)
+        weights, values = sample(self._visit, self._proposals(seesaws), enough)
         modes, deviations = values[:, :effects], values[:, effects:]
-        parts = []
+        components = []
         for share in equal_shares(weights, np.log(deviations), int(halvings)):
             mean, inside = share @ modes, share > 0
             offsets = np.sqrt(share[inside, None]) * (modes[inside] - mean)
             variances = self._with((share @ deviations) ** 2)
-            parts.append(Part(variances, mean - self.mode.theta[:effects], offsets))
-        return parts, effective_size(weights)
+            components.append(Component(variances, mean - self.mode.theta[:effects], offsets))
+        return components, effective_size(weights)
 
     def _with(self, free: Array) -> Array:
         variances = self.mode.variances.copy()
@@ -93,31 +96,31 @@ class Plausible:
         effects = mode.theta[: mode.model.gamma.stop]
         return self._log_density(mode), np.append(effects, np.sqrt(mode.variances[self.free]))
 
-    def _guesses(self, seesaws: Sequence[starting_values.Seesaw]) -> list[Guess]:
+    def _proposals(self, seesaws: Sequence[starting_values.Seesaw]) -> list[Proposal]:
         """The peaks that lie uphill from the fit, from each end of the seesaw, and from afar."""
-        freedom = differentiate(self.mode).freedom
+        edf = differentiate(self.mode).edf
         origins = [self.mode.variances, self.first]
         for seesaw in seesaws:
-            origins += [v for v, _ in starting_values.tilted(self.mode, freedom, seesaw, self.free)]
+            origins += [v for v, _ in starting_values.tilted(self.mode, edf, seesaw, self.free)]
         peaks = []
         for variances in origins:
             with suppress(np.linalg.LinAlgError):
-                peaks.append(self._climb(np.maximum(variances, 1e-8 * self.first)[self.free]))
+                peaks.append(self._peak(np.maximum(variances, 1e-8 * self.first)[self.free]))
         if not peaks:
             raise np.linalg.LinAlgError("the posterior of the variances has no peak")
         greatest = max(mass for mass, _ in peaks)
-        return [guess for mass, guess in peaks if mass > greatest - _NEGLIGIBLE]
+        return [proposal for mass, proposal in peaks if mass > greatest - _NEGLIGIBLE]
 
-    def _climb(self, v: Array) -> tuple[float, Guess]:
+    def _peak(self, v: Array) -> tuple[float, Proposal]:
         """A peak's log mass and shape, by a few steps towards a gradient of zero in log v."""
         for _ in range(4):
             mode = self._at(v)
-            slopes = differentiate(mode)
-            freedom = slopes.freedom[self.free].clip(1e-12)
-            squares = (freedom - slopes.gradient[self.free]).clip(0)
-            v = v * (squares + 1 - _TILT) / (freedom + 2 * v / (self.scale + v))
-        average = (slopes.expected + slopes.observed)[self.free][:, self.free] / 2
+            derivatives = differentiate(mode)
+            edf = derivatives.edf[self.free].clip(1e-12)
+            penalty = (edf - derivatives.gradient[self.free]).clip(0)
+            v = v * (penalty + 1 - _TILT) / (edf + 2 * v / (self.scale + v))
+        average = (derivatives.expected + derivatives.observed)[self.free][:, self.free] / 2
         information = (average + np.eye(len(v))) / 2
         root = _POWER * (v**_POWER)[:, None] * np.linalg.cholesky(np.linalg.inv(information))
-        guess = Guess(v**_POWER, root)
-        return self._log_density(mode) + guess.log_volume, guess
+        proposal = Proposal(v**_POWER, root)
+        return self._log_density(mode) + proposal.log_volume, proposal

@@ -1,4 +1,4 @@
-"""The search for the variances that maximise the marginal likelihood."""
+"""The search for the variances sigma that maximise L_marginal, as in Nakamura's section 7."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ class Optimum:
     """Where a descent ended."""
 
     mode: Mode
-    freedom: Array
+    edf: Array
     converged: bool
 
 
@@ -50,11 +50,11 @@ class Search:
         found = [first]
         for seesaw in seesaws:
             for variances, theta in starting_values.tilted(
-                first.mode, first.freedom, seesaw, self.free
+                first.mode, first.edf, seesaw, self.free
             ):
                 if start := self._try(variances, theta, _ROUGH):
                     found.append(self._descend(start, found, _HOPELESS))
-        for variances in starting_values.rivals(first.mode, first.freedom, self.start, self.free):
+        for variances in starting_values.other_starts(first.mode, first.edf, self.start, self.free):
             if start := self._try(variances, None, _ROUGH):
                 found.append(self._descend(start, found, np.inf))
         best = min(found, key=lambda o: (not o.converged, round(o.mode.criterion, 4)))
@@ -70,35 +70,35 @@ class Search:
     def _descend(self, mode: Mode, known: list[Optimum], margin: float) -> Optimum:
         """Go downhill until the bottom, or until it is plain that no lower one lies ahead."""
         for _ in range(_MAX_STEPS):
-            slopes = differentiate(mode)
-            if self.free[-1] and _is_degenerate(mode, slopes, self.start):
-                return Optimum(mode, slopes.freedom, converged=False)
-            step, promised = next_step(slopes, self.free)
+            derivatives = differentiate(mode)
+            if self.free[-1] and _is_degenerate(mode, derivatives, self.start):
+                return Optimum(mode, derivatives.edf, converged=False)
+            step, promised = next_step(derivatives, self.free)
             if promised < _TOLERANCE and mode.slack**2 <= TIGHT:
-                return Optimum(mode, slopes.freedom, converged=True)
+                return Optimum(mode, derivatives.edf, converged=True)
             for optimum in known:
                 hopeless = mode.criterion - 4 * promised > optimum.mode.criterion + margin
                 if optimum.converged and (hopeless or _heading_for(optimum, mode, step)):
                     return optimum
-            lower = self._line_search(mode, slopes, step, promised)
+            lower = self._line_search(mode, derivatives, step, promised)
             if lower is None:
                 break
             mode = lower
-        return Optimum(mode, slopes.freedom, converged=promised < 10 * _NOISE)
+        return Optimum(mode, derivatives.edf, converged=promised < 10 * _NOISE)
 
     def _line_search(
-        self, mode: Mode, slopes: Derivatives, step: Array, promised: float
+        self, mode: Mode, derivatives: Derivatives, step: Array, promised: float
     ) -> Mode | None:
         """Shorten the step until it goes down.
 
-        Each fit starts from a forecast of its mode, and is only as exact as the promise needs.
+        Each fit starts from a prediction of its mode, and is only as exact as the promise needs.
         """
         random = slice(len(self.model.sizes))
-        learnt = (slopes.freedom[random] / self.model.sizes).clip(0, 1)
+        edf_per_effect = (derivatives.edf[random] / self.model.sizes).clip(0, 1)
         tolerance = min(max((0.03 * promised) ** 2, TIGHT), _ROUGH)
         for _ in range(12):
-            forecast = slopes.movement @ (step[random] / (1 + learnt * step[random]))
-            trial = self._try(mode.variances * (1 + step), mode.theta + forecast, tolerance)
+            shift = derivatives.d_theta @ (step[random] / (1 + edf_per_effect * step[random]))
+            trial = self._try(mode.variances * (1 + step), mode.theta + shift, tolerance)
             if trial is not None and trial.criterion < mode.criterion + mode.slack + _NOISE:
                 return trial
             step = step / 3
@@ -107,7 +107,7 @@ class Search:
     def _with_exact_zeros(self, optimum: Optimum) -> Mode:
         """Refit with the variances that went to the floor set to zero."""
         mode, random = optimum.mode, len(self.model.sizes)
-        vanished = self.free & (optimum.freedom < 10 * FLOOR)
+        vanished = self.free & (optimum.edf < 10 * FLOOR)
         vanished[random:] = False
         if not vanished.any():
             return mode
@@ -115,12 +115,12 @@ class Search:
         return find_mode(self.model, np.where(vanished, 0.0, mode.variances), theta)
 
 
-def _is_degenerate(mode: Mode, slopes: Derivatives, first: Array) -> bool:
+def _is_degenerate(mode: Mode, derivatives: Derivatives, first: Array) -> bool:
     """Whether a Gaussian model has come to fit every cell, so that -2 log L falls for ever."""
     if not mode.model.family.has_dispersion:
         return False
-    freedom, fixed = slopes.freedom[-1], mode.model.fixed.shape[1]
-    saturated = 0.5 < freedom < fixed + 0.5 and slopes.gradient[-1] > 0.9999 * freedom
+    edf, fixed = derivatives.edf[-1], mode.model.fixed.shape[1]
+    saturated = 0.5 < edf < fixed + 0.5 and derivatives.gradient[-1] > 0.9999 * edf
     return bool(saturated or mode.variances[-1] < 1e-13 * first[-1])
 
 
@@ -129,5 +129,5 @@ def _heading_for(optimum: Optimum, mode: Mode, step: Array) -> bool:
     there = optimum.mode
     landing = mode.variances * (1 + step)
     close = np.abs(landing - there.variances) <= 0.25 * there.variances
-    close |= (optimum.freedom < 10 * FLOOR) & (step < -0.99)
+    close |= (optimum.edf < 10 * FLOOR) & (step < -0.99)
     return there.criterion <= mode.criterion and bool(close.all())

@@ -13,7 +13,7 @@ from cohortnb.apc.engine.model import Model
 
 Seesaw = Mapping[int, Array]  # for some terms by number, changes in b that leave eta as it is
 
-_WEAK = 12  # a term with fewer effective parameters may be better left out altogether
+_WEAK = 12  # a term with fewer effective degrees of freedom may be better left out altogether
 _CHEAP = 600  # effects; a larger model is not refitted without each weak term
 
 
@@ -27,12 +27,11 @@ def first_variances(model: Model) -> Array:
     return np.append(np.full(len(model.sizes), 0.1 * (spread or residual)), 0.5 * residual)
 
 
-def tilted(
-    mode: Mode, freedom: Array, seesaw: Seesaw, free: Array
-) -> Iterator[tuple[Array, Array]]:
+def tilted(mode: Mode, edf: Array, seesaw: Seesaw, free: Array) -> Iterator[tuple[Array, Array]]:
     """Variances and effects with the seesaw tilted until each effect in turn is level.
 
     Any two of the three effects can carry the linear trend, and each choice can be a minimum.
+    The tilt is the s of Nakamura's equation (7).
     """
     blocks = mode.model.blocks
     for level, direction in seesaw.items():
@@ -42,12 +41,12 @@ def tilted(
             b = theta[blocks[t]]
             b += s * tilt
             if free[t]:
-                variances[t] = max(b @ b / max(freedom[t], 1), 1e-3 * variances[t])
+                variances[t] = max(b @ b / max(edf[t], 1), 1e-3 * variances[t])
         if (np.abs(variances - mode.variances) > 0.2 * mode.variances).any():
             yield variances, theta
 
 
-def rivals(mode: Mode, freedom: Array, first: Array, free: Array) -> Iterator[Array]:
+def other_starts(mode: Mode, edf: Array, first: Array, free: Array) -> Iterator[Array]:
     """Large variances for the factors and small ones for the rest; then without weak factors.
 
     A pattern can be put down to the factors, or else to noise: the residual, overdispersion or
@@ -55,11 +54,11 @@ def rivals(mode: Mode, freedom: Array, first: Array, free: Array) -> Iterator[Ar
     """
     model = mode.model
     factor = np.array([name in FACTORS for name in model.names])
-    if len(factor) < 2 or not factor.any() or (factor.all() and freedom.min() > 1):
+    if len(factor) < 2 or not factor.any() or (factor.all() and edf.min() > 1):
         return
     variances = np.where(free, np.where(factor, 100, 0.01) * first, first)
     yield variances
-    weak = factor & free & (freedom < _WEAK)
+    weak = factor & free & (edf < _WEAK)
     if model.family.has_dispersion and weak.any():
         yield np.where(weak, 1e-8 * first, first)
     if factor.sum() > 1 and model.b.stop <= _CHEAP:

@@ -60,7 +60,7 @@ def test_the_sampler_finds_the_moments_of_a_known_density_from_a_poor_guess():
         return stats.gamma.logpdf(x, [3, 30]).sum(), np.append(x, x**2)
 
     weights, values = importance_sampling.sample(
-        visit, [importance_sampling.Guess(np.array([9.0, 15]), 5 * np.eye(2))], 200
+        visit, [importance_sampling.Proposal(np.array([9.0, 15]), 5 * np.eye(2))], 200
     )
     assert_allclose(weights @ values, [3, 30, 3 * 4, 30 * 31], rtol=0.04)
 
@@ -94,7 +94,7 @@ def test_a_held_variance_is_taken_as_known():
 
 
 def test_nothing_is_worked_out_until_an_error_is_asked_for(monkeypatch):
-    monkeypatch.setattr(variance_posterior.Plausible, "parts", lambda *_: 1 / 0)
+    monkeypatch.setattr(variance_posterior.VariancePosterior, "components", lambda *_: 1 / 0)
     ranking = apc.compare(tables.bladder())
     fit = ranking.best
     assert repr(ranking) and repr(fit) and fit.grand_mean and repr(fit.bounds(period="flat"))
