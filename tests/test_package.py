@@ -34,7 +34,7 @@ def test_the_board_needs_no_library_but_sympy_and_z3():
         "before = set(sys.modules)",
         "from cohortnb import algebra",
         "from cohortnb.algebra.board import gallery, json_interface",
-        "[list(json_interface.RemoteBoard().check(text)) for text in gallery.GALLERY.values()]",
+        "[list(json_interface.JsonBoard().check(text)) for text in gallery.GALLERY.values()]",
         "algebra.check('N(a)**40 == O(a)')._repr_html_()",
         "[sys.modules.pop(name) for name in before]",
     ]

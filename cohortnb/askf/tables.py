@@ -13,7 +13,7 @@ from cohortnb.askf.inputs.labelled_counts import MAX_CATEGORIES, as_counts, read
 from cohortnb.askf.inputs.ordering import doubtful_categories, doubtful_order
 from cohortnb.askf.inputs.paired_observations import cross_tabulate
 from cohortnb.askf.plots import plot_table
-from cohortnb.common.input_warnings import Doubt, announce
+from cohortnb.common.input_warnings import WarningNote, announce
 from cohortnb.common.report import Report, Reported, Table
 from cohortnb.errors import InputError
 
@@ -262,7 +262,9 @@ def assembled(
         if len(i) == len(j) and (lone := sorted(set(i) ^ set(j))):
             odd = quoted(labels[n] for n in lone)
             notes.append(
-                Doubt(f"If any of {odd} are one category spelt in two ways, label them alike.")
+                WarningNote(
+                    f"If any of {odd} are one category spelt in two ways, label them alike."
+                )
             )
         if order is None and j != sorted(j):
             notes.append("The columns were put in the order of the rows.")

@@ -18,15 +18,15 @@ LOW_CODES = frozenset({*range(-9, 0), -77, -88, -97, -98, -99, -999, -9999})
 _NOT_THE_USERS = (str(Path(__file__).parents[1]), contextlib.__file__)  # the second, by decorators
 
 
-class Doubt(str):
+class WarningNote(str):
     """A note that names a likely mistake."""
 
 
 def announce(notes: Iterable[str]) -> tuple[str, ...]:
-    """Warn of each doubt, at the user's own line, and return the notes as plain text."""
+    """Warn of each `WarningNote`, at the user's own line, and return the notes as plain text."""
     notes = list(dict.fromkeys(notes))
     for note in notes:
-        if isinstance(note, Doubt):
+        if isinstance(note, WarningNote):
             frame, level = sys._getframe(), 1
             while frame.f_back and frame.f_code.co_filename.startswith(_NOT_THE_USERS):
                 frame, level = frame.f_back, level + 1
@@ -59,7 +59,7 @@ def codes_among(found: np.ndarray, counts: np.ndarray) -> list[float]:
     return [*found[:low].tolist(), *found[high:].tolist()]
 
 
-def coded_values(values: np.ndarray, what: str, ends: Any = None) -> list[Doubt]:
+def coded_values(values: np.ndarray, what: str, ends: Any = None) -> list[WarningNote]:
     """A doubt if ``values``, which are called ``what``, hold such codes. NaN is allowed.
 
     ``ends`` are the least and the greatest value, if they are known.
@@ -72,7 +72,7 @@ def coded_values(values: np.ndarray, what: str, ends: Any = None) -> list[Doubt]
         return []
     times = counted(np.isin(values, codes).sum(), "time")
     return [
-        Doubt(
+        WarningNote(
             f"{what} holds {listing(f'{code:g}' for code in codes)} ({times}), far from the other "
             "values. If that is a code for no answer, make it missing: read_table takes "
             "missing={column: codes}."

@@ -18,7 +18,7 @@ UNCHECKED = (1).to_bytes(4, "little")  # the flag of bytecode that needs no sour
 def loaded_by_the_gallery() -> set[str]:
     """The modules' paths inside their archives."""
     sys.path.insert(0, str(PARTS / "packages.zip"))
-    board = import_module("cohortnb.algebra.board.json_interface").RemoteBoard()
+    board = import_module("cohortnb.algebra.board.json_interface").JsonBoard()
     for text in import_module("cohortnb.algebra.board.gallery").GALLERY.values():
         list(board.check(text))
     files = (getattr(module, "__file__", None) or "" for module in list(sys.modules.values()))

@@ -12,7 +12,7 @@ from cohortnb.algebra.notation.assumptions import Equality
 from cohortnb.errors import InputError
 
 
-class RemoteBoard:
+class JsonBoard:
     """Checks one text after another. Each takes over the verdicts that still stand."""
 
     def __init__(self) -> None:

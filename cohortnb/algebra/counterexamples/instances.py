@@ -14,7 +14,7 @@ from typing import Any
 
 import sympy
 
-from cohortnb.algebra.counterexamples.random_matrices import SPREADS, Dice, simplest
+from cohortnb.algebra.counterexamples.random_matrices import SPREADS, RandomMatrices, simplest
 from cohortnb.algebra.notation import elimination
 from cohortnb.algebra.notation.assumptions import Assumption, found_in
 from cohortnb.algebra.notation.banded_matrices import Generic
@@ -35,13 +35,13 @@ class Instance:
 
     values: dict[str, Number]
     matrices: dict[str, Sparse]
-    dice: Dice
+    random: RandomMatrices
     budget: Budget
 
     def _given(self, name: str, rows: int, columns: int) -> Sparse:
         """A member of a family, which no assumption can be solved for, is drawn when needed."""
         if name not in self.matrices:
-            cells = {(r, c): self.dice.number() for r in range(rows) for c in range(columns)}
+            cells = {(r, c): self.random.number() for r in range(rows) for c in range(columns)}
             self.matrices[name] = Sparse(rows, columns, {k: x for k, x in cells.items() if x})
         return self.matrices[name]
 
@@ -78,8 +78,8 @@ class Builder:
 
     def build(self, sizes: dict[str, int], budget: Budget, spread: int) -> Instance | None:
         """An instance at these sizes, or None if this attempt finds none."""
-        dice = Dice(self.rng, SPREADS[spread % len(SPREADS)])
-        instance = Instance(dict(sizes), {}, dice, budget)
+        random = RandomMatrices(self.rng, SPREADS[spread % len(SPREADS)])
+        instance = Instance(dict(sizes), {}, random, budget)
         fixed = [x for x in self.assumptions if not self._names_in(x)]
         if not all(map(instance.satisfies, fixed)):
             return None
@@ -150,9 +150,9 @@ class Builder:
                 value
                 for name, shape in shapes.items()
                 for value in (
-                    instance.dice.entries(shape[0], shape[1], turn, special, bool(due))
+                    instance.random.entries(shape[0], shape[1], turn, special, bool(due))
                     if name in self.matrices
-                    else [instance.dice.real(turn)]
+                    else [instance.random.real(turn)]
                 )
             ]
             values.append(1)

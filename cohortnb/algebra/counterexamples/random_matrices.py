@@ -12,7 +12,7 @@ Dense = list[list[Number]]
 SPREADS = ((0, 0, 1, 1, 1, -1), (0, 1, 1, 2, -1), (1, 2, 3, 4, -1, -2, -3), (0, 0, 0, 1, 2, -1))
 
 
-class Dice:
+class RandomMatrices:
     """Draws matrices whose free entries come from ``spread``."""
 
     def __init__(self, rng: Random, spread: tuple[int, ...]) -> None:

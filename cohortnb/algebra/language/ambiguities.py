@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import Any
 
 from cohortnb.algebra.language.scope import NOT_ALGEBRA
-from cohortnb.algebra.language.size_inference import Survey
+from cohortnb.algebra.language.size_inference import SizeInference
 from cohortnb.algebra.language.syntax import BESIDE, Node, fault
 from cohortnb.algebra.notation.latex_names import greek
 from cohortnb.algebra.notation.scalars import expand, is_matrix
@@ -19,8 +19,8 @@ _PROSE = {"as", "by", "def", "eq", "for", "if", "is", "or", "so", "the", "use", 
 class Ambiguities:
     """The checks for one line. ``value`` reads a node."""
 
-    def __init__(self, survey: Survey, value: Callable[[Node], Any]) -> None:
-        self.survey, self.scope, self.value = survey, survey.scope, value
+    def __init__(self, inference: SizeInference, value: Callable[[Node], Any]) -> None:
+        self.inference, self.scope, self.value = inference, inference.scope, value
 
     def check(self, node: Node, counting: bool) -> None:
         """Refuse a node that is ambiguous. In a size, ``counting`` is true."""
@@ -37,7 +37,7 @@ class Ambiguities:
                     self._half_a_power(left, right)
         if node.kind in ("power", "inverse") and self._is_inverse(node):
             self._after_a_trace(node.parts[0], node)
-        if node.kind == "transposed" and node.text == "T" and "T" in self.survey.counted:
+        if node.kind == "transposed" and node.text == "T" and "T" in self.inference.counted:
             base = self.value(node.parts[0])
             if not is_matrix(base) or base.shape == (1, 1):
                 raise fault("^T could be a transpose or a power. For a power, write **T.", node)
@@ -48,7 +48,7 @@ class Ambiguities:
 
     def _is_free(self, node: Node) -> bool:
         word = node.text
-        return not (self.scope.meaning(word) or word in self.survey.counted)
+        return not (self.scope.meaning(word) or word in self.inference.counted)
 
     def _beside(self, left: Node, right: Node) -> None:
         """Two factors with no sign between them."""

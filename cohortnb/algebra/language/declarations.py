@@ -10,7 +10,7 @@ from cohortnb.algebra.language.latex_input import tokens_of
 from cohortnb.algebra.language.names import size_parted
 from cohortnb.algebra.language.reader import Reader
 from cohortnb.algebra.language.scope import Scope, key
-from cohortnb.algebra.language.size_inference import Survey
+from cohortnb.algebra.language.size_inference import SizeInference
 from cohortnb.algebra.language.syntax import fault, parse
 from cohortnb.algebra.language.tokens import Token
 from cohortnb.algebra.language.typesetting import typeset
@@ -89,8 +89,8 @@ def declaration(tokens: list[Token], scope: Scope) -> Declaration:
     trees = [parse(size_parted(x, scope, always=False), scope, calls=False) for x in dimensions]
     if len(trees) == 1 and trees[0].signs == ("*",) and names[0].text[0].isupper():
         raise fault("For a matrix write n x p, and for a column of that length (n p).", trees[0])
-    survey = Survey(trees, scope, plain=False, counting=True)
-    reader = Reader(survey)
+    inference = SizeInference(trees, scope, plain=False, counting=True)
+    reader = Reader(inference)
     reader.leaves.tied = scope.table and reader.leaves.tied
     sizes = [reader.value(tree, counting=True) for tree in trees]
     own = {key(name.text) for name in names}

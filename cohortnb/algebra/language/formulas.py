@@ -15,7 +15,7 @@ import sympy
 from cohortnb.algebra.language.names import parted
 from cohortnb.algebra.language.reader import Reader
 from cohortnb.algebra.language.scope import Scope
-from cohortnb.algebra.language.size_inference import Survey
+from cohortnb.algebra.language.size_inference import SizeInference
 from cohortnb.algebra.language.syntax import Node, fault, parse
 from cohortnb.algebra.language.tokens import Token
 from cohortnb.algebra.notation.banded_matrices import ones
@@ -46,9 +46,9 @@ def first_reading(
     if plain and _may_be_plain(tokens):
         try:
             trees = [parse(text, scope, plain=True) for text in texts]
-            survey = Survey(trees, scope, plain=True)
-            survey.counted |= counted
-            return read(Attempt(trees, Reader(survey)))
+            inference = SizeInference(trees, scope, plain=True)
+            inference.counted |= counted
+            return read(Attempt(trees, Reader(inference)))
         except InputError:
             pass
     errors = []
@@ -82,14 +82,14 @@ def _attempts(
 
     def attempt(scope: Scope, sizes: set[str]) -> Attempt:
         trees = [parse(parted(text, scope), scope) for text in texts]
-        survey = Survey(trees, scope, plain=False)
-        survey.counted |= counted | sizes | ({"I"} if survey.of_table else set())
-        return Attempt(trees, Reader(survey))
+        inference = SizeInference(trees, scope, plain=False)
+        inference.counted |= counted | sizes | ({"I"} if inference.of_table else set())
+        return Attempt(trees, Reader(inference))
 
     if scope.earlier_I:
         yield attempt(scope, {"I"})
     yield (usual := attempt(scope, set()))
-    if "n" in usual.reader.survey.counted - scope.sizes:  # n(n - 1) may be a product after all
+    if "n" in usual.reader.inference.counted - scope.sizes:  # n(n - 1) may be a product after all
         yield attempt(replace(scope, sizes=scope.sizes | {"n"}), set())
 
 
@@ -136,6 +136,6 @@ def bounds(node: Node, reader: Reader) -> list[Any]:
 
 def notes_on(reader: Reader) -> tuple[str, ...]:
     """What a reader should know of how the names were taken."""
-    survey = reader.survey
-    notes = ["K stands for I + J - 1."] if reader.leaves.tied and "K" in survey.names else []
-    return (*notes, *survey.doubts())
+    inference = reader.inference
+    notes = ["K stands for I + J - 1."] if reader.leaves.tied and "K" in inference.names else []
+    return (*notes, *inference.doubts())

@@ -9,7 +9,7 @@ import sympy
 
 from cohortnb.algebra.language.arithmetic import Shapes
 from cohortnb.algebra.language.scope import MEASURES, OF_TABLE, SIZED, STEMS, Scope, key
-from cohortnb.algebra.language.size_inference import Survey
+from cohortnb.algebra.language.size_inference import SizeInference
 from cohortnb.algebra.language.syntax import Node, fault
 from cohortnb.algebra.notation.banded_matrices import E, O, Unit, ones
 from cohortnb.algebra.notation.expression import Expression
@@ -20,15 +20,15 @@ I, J = sympy.symbols("I J")
 _MAX_TYPED_BITS, _MAX_TYPED_LENGTH = 64, 400
 
 
-class Leaves:
+class NamesAndNumbers:
     """The names and numbers of one line."""
 
-    def __init__(self, survey: Survey, shapes: Shapes) -> None:
-        self.survey, self.shapes = survey, shapes
-        self.scope: Scope = survey.scope
-        self.plain = survey.plain
-        both = {"I", "J"} <= (survey.names if self.plain else survey.counted)
-        self.table = both or bool(survey.of_table) or (self.scope.table and not self.plain)
+    def __init__(self, inference: SizeInference, shapes: Shapes) -> None:
+        self.inference, self.shapes = inference, shapes
+        self.scope: Scope = inference.scope
+        self.plain = inference.plain
+        both = {"I", "J"} <= (inference.names if self.plain else inference.counted)
+        self.table = both or bool(inference.of_table) or (self.scope.table and not self.plain)
         self.tied = self.table and "K" not in self.scope.sizes and not self.scope.meaning("K")
         self.used: list[str] = []  # the keys of the declared and defined names, at each use
         self.unsized: dict[Node, Expression] = {}
@@ -45,14 +45,14 @@ class Leaves:
                 raise fault(f"{word} is unknown, because line {meaning.line} was not read.", node)
             self.used.append(key(word))
             return meaning.value
-        if (line := self.scope.former.get(key(word))) and word not in self.survey.counted:
+        if (line := self.scope.former.get(key(word))) and word not in self.inference.counted:
             raise fault(
                 f"The {word} of line {line} belongs to the derivation above. Declare it again.",
                 node,
             )
         if word == "K" and self.tied:
             return I + J - 1
-        if not self.plain and (counting or word in self.survey.counted):
+        if not self.plain and (counting or word in self.inference.counted):
             return sympy.Symbol(word)
         if word in OF_TABLE:
             return OF_TABLE[word](I, J)
@@ -87,10 +87,10 @@ class Leaves:
             raise fault(f"{word} needs its arguments, as in E(a), e(j, a) or tr(A).{own}", node)
         papers = word in ("I", "J", "K") and (self.plain or self.table)
         like_a_matrix = (
-            word[0].isupper() or word in self.survey.labels or (node.bold and not self.plain)
+            word[0].isupper() or word in self.inference.labels or (node.bold and not self.plain)
         )
         member = "_" in word and self.scope.meaning(word.partition("_")[0])
-        if (like_a_matrix or member) and not papers and word not in self.survey.counted:
+        if (like_a_matrix or member) and not papers and word not in self.inference.counted:
             raise fault(undeclared(word), node)
         if not self.plain and word.startswith("_"):
             raise fault("This subscript has no name to belong to.", node)

@@ -9,7 +9,7 @@ import sympy
 
 from cohortnb.algebra.language import arithmetic
 from cohortnb.algebra.language.ambiguities import Ambiguities
-from cohortnb.algebra.language.names_and_numbers import Leaves, number, undeclared
+from cohortnb.algebra.language.names_and_numbers import NamesAndNumbers, number, undeclared
 from cohortnb.algebra.language.scope import (
     FUNCTIONS,
     MEASURES,
@@ -18,7 +18,7 @@ from cohortnb.algebra.language.scope import (
     STRUCTURES,
     Scope,
 )
-from cohortnb.algebra.language.size_inference import Survey, limits
+from cohortnb.algebra.language.size_inference import SizeInference, limits
 from cohortnb.algebra.language.syntax import BESIDE, Node, fault
 from cohortnb.algebra.language.tokens import UnreadError
 from cohortnb.algebra.notation import banded_matrices
@@ -33,11 +33,11 @@ from cohortnb.errors import InputError
 class Reader:
     """Reads the trees of one line. ``shown`` keeps what each name was taken for."""
 
-    def __init__(self, survey: Survey) -> None:
-        self.survey, self.plain = survey, survey.plain
-        self.scope: Scope = survey.scope
+    def __init__(self, inference: SizeInference) -> None:
+        self.inference, self.plain = inference, inference.plain
+        self.scope: Scope = inference.scope
         self.shapes = arithmetic.Shapes()
-        self.leaves = Leaves(survey, self.shapes)
+        self.leaves = NamesAndNumbers(inference, self.shapes)
         self.shown: dict[Node, Any] = {}
         self.turned: dict[Node, bool] = {}  # whether each ^t is a transpose
         self.divisors: dict[Node, int] = {}  # how many factors were taken together from here
@@ -49,7 +49,7 @@ class Reader:
         try:
             if node not in self._values:
                 if not self.plain:
-                    Ambiguities(self.survey, self.value).check(node, counting)
+                    Ambiguities(self.inference, self.value).check(node, counting)
                 self._values[node] = self._value(node, counting)
             return self.shapes.settled(self._values[node])
         except InputError as error:
@@ -61,7 +61,7 @@ class Reader:
             return error
         message, unknown = re.subn(r"\?\d+", "?", str(error))
         message += " Give each I, O and 1 its size, as in I_n." if unknown else ""
-        doubts = self.survey.doubts() if isinstance(error, ShapeError) else []
+        doubts = self.inference.doubts() if isinstance(error, ShapeError) else []
         return fault(" ".join([message, *doubts]), node)
 
     def _value(self, node: Node, counting: bool) -> Any:
@@ -106,8 +106,12 @@ class Reader:
         )
 
     def _leaf(self, node: Node, counting: bool) -> Any:
-        if node in self.survey.subscripts and not counting and node.text not in self.survey.counted:
-            stem, sizes = self.survey.subscripts[node]
+        if (
+            node in self.inference.subscripts
+            and not counting
+            and node.text not in self.inference.counted
+        ):
+            stem, sizes = self.inference.subscripts[node]
             try:
                 return self.leaves.subscripted(node, stem, [self.value(x, True) for x in sizes])
             except InputError as error:
@@ -128,7 +132,7 @@ class Reader:
             return self.shown.setdefault(node, self.leaves.ones(node))
         value = self.value(node)
         letters = set() if is_matrix(value) else {x.name for x in value.free_symbols}
-        if doubtful := letters - self.survey.counted:
+        if doubtful := letters - self.inference.counted:
             raise fault(undeclared(min(doubtful)), node)
         return matrix_of(value)
 
@@ -142,11 +146,11 @@ class Reader:
         base, t = self.value(node.parts[0]), sympy.Symbol("t")
         if not is_matrix(base):
             return arithmetic.power(base, t)
-        self.survey.turns |= not is_square(base)
-        if not self.survey.turns and "t" not in self.survey.counted:
+        self.inference.turns |= not is_square(base)
+        if not self.inference.turns and "t" not in self.inference.counted:
             raise InputError("^t could be a transpose or a power. Write A' or A**t.")
-        self.turned[node] = self.survey.turns
-        return base.T if self.survey.turns else base**t
+        self.turned[node] = self.inference.turns
+        return base.T if self.inference.turns else base**t
 
     def _power(self, node: Node, counting: bool) -> Any:
         below = node.parts[0]
@@ -202,7 +206,7 @@ class Reader:
             raise InputError(f"Expected a number to divide by, but {described(bottom)}. Use ^-1.")
         if self.plain and not is_matrix(top) and not is_matrix(bottom):
             self.cancelled += (
-                [bottom] if {x.name for x in bottom.free_symbols} - self.survey.counted else []
+                [bottom] if {x.name for x in bottom.free_symbols} - self.inference.counted else []
             )
         return self.shapes.divide(top, bottom, keep=not (self.plain or counting))
 

@@ -15,7 +15,7 @@ from cohortnb.algebra.notation.scalars import is_matrix
 _BY = re.compile(r"[×:]|(?<=^\w)x(?=\w$)")  # between the sizes of a subscript
 
 
-class Survey:
+class SizeInference:
     """What some trees hold, found before any of them is given a value."""
 
     def __init__(

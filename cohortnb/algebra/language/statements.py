@@ -74,10 +74,10 @@ class Interpreter:
         reader.leaves.close(defining)
         weight = self._weight(reader)
         used = [self.scope.names[name] for name in reader.leaves.used]
-        self.scope.counted |= reader.survey.counted
-        self.scope.turns = reader.survey.turns
-        self.scope.table |= bool(reader.survey.of_table)
-        self.scope.counted |= {"I", "J"} if reader.survey.of_table else set()
+        self.scope.counted |= reader.inference.counted
+        self.scope.turns = reader.inference.turns
+        self.scope.table |= bool(reader.inference.of_table)
+        self.scope.counted |= {"I", "J"} if reader.inference.of_table else set()
         uses = frozenset(reader.leaves.used).union(*(meaning.uses for meaning in used))
         return uses, weight
 
@@ -114,7 +114,7 @@ class Interpreter:
         nodes = self._equal_parts(tree)
         values = [reader.value(node) for node in nodes]
         values = chain(values, reader, nodes) if nodes[1:] else values
-        if name.text in reader.survey.names:
+        if name.text in reader.inference.names:
             raise fault(f"{name.text} cannot be defined by itself.", name)
         uses, weight = self._close(reader, defining=True)
         sides = self._sides(nodes, values, reader, uses)
@@ -157,8 +157,11 @@ class Interpreter:
         claim, *extra = comparisons(tree)
         nodes = self._equal_parts(claim)
         values = [reader.value(node) for node in nodes]
-        survey = reader.survey
-        bare = "I" in survey.names - survey.counted - self.scope.counted and not reader.leaves.table
+        inference = reader.inference
+        bare = (
+            "I" in inference.names - inference.counted - self.scope.counted
+            and not reader.leaves.table
+        )
         if reader.plain and bare and any(map(is_matrix, values)):
             raise InputError("I is the identity here.")  # so the board's reading comes next
         before = [self.last] if goes_on and self.last else []

@@ -12,7 +12,7 @@ from cohortnb.apc.inputs.build.long_tables import Located, locate_values
 from cohortnb.apc.inputs.build.wide_tables import locate_wide
 from cohortnb.apc.standardisation.standard_populations import true_bounds
 from cohortnb.common.frames.class_labels import fold
-from cohortnb.common.input_warnings import Doubt
+from cohortnb.common.input_warnings import WarningNote
 from cohortnb.common.wording import counted, listing
 from cohortnb.errors import InputError
 
@@ -49,7 +49,9 @@ def future_sizes(frame: Any, data: Observations, cells: LexisGrid, notes: list[s
             f"or for each of its years.{_open_end(rows, cells)}"
         )
     if (empty := used & (values == 0) & (rows.age_bounds[0] < _RARE)).any():
-        notes.append(Doubt(f"The population is 0 in {rows.named(empty)}, which adds no cases."))
+        notes.append(
+            WarningNote(f"The population is 0 in {rows.named(empty)}, which adds no cases.")
+        )
     if (cell < 0).any():
         left = counted((cell < 0).sum(), "row")
         notes.append(f"Left out {left} of the population, for cells that are not projected.")
@@ -129,7 +131,7 @@ def _boxes(grid: LexisGrid) -> Array:
     return np.stack([np.minimum(ages, _NO_ONE), np.round(years, 9)], axis=1)
 
 
-def _doubts(data: Observations, cells: LexisGrid, sizes: Array) -> list[Doubt]:
+def _doubts(data: Observations, cells: LexisGrid, sizes: Array) -> list[WarningNote]:
     """A population in thousands, or for one year of five, jumps from the latest exposure."""
     latest = data.grid.period == len(data.grid.periods) - 1
     if data.family.quantity != "rate":
@@ -139,7 +141,7 @@ def _doubts(data: Observations, cells: LexisGrid, sizes: Array) -> list[Doubt]:
     if 1 / _JUMP < ratio < _JUMP:
         return []
     return [
-        Doubt(
+        WarningNote(
             f"The population in {cells.periods.labels[0]} is {ratio:.3g} times the table's latest "
             "exposure, year for year. Check that both have the same units: person-years over the "
             "whole period, and not thousands, nor the people of a single year."

@@ -5,7 +5,7 @@ import numpy as np
 from cohortnb.apc.cells.families import Family
 from cohortnb.apc.cells.grid import LexisGrid, Observations
 from cohortnb.apc.projections.projected_rates import ProjectedRates
-from cohortnb.common.input_warnings import Doubt
+from cohortnb.common.input_warnings import WarningNote
 
 _TESTED = 15  # years: the longest horizon in the manual's back-tests
 _JUMP, _YEARLY = 0.15, 0.07  # on the log scale: a bad year, and a fast trend
@@ -26,7 +26,7 @@ def general(data: Observations, future: LexisGrid) -> list[str]:
     return [note for note, applies in notes.items() if applies]
 
 
-def last_jump(past: LexisGrid, family: Family, whose: str) -> list[Doubt]:
+def last_jump(past: LexisGrid, family: Family, whose: str) -> list[WarningNote]:
     """A doubt if one group's last period is far from the one before, as when it is incomplete."""
     periods = np.unique(past.period)[-2:]
     before, last = (np.flatnonzero(past.period == each) for each in periods)
@@ -41,7 +41,7 @@ def last_jump(past: LexisGrid, family: Family, whose: str) -> list[Doubt]:
     earlier, latest = (past.periods.labels[each] for each in periods)
     change = f"{seen / expected:.3g} times those" if expected else "far above those"
     return [
-        Doubt(
+        WarningNote(
             f"{whose} has rates in {latest} that are {change} of {earlier}, and a projection "
             "starts from there. If that period is incomplete or wrong, leave it out."
         )
@@ -50,7 +50,7 @@ def last_jump(past: LexisGrid, family: Family, whose: str) -> list[Doubt]:
 
 def runaway(
     past: LexisGrid, family: Family, future: LexisGrid, found: ProjectedRates, whose: str
-) -> list[Doubt]:
+) -> list[WarningNote]:
     """A doubt if one group's rates, at its latest ages, double or halve within 15 years."""
     now, then = (np.flatnonzero(cells.period == cells.period.max()) for cells in (past, future))
     _, i, j = np.intersect1d(past.age[now], future.age[then], return_indices=True)
@@ -60,7 +60,7 @@ def runaway(
     if not start or start / most < end < start * most:
         return []
     return [
-        Doubt(
+        WarningNote(
             f"{whose} is projected to have {end / start:.2g} times its latest rates by "
             f"{future.periods.labels[-1]}. Few real trends go so far: compare the methods in a "
             "back-test before you report this."

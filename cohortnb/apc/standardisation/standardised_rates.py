@@ -18,7 +18,7 @@ from cohortnb.apc.standardisation.standard_populations import (
     true_bounds,
 )
 from cohortnb.common import arguments
-from cohortnb.common.input_warnings import Doubt, announce
+from cohortnb.common.input_warnings import WarningNote, announce
 from cohortnb.common.wording import counted, listing
 from cohortnb.errors import InputError
 
@@ -110,11 +110,11 @@ def _coverage(standard: Standard, lower: Array, upper: Array) -> tuple[Array, Ar
     return holds, needed
 
 
-def _absence(index: pd.Index, absent: dict[int, str]) -> Doubt:
+def _absence(index: pd.Index, absent: dict[int, str]) -> WarningNote:
     rows = index.to_frame().iloc[list(absent)].to_dict("records")
     places = [", ".join(f"{key} {label}" for key, label in row.items()) for row in rows]
     cells = [f"(age {ages}, {place})" for ages, place in zip(absent.values(), places, strict=True)]
-    return Doubt(
+    return WarningNote(
         f"There is no standardised figure in {counted(len(absent), 'row')}, for want of "
         f"{listing(cells)}. One on fewer ages could not be compared with the rest. Fill in those "
         "cells, or leave their ages out of every period."

@@ -17,7 +17,7 @@ from cohortnb.apc.trends.curves import Curves
 from cohortnb.apc.trends.design import Layout
 from cohortnb.apc.trends.estimators import Estimator, GroupFit, fit_group
 from cohortnb.common import arguments
-from cohortnb.common.input_warnings import Doubt, announce
+from cohortnb.common.input_warnings import WarningNote, announce
 from cohortnb.common.threads import one_thread
 from cohortnb.common.wording import listing
 from cohortnb.errors import ConvergenceWarning, InputError
@@ -122,7 +122,7 @@ def _on_the_table(data: Observations, layout: Layout, estimator: Estimator) -> l
     grid, cohorts, notes = data.grid, layout.classes["cohort"], list[str]()
     if data.covariates is not None:
         notes.append(
-            Doubt(
+            WarningNote(
                 f"The curves are not adjusted for the covariates ({data.formula}): the rows of "
                 "each cell were added up. apc.classical gives adjusted drifts."
             )

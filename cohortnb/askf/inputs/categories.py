@@ -10,7 +10,7 @@ import pandas as pd
 
 from cohortnb.common.frames.class_labels import DASHES, fold
 from cohortnb.common.frames.columns import declared_order
-from cohortnb.common.input_warnings import Doubt
+from cohortnb.common.input_warnings import WarningNote
 from cohortnb.common.wording import listing
 from cohortnb.errors import InputError
 
@@ -117,7 +117,7 @@ def natural_order(first: pd.Series, second: pd.Series) -> tuple[list[Any], str]:
     order = merged(*seen)
     if are_numbers(order):
         return _by_value(order), ""
-    return order, (Doubt if len(order) > 2 else str)(
+    return order, (WarningNote if len(order) > 2 else str)(
         f"The categories are in order of first appearance: {quoted(order, 12)}. The model depends "
         "on their order, so set order= if it should be another."
     )

@@ -12,7 +12,7 @@ from cohortnb.askf.inputs.labelled_counts import (
     ends_in_totals,
     too_large,
 )
-from cohortnb.common.input_warnings import Doubt
+from cohortnb.common.input_warnings import WarningNote
 from cohortnb.common.wording import size
 from cohortnb.errors import InputError
 
@@ -62,14 +62,14 @@ def checked_counts(cells: np.ndarray, rows: list[Any], columns: list[Any]) -> li
     if (cells % 1).any():
         _refuse_proportions(cells)
         notes.append(
-            Doubt(
+            WarningNote(
                 "Some counts are not whole numbers, as if they were weighted or rates. The tests "
                 "treat them as if they had been counted."
             )
         )
     elif _lines_near_100(cells, total):
         notes.append(
-            Doubt("Every row, or every column, adds up to about 100. Are these percentages?")
+            WarningNote("Every row, or every column, adds up to about 100. Are these percentages?")
         )
     if ends_in_totals(cells):
         notes.append("The last row and column are the sums of the others. If totals, remove them.")

@@ -10,7 +10,7 @@ from cohortnb.askf.inputs.categories import are_numbers, key, quoted
 from cohortnb.askf.inputs.labelled_counts import ends_in_totals
 from cohortnb.common.frames.class_labels import DASHES, fold
 from cohortnb.common.frames.value_labels import is_no_answer
-from cohortnb.common.input_warnings import Doubt, codes_among
+from cohortnb.common.input_warnings import WarningNote, codes_among
 
 ROMAN = ("0", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii")
 BOUNDS = re.compile(r"\b(?:to|and|or|over|under|more|less|than|above|below)\b|以[上下]|未満")
@@ -55,12 +55,12 @@ def _counts_up(labels: Sequence[Any]) -> bool:
     return all(key(label) == n for n, label in enumerate(labels, 1))
 
 
-def doubtful_order(labels: Sequence[Any]) -> list[Doubt]:
+def doubtful_order(labels: Sequence[Any]) -> list[WarningNote]:
     """A doubt if a square's categories are in alphabetical order, and not plainly in their own."""
     if _counts_up(labels) or not is_alphabetical(labels) or evident_order(labels) == list(labels):
         return []
     return [
-        Doubt(
+        WarningNote(
             f"The categories are in alphabetical order, as pandas.crosstab leaves them: "
             f"{quoted(labels, 12)}. The model depends on their order, so give it with order=."
         )
@@ -81,7 +81,7 @@ def off_the_scale(labels: Sequence[Any], counts: np.ndarray) -> list[Any]:
     return [label for label in labels if key(label) in codes]
 
 
-def doubtful_categories(labels: Sequence[Any], counts: np.ndarray) -> list[Doubt]:
+def doubtful_categories(labels: Sequence[Any], counts: np.ndarray) -> list[WarningNote]:
     """A doubt if a category that has been chosen seems to be no grade."""
     places = [list(labels).index(label) for label in off_the_scale(labels, counts)]
     if not (odd := [labels[n] for n in places if counts[n].any() or counts[:, n].any()]):
@@ -90,4 +90,4 @@ def doubtful_categories(labels: Sequence[Any], counts: np.ndarray) -> list[Doubt
         f"{quoted(odd)} counts as a grade of the scale, but looks like no answer or a total. If it "
         f"is, give askf.read leave_out={odd!r}."
     )
-    return [Doubt(text)]
+    return [WarningNote(text)]

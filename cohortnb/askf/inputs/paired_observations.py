@@ -11,7 +11,7 @@ from cohortnb.askf.inputs.labelled_counts import LabelledCounts
 from cohortnb.common.frames.column_roles import is_rate
 from cohortnb.common.frames.columns import find_column, notes_of, numeric_column
 from cohortnb.common.frames.totals import is_total
-from cohortnb.common.input_warnings import Doubt
+from cohortnb.common.input_warnings import WarningNote
 from cohortnb.common.wording import counted
 from cohortnb.errors import InputError
 
@@ -31,7 +31,9 @@ def cross_tabulate(
         raise InputError("row, column and count must each name a different column.")
     notes = list(notes_of(frame))
     if is_rate(count):
-        notes.append(Doubt(f"{count!r} is named like a percentage, and the tests need counts."))
+        notes.append(
+            WarningNote(f"{count!r} is named like a percentage, and the tests need counts.")
+        )
     weights = np.ones(len(frame)) if count is None else numeric_column(frame, count)
     coded = [_coded(frame[name], most) for name in names]
     blank = np.any([codes < 0 for codes, _ in coded], axis=0)

@@ -7,14 +7,16 @@ import pandas as pd
 
 from cohortnb.common.formulas.matrices import Formula, columns_in, design
 from cohortnb.common.formulas.terms import quote
-from cohortnb.common.input_warnings import Doubt
+from cohortnb.common.input_warnings import WarningNote
 from cohortnb.errors import InputError
 
 FAR = 20  # standard deviations from zero
 SAMPLE = 5000  # distinct rows
 
 
-def lost_to_rounding(frame: pd.DataFrame, formula: Formula, aliased: Sequence[str]) -> list[Doubt]:
+def lost_to_rounding(
+    frame: pd.DataFrame, formula: Formula, aliased: Sequence[str]
+) -> list[WarningNote]:
     """A doubt for each of the ``aliased`` terms that is not aliased once its columns are moved."""
     rows = frame[columns_in(frame, formula)].drop_duplicates().head(SAMPLE)
     numbers = rows.select_dtypes("number").astype(float)
@@ -38,7 +40,7 @@ def lost_to_rounding(frame: pd.DataFrame, formula: Formula, aliased: Sequence[st
             if ranks[1] - ranks[0] == len(own) > 0:
                 centre = f"({quote(used[0])} - {numbers[used[0]].mean():.0f})"
                 doubts.append(
-                    Doubt(
+                    WarningNote(
                         f"{term.label!r} is aliased only through rounding: {used[0]!r} is so far "
                         f"from zero that its powers are alike. Centre it, as in I({centre}^2)."
                     )

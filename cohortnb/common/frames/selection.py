@@ -12,7 +12,7 @@ from cohortnb.common import arguments
 from cohortnb.common.frames.class_labels import fold
 from cohortnb.common.frames.columns import find_column, holds_numbers
 from cohortnb.common.frames.totals import is_everyone, is_total, sex_of
-from cohortnb.common.input_warnings import Doubt
+from cohortnb.common.input_warnings import WarningNote
 from cohortnb.common.questions import MAX_LISTED, Field, Interview
 from cohortnb.common.wording import counted, listing
 from cohortnb.errors import InputError
@@ -129,7 +129,9 @@ def narrowed(interview: Interview, frames: Sequence[pd.DataFrame]) -> list[pd.Da
                         )
                 if (blank := frame[column].isna().sum()) > len(frame) / 2:
                     text = f"{column!r} is blank in {counted(blank, 'row')}, which were left out."
-                    interview.notes.append(Doubt(f"{text} Is it written only once for each group?"))
+                    interview.notes.append(
+                        WarningNote(f"{text} Is it written only once for each group?")
+                    )
                 frames[n] = frame[rows_with(frame[column], values)]
         interview.notes.append(f"Kept the rows where {column!r} is {listing(values, 8, 'or')}.")
     return frames

@@ -17,7 +17,7 @@ from cohortnb.common.frames.columns import factorise, find_column, notes_of, num
 from cohortnb.common.frames.time_order import named_order
 from cohortnb.common.frames.totals import is_total
 from cohortnb.common.frames.value_labels import as_codes
-from cohortnb.common.input_warnings import Doubt
+from cohortnb.common.input_warnings import WarningNote
 from cohortnb.common.wording import listing
 from cohortnb.errors import InputError
 from cohortnb.keystage.inputs.panel import Panel, Stages, names_in, require_frame, require_stages
@@ -152,7 +152,9 @@ def _stage_order(
         )
     note = f"The stages follow the order of the rows: {listing(labels[order], 12)}."
     if is_sorted(labels[order]) and order != named_order(labels.tolist()):
-        note = Doubt(f"{note} That is alphabetical: if it is not their order, give stages=[...].")
+        note = WarningNote(
+            f"{note} That is alphabetical: if it is not their order, give stages=[...]."
+        )
     return order, (note,)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from cohortnb.common.formulas import Design
 from cohortnb.common.frames.class_labels import fold
-from cohortnb.common.input_warnings import Doubt, coded_values
+from cohortnb.common.input_warnings import WarningNote, coded_values
 from cohortnb.common.wording import counted, listing
 from cohortnb.errors import InputError
 from cohortnb.keystage.inputs.imputation import DONORS
@@ -125,7 +125,7 @@ def doubtful_levels(design: Design) -> list[str]:
                 notes.append(f"{variable.label!r} is blank in places: blank counts as a level.")
             elif twin is not level:
                 text = f"In {variable.label!r}, {twin!r} and {level!r} count as two levels."
-                notes.append(Doubt(text))
+                notes.append(WarningNote(text))
     return notes
 
 

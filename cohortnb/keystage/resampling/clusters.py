@@ -11,7 +11,7 @@ from cohortnb.common import arguments
 from cohortnb.common.frames.class_labels import fold
 from cohortnb.common.frames.column_roles import fit_to_role
 from cohortnb.common.frames.columns import determines, factorise, find_column
-from cohortnb.common.input_warnings import Doubt
+from cohortnb.common.input_warnings import WarningNote
 from cohortnb.common.wording import listing
 from cohortnb.errors import InputError
 from cohortnb.keystage.inputs.long_format import identify
@@ -76,13 +76,13 @@ def _is_blank(column: pd.Series) -> np.ndarray:
     return np.array([*(not str(label).strip() for label in labels), True])[codes]
 
 
-def _twins(labels: pd.DataFrame) -> Iterator[Doubt]:
+def _twins(labels: pd.DataFrame) -> Iterator[WarningNote]:
     """Labels that may be one, typed in two ways. They stay apart: "Aa" and "aa" can differ."""
     for name, column in labels.select_dtypes(exclude="number").items():
         first: dict[str, object] = {}
         for label in column.unique().tolist():
             if (twin := first.setdefault(fold(label), label)) is not label:
-                yield Doubt(f"In {name!r}, {twin!r} and {label!r} count as two clusters.")
+                yield WarningNote(f"In {name!r}, {twin!r} and {label!r} count as two clusters.")
                 break
 
 
@@ -118,7 +118,7 @@ def what_was_resampled(panel: Panel, clusters: Clusters | None) -> list[str]:
         for stage in (0, -1):
             if correlation := _likeness(codes, panel.values[:, stage]):
                 return [
-                    Doubt(
+                    WarningNote(
                         f"The intervals take the {panel.noun}s as independent, but those with the "
                         f"same {name!r} correlate at {correlation:.2f} at stage "
                         f"{panel.stages.tolist()[stage]!r}. If they belong together, give "

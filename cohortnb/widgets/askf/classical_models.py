@@ -27,7 +27,7 @@ STYLE = """<style>
 </style>"""
 
 
-class Beside:
+class ClassicalModels:
     """Keeps the result of ``askf.classical`` while the table and the level stay the same."""
 
     def __init__(self) -> None:

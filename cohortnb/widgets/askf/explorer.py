@@ -18,7 +18,7 @@ from cohortnb.askf.tables import Square, as_table
 from cohortnb.common.report import Report, Table
 from cohortnb.common.wording import counted, escape, p_value
 from cohortnb.errors import InputWarning
-from cohortnb.widgets.askf.classical_models import Beside
+from cohortnb.widgets.askf.classical_models import ClassicalModels
 from cohortnb.widgets.askf.count_editor import WIDTH, CountsEditor
 from cohortnb.widgets.base import controls
 from cohortnb.widgets.base.explorer import Explorer
@@ -91,7 +91,7 @@ class ASkfExplorer(Explorer):
         self._counts = CountsEditor(lambda: self._run(self._refresh))
         self._estimates = w.HTML(layout={"max_height": "150px", "overflow": "auto"})
         self._estimates.add_class("cohortnb-estimates")
-        self._words, self._classical = w.HTML(), Beside()
+        self._words, self._classical = w.HTML(), ClassicalModels()
         self._models = w.HTML().add_class("cohortnb-models")
         self._form = upload_panel(["Choose a file"], understand, "askf.read", self._on_upload)
         beside = w.VBox([self._counts, self._estimates], layout={"width": f"{WIDTH + 14}px"})

@@ -66,7 +66,7 @@ class Upload:
         return cls(name, frame, call("read_table", repr(name), **options), ("read_table",))
 
 
-class Herald(w.HTML):
+class FileNotice(w.HTML):
     """Hears of a chosen file from the browser, in a small message that goes ahead of the file."""
 
     files = traitlets.Any().tag(sync=True)
@@ -79,8 +79,8 @@ class FileSlot(w.VBox):
         self.upload: Upload | None = None
         self.error = ""
         self._label, self._place = label, controls.row()
-        self._herald = Herald(layout={"display": "none"})
-        self._herald.observe(self._on_herald, "files")
+        self._notice = FileNotice(layout={"display": "none"})
+        self._notice.observe(self._on_notice, "files")
         self._file: Any = ()
         self._new_chooser()
         self.options: dict[str, Any] = {
@@ -96,7 +96,7 @@ class FileSlot(w.VBox):
         controls.show(self._settings, False)
         for control in self.options.values():
             control.observe(self._read, "value")
-        super().__init__([self._place, self._settings, self.preview, self._herald])
+        super().__init__([self._place, self._settings, self.preview, self._notice])
 
     def give(self, upload: Upload) -> None:
         """Hold a table that came from no file, until a file is chosen."""
@@ -106,10 +106,10 @@ class FileSlot(w.VBox):
     def _new_chooser(self) -> None:
         chooser = w.FileUpload(description=self._label, layout={"width": "auto"})
         chooser.observe(self._on_file, "value")
-        self._link = w.jsdlink((chooser, "value"), (self._herald, "files"))
+        self._link = w.jsdlink((chooser, "value"), (self._notice, "files"))
         self._place.children = [chooser]
 
-    def _on_herald(self, change: Any) -> None:
+    def _on_notice(self, change: Any) -> None:
         """The server drops a message that is too large, and the kernel would never know.
 
         So the previous file goes as soon as a large one is chosen. The button that sent it would

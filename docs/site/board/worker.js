@@ -5,7 +5,7 @@
 const HOME = "https://board.invalid/"; // only a name: Pyodide's requests never leave this worker
 const TOO_DEEP = "Something is nested too deeply for this browser. Split it up.";
 
-/** @type {any} Python's RemoteBoard */
+/** @type {any} Python's JsonBoard */
 let board;
 /** @type {any} the generator of news about the present text */
 let check;
@@ -30,7 +30,7 @@ async function start(parts) {
   const packages = new Uint8Array(await parts["packages.zip"].arrayBuffer());
   pyodide.FS.writeFile("/packages.zip", packages, { canOwn: true });
   pyodide.pyimport("sys").path.append("/packages.zip");
-  board = pyodide.pyimport("cohortnb.algebra.board.json_interface").RemoteBoard();
+  board = pyodide.pyimport("cohortnb.algebra.board.json_interface").JsonBoard();
 }
 
 /**

@@ -2,7 +2,7 @@
 
 import json
 
-from cohortnb.algebra.board.json_interface import RemoteBoard
+from cohortnb.algebra.board.json_interface import JsonBoard
 
 TEXT = "let A, B: n x n\n(A B)' = B'A'\nA B = B A\n"
 
@@ -16,7 +16,7 @@ def waiting(rows):
 
 
 def test_the_rows_come_first_and_then_each_verdict():
-    rows, proved, false, done = news(RemoteBoard(), TEXT)
+    rows, proved, false, done = news(JsonBoard(), TEXT)
     assert waiting(rows) == [2, 3]
     assert proved["place"] == 1 and "✓ proved" in proved["row"]["html"]
     assert false["place"] == 2 and "✗ false" in false["row"]["html"]
@@ -24,14 +24,14 @@ def test_the_rows_come_first_and_then_each_verdict():
 
 
 def test_a_check_that_is_broken_off_keeps_its_verdicts():
-    board = RemoteBoard()
+    board = JsonBoard()
     check = board.check(TEXT)
     next(check), next(check)
     assert waiting(news(board, TEXT)[0]) == [3]
 
 
 def test_a_verdict_does_not_outlive_its_assumption():
-    board = RemoteBoard()
+    board = JsonBoard()
     assumed = TEXT.replace("\n", "\nassume A = B\n", 1)
     assert news(board, assumed)[-1]["summary"] == "2 steps: 2 proved."
     assert "1 false" in news(board, TEXT)[-1]["summary"]
@@ -39,4 +39,4 @@ def test_a_verdict_does_not_outlive_its_assumption():
 
 def test_a_text_past_the_limits_is_refused():
     message = "The text has 2,001 lines; the limit is 2,000."
-    assert news(RemoteBoard(), "a\n" * 2001) == [{"kind": "refused", "message": message}]
+    assert news(JsonBoard(), "a\n" * 2001) == [{"kind": "refused", "message": message}]

@@ -18,7 +18,7 @@ from cohortnb.algebra.provers.noncommutative.certificate import Combination, Ima
 from cohortnb.algebra.provers.noncommutative.completion import Completion, Rule
 
 
-class Facts:
+class NestedRelations:
     """Feeds a completion. Each fact is added once."""
 
     def __init__(self, completion: Completion) -> None:

@@ -33,9 +33,12 @@ from cohortnb.algebra.provers.noncommutative.certificate import (
     Premise,
 )
 from cohortnb.algebra.provers.noncommutative.completion import Completion
-from cohortnb.algebra.provers.noncommutative.nested_relations import Facts
+from cohortnb.algebra.provers.noncommutative.nested_relations import NestedRelations
 from cohortnb.algebra.provers.noncommutative.patterned_relations import differ, guesses
-from cohortnb.algebra.provers.noncommutative.ranks_and_determinants import Measures, consequences
+from cohortnb.algebra.provers.noncommutative.ranks_and_determinants import (
+    RanksAndDeterminants,
+    consequences,
+)
 from cohortnb.algebra.provers.noncommutative.translation import Translator, formula_of, shape_of
 
 _ROUND = 12  # overlaps between two looks at the goal
@@ -146,7 +149,7 @@ class Prover:
             proof.certificates += [certificate] if certificate else []
             return bool(certificate)
 
-        measures = Measures(given, holds, self._design_rank, self.sizes.sizes)
+        measures = RanksAndDeterminants(given, holds, self._design_rank, self.sizes.sizes)
         sides = measures.rewritten(left), measures.rewritten(right)
         proof.established, proof.relied = measures.established, measures.relied
         plain, given = (
@@ -265,7 +268,7 @@ def _reduced(
     goal: Polynomial, premises: list[Premise], completion: Completion
 ) -> tuple[Polynomial, list[Part]]:
     """What is left of the goal when the work ends or is spent, and what was taken from it."""
-    facts, rest, parts = Facts(completion), goal, list[Part]()
+    facts, rest, parts = NestedRelations(completion), goal, list[Part]()
     try:
         for premise in premises if goal else []:
             completion.add(premise, premise.polynomial)

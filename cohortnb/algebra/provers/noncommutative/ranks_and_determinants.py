@@ -71,7 +71,7 @@ def _partner(node: Expression) -> Any:
     return _PARTNERS[type(node)](*node.args) if type(node) in _PARTNERS else None
 
 
-class Measures:
+class RanksAndDeterminants:
     """``holds`` proves an equality, and ``design_rank`` gives the rank of the papers' X if it can.
 
     ``theorems`` gathers, in words, the theorems applied, and ``relied`` the inverses that they

@@ -15,7 +15,7 @@ from cohortnb.apc.cells.age_spans import overlaps
 from cohortnb.apc.cells.classes import Array, Classes
 from cohortnb.apc.cells.grid import LexisGrid
 from cohortnb.common.frames.class_labels import Interval, parse_classes, read_labels
-from cohortnb.common.input_warnings import Doubt
+from cohortnb.common.input_warnings import WarningNote
 from cohortnb.common.wording import listing
 from cohortnb.errors import InputError
 
@@ -99,7 +99,7 @@ def _open_note(classes: list[Interval], reach: str, cut: float) -> str:
     note = f"The open age {subject} taken to {reach}, one class beyond {cut:g}."
     if all(cut in (c.lower, c.upper) for c in classes):
         return note
-    return Doubt(
+    return WarningNote(
         f"{note} Every year of age in an open class counts equally, however few people it has, "
         "which can bias the effects and drifts where that class changes. Compare with a "
         "fit that has one open class throughout, from regrouped(age_width=)."
@@ -165,14 +165,14 @@ def change_notes(rows: LexisGrid) -> list[str]:
     ]
 
 
-def _staggered(spans: Classes) -> list[Doubt]:
+def _staggered(spans: Classes) -> list[WarningNote]:
     """Classes that cut across one another pass any misfit on from each finest class to the next."""
     later = np.less.outer(spans.lower, spans.lower) & np.less.outer(spans.upper, spans.upper)
     if not len(pairs := np.argwhere(later & overlaps(spans, spans))):
         return []
     one, other = (spans.labels[i] for i in pairs[0])
     return [
-        Doubt(
+        WarningNote(
             f"{CHANGE} so that some cut across others, as {one} and {other} do. The effects of the "
             "finest classes can then zigzag, by more than their intervals allow: read them as "
             "averages over the table's own classes."

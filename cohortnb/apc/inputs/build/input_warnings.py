@@ -8,40 +8,40 @@ from cohortnb.apc.cells.classes import Array, Classes
 from cohortnb.apc.cells.grid import LexisGrid
 from cohortnb.apc.inputs.build.column_blocks import A_YEAR
 from cohortnb.common.frames.column_roles import is_rate
-from cohortnb.common.input_warnings import Doubt, coded_values
+from cohortnb.common.input_warnings import WarningNote, coded_values
 from cohortnb.common.wording import counted, listing
 
 MAX_AGE = 130
-FRACTIONS = Doubt(
+FRACTIONS = WarningNote(
     "Some counts are not whole numbers. If they are rates or percentages, give them as rate=, with "
     "per=. If they are weighted or estimated counts, they are treated as if they had been counted."
 )
 
 
-def doubtful_name(name: Any) -> list[Doubt]:
+def doubtful_name(name: Any) -> list[WarningNote]:
     """Events in a column whose name says that they are rates."""
     text = (
         f"{name!r} is named like a rate, but was given as the events. Give the counts as events=, "
         "and the rates as rate=, with per=."
     )
-    return [Doubt(text)] if is_rate(name) else []
+    return [WarningNote(text)] if is_rate(name) else []
 
 
-def doubtful_counts(events: Array, exposure: Array | None, name: Any) -> list[Doubt]:
+def doubtful_counts(events: Array, exposure: Array | None, name: Any) -> list[WarningNote]:
     """Rates given as events, fractional counts, and exposure that is too small to be exposure."""
     doubts = doubtful_name(name)
     if not doubts and (np.abs(events - events.round()) > 1e-6).any():
         doubts.append(FRACTIONS)
     if exposure is not None and (events > exposure).all():
         doubts.append(
-            Doubt(
+            WarningNote(
                 "Events exceed exposure in every cell. Are the two the right way round, or is the "
                 "exposure a rate, or in thousands?"
             )
         )
     elif exposure is not None and np.median(events / exposure) > 0.5:
         doubts.append(
-            Doubt(
+            WarningNote(
                 "In most cells the exposure is hardly larger than the events, or smaller. Is it "
                 "really person-years, and not a rate, a limit of an interval, or in thousands?"
             )
@@ -55,7 +55,7 @@ def are_numbered(classes: Classes) -> bool:
     return first in (0, 1) and bool((classes.upper == first + 1 + np.arange(len(classes))).all())
 
 
-def doubtful_classes(rows: LexisGrid) -> list[Doubt]:
+def doubtful_classes(rows: LexisGrid) -> list[WarningNote]:
     """Ages and periods that are not in years, so that drifts and cohorts would be wrong."""
     ages, periods = rows.ages, rows.periods
     span = f"{periods.labels[0]} to {periods.labels[-1]}"
@@ -82,17 +82,19 @@ def doubtful_classes(rows: LexisGrid) -> list[Doubt]:
             f"The periods ({span}) look like two-digit years, so the cohorts are mislabelled, and "
             "2000 would come first. Write the years in full, or give apc.read the century=."
         )
-    return [Doubt(text)]
+    return [WarningNote(text)]
 
 
-def doubtful_outcome(y: Array, name: Any, ends: tuple[float, float], guessed: bool) -> list[Doubt]:
+def doubtful_outcome(
+    y: Array, name: Any, ends: tuple[float, float], guessed: bool
+) -> list[WarningNote]:
     """Codes among the values of an outcome. ``guessed``: nobody named the family."""
     sample = y[:: max(len(y) // 1000, 1)]
     if guessed and ((sample == 0) | (sample == 1)).mean() > 0.9:
         strays = y[(y != 0) & (y != 1)]
         if 0 < len(strays) <= max(1, len(y) / 100):
             return [
-                Doubt(
+                WarningNote(
                     f"{name!r} is 0 or 1 in all but {counted(len(strays), 'record')} "
                     f"({listing(f'{x:g}' for x in np.unique(strays))}), which makes the family "
                     "Gaussian, not binomial. If that is a slip or a code for no answer, make it "

@@ -6,7 +6,7 @@ import numpy as np
 
 from cohortnb.apc.cells.classes import Array
 from cohortnb.common import arguments
-from cohortnb.common.input_warnings import Doubt
+from cohortnb.common.input_warnings import WarningNote
 from cohortnb.common.questions import Field, Interview
 from cohortnb.common.wording import counted
 from cohortnb.errors import InputError
@@ -40,7 +40,7 @@ def without_rates(values: dict[str, Array], per: Any, notes: list[str]) -> dict[
     events = values["events"]
     if (zero := (rate == 0) | ((events == 0) & (rate > 0))).any():
         notes.append(
-            Doubt(
+            WarningNote(
                 f"A zero rate gives no exposure, and there is one in {counted(zero.sum(), 'cell')}."
                 " Leaving out the lowest cells biases a fit upwards: give the populations instead."
             )
@@ -49,7 +49,7 @@ def without_rates(values: dict[str, Array], per: Any, notes: list[str]) -> dict[
     return {"events": events, "exposure": events * per / np.where(zero, np.nan, rate)}
 
 
-def _coarse(rates: Array) -> list[Doubt]:
+def _coarse(rates: Array) -> list[WarningNote]:
     """Rates that were printed with so few digits that the exposure is off by 5% or more."""
     for decimals in range(7):
         if np.allclose(rates, rates.round(decimals), rtol=1e-9, atol=0):
@@ -58,5 +58,5 @@ def _coarse(rates: Array) -> list[Doubt]:
                 f"The rate is rounded to one figure in {counted(rough, 'cell')}, where the "
                 "exposure may be out by 5 to 50%. Give the populations if you have them."
             )
-            return [Doubt(text)] if rough else []
+            return [WarningNote(text)] if rough else []
     return []

@@ -24,7 +24,7 @@ from cohortnb.common import arguments
 from cohortnb.common.frames.class_labels import fold
 from cohortnb.common.frames.columns import notes_of, numeric_column
 from cohortnb.common.frames.value_labels import as_codes, codes_of, is_no_answer
-from cohortnb.common.input_warnings import Doubt, coded_values
+from cohortnb.common.input_warnings import WarningNote, coded_values
 from cohortnb.common.wording import counted, listing
 from cohortnb.errors import InputError
 
@@ -106,7 +106,7 @@ def _yes_as_one(frame: pd.DataFrame, outcome: Hashable, notes: list[str]) -> pd.
         notes.extend(told)
         if odd := [label for label in distinct if is_no_answer(label)]:
             notes.append(
-                Doubt(
+                WarningNote(
                     f"{listing(map(repr, odd))} counts as a score of {outcome!r}. If it means no "
                     f"answer, give read_table missing={{{outcome!r}: {odd!r}}}."
                 )

@@ -13,7 +13,7 @@ from cohortnb.apc.inputs.detect.year_labels import AXES, written
 from cohortnb.common.frames.class_labels import Axis, Interval, fold
 from cohortnb.common.frames.column_roles import fit_to_role, is_derived
 from cohortnb.common.frames.columns import determines, only
-from cohortnb.common.input_warnings import Doubt
+from cohortnb.common.input_warnings import WarningNote
 from cohortnb.common.questions import Field, Interview, as_choices
 from cohortnb.errors import InputError
 
@@ -97,7 +97,7 @@ def find_axes(sheets: list[Sheet], interview: Interview) -> list[Sheet]:
             raise InputError(f"{columns['age']!r} cannot be both the age and the period.")
         if fit_to_role(columns["period"], "birth"):
             interview.notes.append(
-                Doubt(f"{columns['period']!r} is named like a cohort, not a period.")
+                WarningNote(f"{columns['period']!r} is named like a cohort, not a period.")
             )
         before = dict(columns.items())
         known = {c: role for c, role in sheet.known.items() if role not in columns}

@@ -27,7 +27,7 @@ from cohortnb.common.frames.class_labels import fold
 from cohortnb.common.frames.column_roles import fit_to_role
 from cohortnb.common.frames.columns import numeric_column
 from cohortnb.common.frames.selection import Selection, level_key, select
-from cohortnb.common.input_warnings import Doubt
+from cohortnb.common.input_warnings import WarningNote
 from cohortnb.common.questions import Field, Interview, as_choices
 from cohortnb.common.wording import counted, listing
 from cohortnb.errors import InputError
@@ -192,5 +192,5 @@ def _compare_constants(frames: list[pd.DataFrame], notes: list[str]) -> None:
         alone = len(mine) == len(theirs) == 1 and fit_to_role(column, "group")
         if alone and level_key(mine[0]) != level_key(theirs[0]):
             notes.append(
-                Doubt(f"{column!r} is {mine[0]} in one file and {theirs[0]} in the other.")
+                WarningNote(f"{column!r} is {mine[0]} in one file and {theirs[0]} in the other.")
             )

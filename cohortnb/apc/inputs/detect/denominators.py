@@ -14,7 +14,7 @@ from cohortnb.common.frames.class_labels import Axis, Interval, parse_classes
 from cohortnb.common.frames.column_roles import fit_to_role
 from cohortnb.common.frames.columns import complete_sums
 from cohortnb.common.frames.selection import level_key
-from cohortnb.common.input_warnings import Doubt
+from cohortnb.common.input_warnings import WarningNote
 from cohortnb.common.questions import YES_OR_NO, Field, Interview, as_choices
 from cohortnb.common.wording import listing, plural
 from cohortnb.errors import InputError
@@ -37,7 +37,9 @@ def join(
     shared = [c for c in labels if c in cells and c in other]
     for column in labels:
         if column not in other and fit_to_role(column, "group"):
-            notes.append(Doubt(f"The second file has no {column!r}, so each has the same {role}."))
+            notes.append(
+                WarningNote(f"The second file has no {column!r}, so each has the same {role}.")
+            )
     other = other.assign(parts=1)
     for what in AXES:
         parse_classes(cells[what].unique().tolist(), what)
@@ -55,7 +57,9 @@ def join(
         spelling = {level_key(value): value for value in cells[column].unique()}
         theirs = {value: spelling.get(level_key(value)) for value in other[column].unique()}
         if lacking := [value for value in spelling.values() if value not in theirs.values()]:
-            notes.append(Doubt(f"The second file has no {column!r} {listing(map(repr, lacking))}."))
+            notes.append(
+                WarningNote(f"The second file has no {column!r} {listing(map(repr, lacking))}.")
+            )
         other[column] = other[column].astype(object).map(theirs)
     keys = [*AXES, *(c for c in labels if c in other)]
     sums = other.groupby(keys, observed=True).agg(

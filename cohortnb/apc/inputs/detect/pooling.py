@@ -12,7 +12,7 @@ from cohortnb.common.frames.class_labels import parse_classes
 from cohortnb.common.frames.column_roles import fit_to_role, words_of
 from cohortnb.common.frames.columns import complete_sums
 from cohortnb.common.frames.totals import is_everyone
-from cohortnb.common.input_warnings import Doubt
+from cohortnb.common.input_warnings import WarningNote
 from cohortnb.common.questions import YES_OR_NO, Field, Interview
 from cohortnb.common.wording import counted, listing
 from cohortnb.errors import InputError
@@ -55,7 +55,7 @@ def without_unexposed(cells: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     if (none := (cells["exposure"] == 0) & (cells["events"] > 0)).any():
         events, places = cells.loc[none, "events"].sum(), counted(none.sum(), "cell")
         text = f"The population is zero in {places} with {counted(events, 'event')}"
-        notes.append(Doubt(f"{text}, so it counts as missing there."))
+        notes.append(WarningNote(f"{text}, so it counts as missing there."))
     return cells.assign(exposure=cells["exposure"].mask(none))
 
 
@@ -107,7 +107,9 @@ def pool(
     notes.append(f"{note}.")
     if short := int((groups.size() < count).sum()):
         notes.append(
-            Doubt(f"In {counted(short, 'cell')}, some values of {column!r} have no row to add.")
+            WarningNote(
+                f"In {counted(short, 'cell')}, some values of {column!r} have no row to add."
+            )
         )
     return (_as_means(sums) if "mean" in cells else sums).reset_index()
 
