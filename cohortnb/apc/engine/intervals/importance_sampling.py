@@ -1,6 +1,6 @@
-"""Importance sampling of a density on positive numbers, with no randomness.
+"""Importance sampling of a density on positive numbers, at quasi-random points.
 
-Points are spread evenly over a few proposal distributions. Each later batch comes from the mean and
+Sobol' points are spread over a few proposal distributions. Each later batch comes from the mean and
 covariance of the weighted points so far, and every point is weighed against all the proposals.
 """
 
@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from scipy import linalg, special
@@ -41,13 +42,12 @@ class Proposal:
         return -(_TAILS + 1) / 2 * np.log1p(z**2 / _TAILS).sum(axis=0) - self.log_volume
 
 
-def evenly_spread(first: int, count: int, dimensions: int) -> Array:
-    """Points of the unit cube, by steps in the powers of a generalised golden ratio."""
-    ratio = 2.0
-    for _ in range(40):
-        ratio = (1 + ratio) ** (1 / (dimensions + 1))
-    steps = ratio ** -np.arange(1.0, dimensions + 1)
-    return (0.5 + np.outer(np.arange(first, first + count), steps)) % 1
+@cache
+def sobol_points(dimensions: int) -> Array:
+    """Enough points of the unit cube for every batch, and the same ones on every run."""
+    from scipy.stats import qmc  # slow to import, and a fit with no intervals does without
+
+    return qmc.Sobol(dimensions, rng=0).random_base2((BATCH * MAX_BATCHES - 1).bit_length())
 
 
 def effective_size(weights: Array) -> float:
@@ -68,7 +68,7 @@ def sample(
     for _ in range(MAX_BATCHES):
         for proposal in proposals:
             drawn, count = sum(n for _, n in used), BATCH // len(proposals)
-            new = proposal.points(evenly_spread(drawn, count, len(proposal.centre)))
+            new = proposal.points(sobol_points(len(proposal.centre))[drawn : drawn + count])
             used.append((proposal, count))
             points.extend(new[(new > 0).all(axis=1)])
         visits.extend(map(visit, points[len(visits) :]))
