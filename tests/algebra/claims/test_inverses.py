@@ -1,4 +1,6 @@
-"""The ledger's results that rest on inverses, computed again in NumPy."""
+"""The ledger's results that rest on inverses, written out at one size and held against NumPy."""
+
+from fractions import Fraction
 
 import numpy as np
 import pytest
@@ -10,16 +12,9 @@ from cohortnb import algebra
 from cohortnb.algebra.claims.asymmetry_models.covariance import covariance
 from cohortnb.algebra.claims.cohort_models.mixed_model import mixed_model
 from cohortnb.algebra.claims.key_factor_key_stage.projections import projections
+from cohortnb.algebra.notation.explicit_matrices import Sparse, Writer
 
 CLAIMS = [*mixed_model(), *covariance(), *projections()]
-
-
-def same(left, right):
-    assert_allclose(left, right, atol=1e-9)
-
-
-def hat(X):
-    return X @ inv(X.T @ X) @ X.T
 
 
 @pytest.mark.parametrize("claim", CLAIMS, ids=lambda claim: claim.about[:30])
@@ -34,36 +29,59 @@ def test_its_statement_is_proved_by_check_and_a_slip_in_it_is_refuted(claim):
     )
 
 
+def hat(X):
+    return X @ inv(X.T @ X) @ X.T
+
+
+def draws(*shapes):
+    rng = np.random.default_rng(0)
+    return [rng.integers(-9, 10, shape).astype(float) for shape in shapes]
+
+
+def assert_sides(claim, expected, given, sizes):
+    """Both sides of the ledger's claim come to ``expected``, for these matrices."""
+
+    def value(name, rows, columns):
+        assert given[name].shape == (rows, columns)
+        return Sparse(rows, columns, {at: Fraction(x) for at, x in np.ndenumerate(given[name])})
+
+    for side in claim.run("any").verdict.sides:
+        written = Writer(10**7, value).matrix(side, sizes).as_sympy()
+        assert_allclose(np.array(written, dtype=float), expected, atol=1e-9, err_msg=claim.about)
+
+
 def test_the_mixed_model():
-    normal = np.random.default_rng(0).normal
-    X, Z, y, R, S = (normal(size=shape) for shape in [(6, 2), (6, 3), 6, (6, 6), (3, 3)])
-    W, Omega = np.block([[X, Z], [np.zeros((3, 2)), np.eye(3)]]), block_diag(R, S)
-    V = Z @ S @ Z.T + R
-    beta = inv(X.T @ inv(V) @ X) @ X.T @ inv(V) @ y
-    b = S @ Z.T @ inv(V) @ (y - X @ beta)
-    r, s = y - X @ beta - Z @ b, np.r_[y, 0, 0, 0] - W @ np.r_[beta, b]
-    same(s @ inv(Omega) @ s, r @ inv(R) @ r + b @ inv(S) @ b)
-    same(det(Omega), det(R) * det(S))
-    same(W.T @ inv(Omega) @ W, W[:6].T @ inv(R) @ W[:6] + block_diag(np.zeros((2, 2)), inv(S)))
-    same(W.T @ inv(Omega) @ s, 0)
+    X, Z, y, R, S, beta, b = draws((6, 2), (6, 3), (6, 1), (6, 6), (3, 3), (2, 1), (3, 1))
+    r, both = y - X @ beta - Z @ b, np.c_[X, Z]
+    expected = [
+        r.T @ inv(R) @ r + b.T @ inv(S) @ b,
+        det(block_diag(R, S)),
+        both.T @ inv(R) @ both + block_diag(np.zeros((2, 2)), inv(S)),
+        both.T @ inv(R) @ y,
+    ]
+    given = {"X": X, "Z": Z, "y": y, "R": R, "Σ": S, "β": beta, "b": b}
+    for claim, value in zip(mixed_model(), expected, strict=True):
+        assert_sides(claim, value, given, {"m": 6, "p": 2, "q": 3})
 
 
 def test_the_covariance_under_constraints():
-    rng = np.random.default_rng(0)
-    pi = rng.dirichlet(np.ones(7))
-    H, D = (np.eye(7) - hat(pi[:, None])) @ rng.normal(size=(7, 2)), np.diag(pi)
-    Sigma = D - np.outer(pi, pi) - D @ H @ inv(H.T @ D @ H) @ H.T @ D
-    same(np.c_[H, np.ones(7)].T @ Sigma, 0)
-    same(Sigma @ inv(D) @ Sigma, Sigma.T)
-    assert matrix_rank(Sigma, tol=1e-9) == 7 - 1 - 2
+    """Sigma is the covariance of a multinomial, less what H' times it explains."""
+    pi, (H,) = np.array([[1, 2, 3, 1, 4, 3, 2]]).T / 16, draws((7, 2))
+    H -= pi.T @ H  # exactly, since the probabilities are sixteenths
+    V = np.diagflat(pi) - pi @ pi.T
+    Sigma = V - V @ H @ inv(H.T @ V @ H) @ H.T @ V
+    expected = [Sigma, np.zeros((2, 7)), np.zeros((7, 1)), Sigma, matrix_rank(Sigma, tol=1e-9)]
+    for claim, value in zip(covariance(), expected, strict=True):
+        assert_sides(claim, value, {"π": pi, "H": H, "D": np.diagflat(pi)}, {"c": 7, "d": 2})
 
 
 def test_the_projections():
-    normal = np.random.default_rng(0).normal
-    first, later, (d, y) = normal(size=(8, 2)), normal(size=(8, 3)), normal(size=(2, 8))
-    new = later - hat(first) @ later
-    same(hat(np.c_[first, later]), hat(first) + hat(new))
-    X = np.c_[first, new]
-    B = first @ (inv(X.T @ X) @ X.T)[:2]
-    same(X.T @ (y - hat(X) @ y), 0)
-    same((B @ d) @ (B @ y), d @ hat(first) @ y)
+    first, later, d, y = draws((8, 2), (8, 3), (8, 1), (8, 1))
+    residual, summed, contribution, sequential = projections()
+    sizes = {"n": 8, "p": 2, "q": 3}
+    assert_sides(residual, np.zeros((2, 1)), {"X": first, "y": y}, sizes)
+    assert_sides(sequential, hat(np.c_[first, later]), {"X_1": first, "X_2": later}, sizes)
+    first[4:], later[:4] = first[:4], -later[4:]  # which makes the two factors orthogonal
+    given = {"X_1": first, "X_2": later, "d": d, "y": y}
+    assert_sides(summed, hat(np.c_[first, later]), given, sizes)
+    assert_sides(contribution, (hat(first) @ d).T @ hat(first) @ y, given, sizes)
