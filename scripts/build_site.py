@@ -6,6 +6,7 @@ does a public name that the reference lacks. ``--board`` adds the derivation boa
 
 import argparse
 import posixpath
+import re
 import shutil
 import sys
 import tempfile
@@ -25,6 +26,13 @@ def missing_from(site: Path) -> list[str]:
         inventory = InventoryFile.load(file, "", posixpath.join)
     described = {name for names in inventory.values() for name in names}
     return [name for name in reference.expected() if name not in described]
+
+
+def cut_short_in(site: Path) -> list[str]:
+    """The properties whose description was taken apart, to be shown as a type."""
+    pages = "".join(page.read_text("utf-8") for page in (site / "api").glob("*.html"))
+    entries = re.findall(r'<dl class="py property">.*?id="([^"]+)"(.*?)</dl>', pages, re.DOTALL)
+    return [name for name, entry in entries if "field-list" in entry]
 
 
 def main() -> int:
@@ -54,6 +62,9 @@ def main() -> int:
         status = build_main([*options, str(source), str(built)])
         if missing := missing_from(built):
             print("The reference lacks", *missing, file=sys.stderr)
+            status = 1
+        if cut := cut_short_in(built):
+            print("The reference cuts short the description of", *cut, file=sys.stderr)
             status = 1
         (built / ".nojekyll").touch()  # or GitHub Pages would leave out _static
         shutil.copytree(built, folder, dirs_exist_ok=True)

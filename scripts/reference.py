@@ -123,7 +123,8 @@ def write_pages(folder: Path) -> None:
         (folder / f"{page or 'cohortnb'}.rst").write_text("\n".join(parts), "utf-8")
     index = [
         _heading("API reference", "="),
-        "These are the public names. A program that uses them keeps working in later releases.\n",
+        "These are the public names. The changelog announces any change that could break a program "
+        "that uses them.\n",
         ".. toctree::\n   :maxdepth: 1\n",
         *(f"   {page or 'cohortnb'}" for page in PAGES),
     ]

@@ -43,5 +43,14 @@ def _respell_links(app: Sphinx, page: str, source: list[str]) -> None:
     source[0] = _SECTION_LINK.sub(lambda m: m[1] + re.sub(r"[^\w-]", "", m[2].lower()), source[0])
 
 
+def _keep_the_description_whole(
+    app: Sphinx, what: str, name: str, thing: object, options: object, lines: list[str]
+) -> None:
+    """Napoleon takes what stands before a property's first colon for its type. Give it none."""
+    if what == "property" and lines:
+        lines[0] = f": {lines[0]}"
+
+
 def setup(app: Sphinx) -> None:
     app.connect("source-read", _respell_links)
+    app.connect("autodoc-process-docstring", _keep_the_description_whole, priority=400)
