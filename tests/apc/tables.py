@@ -1,12 +1,14 @@
 """The tables that the cohort tests share."""
 
+from contextlib import nullcontext
 from functools import cache
 from itertools import pairwise
 
 import numpy as np
 import pandas as pd
+import pytest
 
-from cohortnb import apc, datasets
+from cohortnb import InputWarning, apc, datasets
 
 BLADDER_ABIC = 584.65708  # mgcv::gam(method = "ML"); see tests/reference/apc.R
 
@@ -87,7 +89,11 @@ def regraded(scheme):
     }[scheme]
     men = adults().query("sex == 'male'")
     age = np.where(men.year < 1990, in_classes(men.age, early), in_classes(men.age, late))
-    return survey(men.assign(age=age), age_width=None)
+    expected = (
+        pytest.warns(InputWarning, match="cut across") if scheme == "staggered" else nullcontext()
+    )
+    with expected:
+        return survey(men.assign(age=age), age_width=None)
 
 
 @cache

@@ -46,6 +46,9 @@ def test_listing_the_classes_in_reverse_reverses_the_effects():
     assert_allclose(fit.cohort[::-1], apc.fit(bladder()).cohort, atol=1e-4)
 
 
+@pytest.mark.filterwarnings(
+    "ignore:In most cells the exposure is hardly larger", "ignore:Events exceed exposure"
+)
 def test_the_unit_of_exposure_moves_only_the_grand_mean():
     frame, fit = bladder_frame(), apc.fit(bladder())
     other = apc.fit(poisson(frame.assign(person_years=frame.person_years / 1e5)))
@@ -74,6 +77,7 @@ def test_a_gaussian_fit_follows_the_unit_of_its_outcome(scale):
 
 @pytest.mark.parametrize("empty", ["age == '25-29'", "age == '75-79' and period == '1955-1959'"])
 @pytest.mark.parametrize("prior", ["bapc", "hapc"])
+@pytest.mark.filterwarnings("ignore:Some counts are not whole numbers")
 def test_an_age_or_a_cohort_with_no_events_still_fits(empty, prior):
     frame = bladder_frame()
     frame["deaths"] = frame.deaths.mask(frame.eval(empty), 0) / 3  # and fractional counts

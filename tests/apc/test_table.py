@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from cohortnb import InputError, apc, read_table
+from cohortnb import InputError, InputWarning, apc, read_table
 from cohortnb.apc import CohortTable
 from tests.apc import tables
 from tests.apc.tables import BLADDER_ABIC, bladder_frame, poisson, wide
@@ -181,6 +181,8 @@ def test_bad_input_is_refused_by_name(message):
 
 
 def test_suspicious_input_gets_a_note():
-    swapped = CohortTable.from_frame(bladder_frame(), events="person_years", exposure="deaths")
+    with pytest.warns(InputWarning, match="right way round"):
+        swapped = CohortTable.from_frame(bladder_frame(), events="person_years", exposure="deaths")
     assert "right way round" in swapped.notes[0]
-    assert "code for a missing value" in general(["20-29", "30-39", "990-999"], [2000]).notes[0]
+    with pytest.warns(InputWarning, match="ages reach 990-999"):
+        assert "code for a missing value" in general(["20-29", "30-39", "990-999"], [2000]).notes[0]

@@ -94,6 +94,7 @@ def test_moment_equality_runs_from_no_constraint_to_marginal_homogeneity():
 
 @pytest.mark.parametrize("f", ["kl", "pearson", "hellinger"])
 @pytest.mark.parametrize("k", [1, 2, 3])
+@pytest.mark.filterwarnings("ignore:Some counts are not whole numbers")
 def test_each_part_detects_the_asymmetry_that_the_other_allows(f, k):
     balanced = askf.moment_equality(VISION, k).expected
     parts = askf.separate(balanced, f, k)

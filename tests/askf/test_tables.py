@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 
-from cohortnb import InputError, askf, datasets, read_table
+from cohortnb import InputError, InputWarning, askf, datasets, read_table
 from cohortnb.askf import SquareTable
 from tests.reading.layouts import square_with_totals
 
@@ -73,6 +73,7 @@ UNLABELLED = {
 
 
 @pytest.mark.parametrize("form", [*LABELLED, *UNLABELLED])
+@pytest.mark.filterwarnings("ignore:The categories are in order of first appearance")
 def test_every_form_gives_the_vision_fit(form):
     fit = askf.fit((LABELLED | UNLABELLED)[form]())
     assert_array_equal(fit.table.counts, COUNTS)
@@ -96,10 +97,12 @@ def test_a_total_that_does_not_add_up_is_pointed_out():
 
 
 def test_unlabelled_totals_are_kept_but_pointed_out():
-    table = SquareTable.from_counts(crosstab(margins=True).to_numpy())
+    with pytest.warns(InputWarning, match="looks like no answer or a total"):
+        table = SquareTable.from_counts(crosstab(margins=True).to_numpy())
     assert table.r == 5 and "If totals, remove them" in table.notes[0]
 
 
+@pytest.mark.filterwarnings("ignore:The categories are in order of first appearance")
 def test_a_category_named_all_is_not_a_total():
     labels = ("none", "some", "most", "all")
     assert SquareTable.from_frame(square(labels)).categories == labels
@@ -119,7 +122,8 @@ def test_a_category_seen_on_one_side_is_kept_in_its_place(axis, place):
 
 
 def test_a_label_that_may_be_misspelt_is_pointed_out():
-    table = SquareTable.from_frame(square().rename(index={"third": "thrid"}))
+    with pytest.warns(InputWarning, match="spelt in two ways"):
+        table = SquareTable.from_frame(square().rename(index={"third": "thrid"}))
     assert table.r == 5 and "'thrid' and 'third' are one category spelt" in table.notes[-1]
 
 
@@ -127,7 +131,8 @@ def test_pairs_keep_the_order_of_text_and_sort_numbers():
     text = pd.DataFrame({"a": ["none", "mild", "severe"], "b": ["mild", "fatal", "none"]})
     table = SquareTable.from_pairs(text, "a", "b", order=["none", "mild", "severe", "fatal"])
     assert table.counts[1, 3] == 1 and table.n == 3 and not table.notes
-    guessed = SquareTable.from_pairs(text.astype("category"), "a", "b")
+    with pytest.warns(InputWarning, match="order of first appearance"):
+        guessed = SquareTable.from_pairs(text.astype("category"), "a", "b")
     assert [c for c in guessed.categories if c != "fatal"] == ["none", "mild", "severe"]
     assert "order=" in guessed.notes[0]
     numbers = pd.DataFrame({"a": [10, 2, 1], "b": ["2", "10", "9"]})
@@ -146,6 +151,7 @@ def test_order_rearranges_both_sides():
     assert_array_equal(askf.fit(table, order=GRADES).table.counts, COUNTS)
 
 
+@pytest.mark.filterwarnings("ignore:The categories are in order of first appearance")
 def test_incomplete_pairs_and_rows_of_totals_are_left_out_with_notes():
     extra = pd.DataFrame([["third", None, 9], ["Total", "Total", 7477]], columns=counted().columns)
     table = SquareTable.from_pairs(pd.concat([counted(), extra]), "right", "left", count="n")
@@ -161,7 +167,8 @@ def test_unlike_labels_are_matched_by_position_only_on_request():
 
 
 def test_weighted_counts_are_accepted_with_a_note():
-    assert "not whole numbers" in askf.fit(COUNTS * 0.37).notes[0]
+    with pytest.warns(InputWarning, match="not whole numbers"):
+        assert "not whole numbers" in askf.fit(COUNTS * 0.37).notes[0]
 
 
 def test_the_table_is_a_copy_that_cannot_be_changed():

@@ -65,6 +65,7 @@ def test_a_level_called_total_is_kept():
 
 
 @pytest.mark.parametrize(("slip", "note"), [("Test ", "count as two levels"), ("", "blank")])
+@pytest.mark.filterwarnings("ignore:.*count as two levels")
 def test_a_level_that_may_be_a_slip_is_noted(slip, note):
     frame = asthma()
     frame.loc[0, "drug"] = slip

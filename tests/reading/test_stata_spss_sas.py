@@ -52,7 +52,10 @@ def test_labelled_outcomes_are_their_codes(path):
             for frame in (read_table(path), PEOPLE)
         )
         assert table.family == family and table.to_frame().equals(plain.to_frame())
-    with pytest.warns(InputWarning, match="'DK' counts as a score"):
+    with (
+        pytest.warns(InputWarning, match="holds 9"),
+        pytest.warns(InputWarning, match="'DK' counts as a score"),
+    ):
         apc.read(path, outcome="first")
     result = keystage.fit(read_table(path), ["dead", "last"])
     assert result.total == pytest.approx(PEOPLE["last"].var() * 399)

@@ -19,14 +19,19 @@ from tests.apc.dense_model import Plain
 
 FAMILIES = ["poisson", "binomial", "gaussian"]
 EVERYTHING = {"interaction": True, "overdispersion": True, "by_group": True}
+# The simulated people have high rates, and some tables are given awkward ages on purpose.
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:In most cells the exposure is hardly larger",
+    "ignore:The age classes change so that some cut across",
+)
 
 
-@pytest.fixture(params=["stored", "by class", "chain"])
+@pytest.fixture(params=["stored", "by class", "kalman"])
 def arrangement(request, monkeypatch):
     """Send a small table down the paths that are meant for large ones."""
     if request.param != "stored":
         monkeypatch.setattr(design, "_SMALL", 0)
-    if request.param == "chain":
+    if request.param == "kalman":
         monkeypatch.setattr(problem, "DENSE_PAIRS", 0)
 
 
@@ -105,21 +110,21 @@ def test_the_curvature_is_exact_for_a_gaussian_outcome():
 def test_the_chain_ends_where_the_dense_search_does(model, monkeypatch):
     dense = apc.fit(tables.bladder(), model, interaction=True)
     monkeypatch.setattr(problem, "DENSE_PAIRS", 0)
-    chain = apc.fit(tables.bladder(), model, interaction=True)
-    assert chain.abic == pytest.approx(dense.abic, abs=1e-5)
-    assert_allclose(chain.interaction, dense.interaction, atol=1e-4)
-    assert_allclose(chain.forecast(2).table, dense.forecast(2).table, rtol=1e-3)
+    kalman = apc.fit(tables.bladder(), model, interaction=True)
+    assert kalman.abic == pytest.approx(dense.abic, abs=1e-5)
+    assert_allclose(kalman.interaction, dense.interaction, atol=1e-4)
+    assert_allclose(kalman.forecast(2).table, dense.forecast(2).table, rtol=1e-3)
 
 
 def test_the_chain_serves_cells_that_span_several_ages(monkeypatch):
     table = tables.poisson(tables.mortality(range(30, 91, 10), range(30, 91, 5)), group="sex")
     dense = apc.fit(table, "AP", interaction=True, intervals="conditional")
     monkeypatch.setattr(problem, "DENSE_PAIRS", 0)
-    chain = apc.fit(table, "AP", interaction=True, intervals="conditional")
-    assert chain.abic == pytest.approx(dense.abic, abs=1e-4)
-    assert chain.dispersion == pytest.approx(dense.dispersion, rel=1e-4)
-    assert_allclose(chain.interaction, dense.interaction, atol=1e-4)
-    assert_allclose(chain.forecast(2).table, dense.forecast(2).table, rtol=1e-3)
+    kalman = apc.fit(table, "AP", interaction=True, intervals="conditional")
+    assert kalman.abic == pytest.approx(dense.abic, abs=1e-4)
+    assert kalman.dispersion == pytest.approx(dense.dispersion, rel=1e-4)
+    assert_allclose(kalman.interaction, dense.interaction, atol=1e-4)
+    assert_allclose(kalman.forecast(2).table, dense.forecast(2).table, rtol=1e-3)
 
 
 def test_the_chain_keeps_its_digits_with_huge_counts_and_missing_cells(monkeypatch):
@@ -128,8 +133,8 @@ def test_the_chain_keeps_its_digits_with_huge_counts_and_missing_cells(monkeypat
     held = dict.fromkeys(["age", "period", "cohort", "interaction"], 0.1)
     dense = apc.fit(table, interaction=True, variances=held)
     monkeypatch.setattr(problem, "DENSE_PAIRS", 0)
-    chain = apc.fit(table, interaction=True, variances=held)
-    assert chain.converged and chain.abic == pytest.approx(dense.abic, abs=1e-3)
+    kalman = apc.fit(table, interaction=True, variances=held)
+    assert kalman.converged and kalman.abic == pytest.approx(dense.abic, abs=1e-3)
 
 
 def peak_megabytes(work):

@@ -41,6 +41,7 @@ def test_the_local_drift_of_a_finest_class_follows_its_own_cohorts():
     assert_allclose(result.second_differences("age")["estimate"], bends, atol=1e-8)
 
 
+@pytest.mark.filterwarnings("ignore:The age classes change so that some cut across")
 def test_what_staggered_classes_do_not_identify_is_missing():
     result = apc.classical(exact(TEN, list(range(35, 96, 10))))
     assert result.second_differences("age")["estimate"].isna().all()

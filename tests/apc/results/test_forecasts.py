@@ -51,6 +51,7 @@ def test_a_walk_stays_level_and_its_variance_grows_by_one_step_a_period():
 
 @pytest.mark.parametrize("prior", ["bapc", "hapc"])
 @pytest.mark.parametrize("small", ["period", "cohort"])
+@pytest.mark.filterwarnings("ignore:Some counts are not whole numbers")
 def test_drift_continues_a_trend_whichever_effect_holds_it(prior, small):
     frame = pd.MultiIndex.from_product([range(20, 50, 5), range(1980, 2010, 5)]).to_frame(False)
     frame = frame.set_axis(["age", "period"], axis=1).assign(person_years=1e9)
@@ -82,6 +83,9 @@ def test_a_back_test_forecasts_from_the_early_periods_alone():
 
 
 @pytest.mark.parametrize("family", ["poisson", "binomial", "gaussian"])
+@pytest.mark.filterwarnings(
+    "ignore:In most cells the exposure is hardly larger", "ignore:Events exceed exposure"
+)
 def test_intervals_cover_as_promised_when_the_model_is_true(family):
     rng, coverages = np.random.default_rng(4), []
     i, j = np.indices((8, 12)).reshape(2, -1)

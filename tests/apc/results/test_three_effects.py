@@ -49,6 +49,7 @@ def test_a_loose_prior_tilts_the_effects_and_leaves_their_curves(prior, plain):
 
 
 @pytest.mark.parametrize("years", [[1980, 1985, 1990, 1995], [1980, 1982, 1989, 1991, 2000]])
+@pytest.mark.filterwarnings("ignore:Some counts are not whole numbers")
 def test_a_steady_rise_is_the_net_drift_and_every_local_drift(years):
     frame = pd.MultiIndex.from_product([range(20, 50, 5), years], names=["age", "period"])
     frame = frame.to_frame(index=False).assign(person_years=1e6)

@@ -66,6 +66,7 @@ def test_the_sheet_of_counts_reads_back_as_the_table():
         "男\n女",
     ],
 )
+@pytest.mark.filterwarnings("ignore:The default load_merged_cells")  # pandas leaves it out
 def test_a_label_stays_text_everywhere(label):
     frame = pd.DataFrame({label: [label]}, pd.Index([label], name=label))
     content = workbook.workbook({"t": Table(frame, label)}, Report(label, [label], [label]))

@@ -72,7 +72,7 @@ def test_cohort_tables(writer, age, period):
     ages = pd.Index([age.format(x, x + 4) for x in (20, 25, 30)], name="age group")
     periods = pd.Index([period.format(x, x + 4) for x in (1950, 1955, 1960, 1965)], name="period")
     for frame in tables(ages, periods):
-        table = apc.CohortTable.from_wide(events=read(WRITERS[writer](frame)), exposure=frame + 1)
+        table = apc.CohortTable.from_wide(events=read(WRITERS[writer](frame)), exposure=frame * 100)
         cells = table.to_frame().sort_values(["age", "period"])
         assert cells["events"].tolist() == frame.to_numpy().ravel().tolist()
 
@@ -119,5 +119,6 @@ def test_ages_that_count_up_are_not_row_numbers():
 @pytest.mark.parametrize("heading", ["", "Unnamed: 0", "X", "index"])
 def test_row_numbers_that_were_read_and_saved_again(heading):
     frame = read(f"{heading},age,1950,1955,1960\n1,20-24,1,2,3\n2,25-29,4,5,6\n3,30-34,7,8,9\n")
-    cells = apc.CohortTable.from_wide(events=frame, exposure=frame).to_frame()
+    exposure = frame.assign(**dict.fromkeys(frame.columns[2:], 1000))
+    cells = apc.CohortTable.from_wide(events=frame, exposure=exposure).to_frame()
     assert cells.sort_values(["age", "period"])["events"].tolist() == list(range(1, 10))

@@ -288,6 +288,7 @@ def test_two_explorers_share_nothing():
     assert (first.result.individuals, second.result.individuals) == (111, 72)
 
 
+@pytest.mark.filterwarnings("always:.*correlate at")
 def test_the_bands_resample_patients_and_can_resample_rows():
     explorer = KeyStageExplorer(bootstrap=400)
     assert explorer.result.intervals.lower["drug", "hour1"] > 0
