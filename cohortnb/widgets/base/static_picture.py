@@ -14,7 +14,7 @@ STRIP = 28  # the height of the note, in pixels
 
 def picture(png: bytes) -> bytes:
     """A picture under a strip that bears the note. A narrow picture is widened to hold it."""
-    image, font = Image.open(io.BytesIO(png)), ImageFont.truetype(_FONT, 14)
+    image, font = Image.open(io.BytesIO(png)), ImageFont.truetype(str(_FONT), 14)
     width = max(image.width, round(font.getlength(NOTE)) + 24)
     marked = Image.new("RGB", (width, STRIP + image.height), "white")
     marked.paste(image, (0, STRIP))

@@ -43,7 +43,7 @@ def score(frame, kept, horizon, **options):
     cases = apc.project(table, horizon, population=later, **options).cases
     seen = later.set_index(["age", "period"]).events[cases.index]
     covered = (cases.lower <= seen) & (seen <= cases.upper)
-    width = np.log(cases.upper / cases.lower.clip(0.5)).median()
+    width = np.median(np.log(cases.upper / cases.lower.clip(0.5)))
     return 2 * special.kl_div(seen, cases.estimate).sum(), covered.mean(), width
 
 

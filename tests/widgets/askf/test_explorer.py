@@ -16,7 +16,7 @@ from tests.widgets.uploading import control, downloads, is_marked, run_code, sho
 VISION = datasets.load("vision")
 COUNTED = VISION.stack().reset_index(name="women")
 INDIVIDUALS = COUNTED.loc[COUNTED.index.repeat(COUNTED["women"])].iloc[:, :2].reset_index(drop=True)
-CODES = dict(zip(VISION.index, [1, 2, 3, 4], strict=True))
+CODES = dict(zip(VISION.index, "1234", strict=True))
 TYPED = "f(t), or type your own"
 
 
@@ -59,6 +59,7 @@ def test_every_control_through_its_range(name):
         slider.value = k
         assert explorer.result.k == k
     assert slider.max == len(datasets.load(name)) - 1
+    control(explorer, "λ").value = 2  # at the default, the curve is within a pixel of another
     for label in ("f", "Confidence level", "Intervals", "Plot"):
         choice = control(explorer, label)
         start, pictures = choice.index, set()
