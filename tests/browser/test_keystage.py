@@ -61,3 +61,23 @@ def test_chapter_10(lab):
     expect(trial.headline).to_contain_text("52 individuals. Key factor: length (17.7%")
     trial.choose("Missing values", "refuse")
     expect(trial.error).to_contain_text("120 values are missing")
+
+
+CHANGES_FROM_BASELINE = """
+from cohortnb import datasets, widgets
+trial = datasets.load("asthma")
+changes = {f"chg{t}": trial[f"hour{t}"] - trial.hour0 for t in range(1, 9)}
+widgets.KeyStageExplorer(trial[["drug"]].assign(baseline=trial.hour0, **changes))
+"""
+
+
+def test_a_frame_opens_with_its_question(lab):
+    lab.run_code(CHANGES_FROM_BASELINE)
+    explorer = lab.explorer()
+    expect(explorer.root).to_contain_text("hold changes, and if so, from what?")
+    expect(explorer.picture).to_be_hidden()
+    explorer.choose("The stages hold", "changes from the first stage")
+    expect(explorer.root).to_contain_text("Understood: ")
+    explorer.press("Analyse")
+    expect(explorer.headline).to_contain_text("Key stage: baseline (47.7%)")
+    expect(explorer.picture).to_be_visible()
