@@ -55,6 +55,7 @@ def main() -> int:
         shutil.copytree(
             ROOT / "notebooks", source / "notebooks", ignore=shutil.ignore_patterns(".*")
         )
+        shutil.copy(ROOT / "CHANGELOG.md", source)
         reference.write_pages(source / "api")
         options = ["--fail-on-warning", "--keep-going", "--quiet", "-d", f"{scratch}/doctrees"]
         options += ["--tag", "board"] * arguments.board
