@@ -19,6 +19,7 @@ def people():
 
 
 @pytest.mark.parametrize("family", ["binomial", "poisson", "gaussian"])
+@pytest.mark.filterwarnings("ignore:In most cells the exposure is hardly larger")
 def test_records_and_their_table_give_the_same_fit(family, people):
     cells = people.groupby([people.age // 5 * 5, "year"]).agg(
         total=(family, "sum"),
