@@ -28,7 +28,7 @@ def test_no_subject_loads_matplotlib_or_widgets():
     assert not loaded & {"ipywidgets", "matplotlib"}
 
 
-def test_the_board_needs_no_library_but_sympy_and_z3():
+def test_the_board_needs_no_library_but_sympy_z3_and_pylatexenc():
     """A browser has no others. This also sees what the packages' own ``__init__`` files load."""
     statements = [
         "before = set(sys.modules)",
@@ -40,7 +40,13 @@ def test_the_board_needs_no_library_but_sympy_and_z3():
     ]
     packages = {name.split(".")[0] for name in loaded_by("; ".join(statements))}
     optional = {"gmpy2", "flint"}  # SymPy takes these if they are there
-    assert packages - sys.stdlib_module_names - optional == {"cohortnb", "mpmath", "sympy", "z3"}
+    assert packages - sys.stdlib_module_names - optional == {
+        "cohortnb",
+        "mpmath",
+        "pylatexenc",
+        "sympy",
+        "z3",
+    }
 
 
 def test_names_that_load_on_first_use_are_there_like_any_other():

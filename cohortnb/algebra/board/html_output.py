@@ -83,7 +83,7 @@ def _below(shown: Shown) -> list[str]:
     """The counterexample, or why there is no verdict."""
     step = shown.step
     if step is None or step._mark in ("proved", "exact"):
-        return [_text(shown.warning)]
+        return [_text(shown.warning), *(_text(x, "opacity:0.75") for x in shown.row.readings)]
     if step.verdict is None or step.status == "grid":
         return [_text(step.message)]
     return _counterexample(step.verdict)
@@ -124,6 +124,7 @@ def details(steps: Sequence[Step]) -> str:
     items = []
     for step in steps:
         told = [step.message, *([] if step.verdict is None else _grounds(step.verdict))]
+        told = [words for k, words in enumerate(told) if not k or words not in step.message]
         items.append(f"<li><strong>Line {step.line}.</strong> {escape(' '.join(told))}</li>")
     return _tag("ul", "".join(items))
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
-from cohortnb.algebra.board.steps import Shown, Step, on_lines
+from cohortnb.algebra.board.steps import Shown, Step
 from cohortnb.algebra.judging.judge import judge, require_instance
 from cohortnb.algebra.judging.verdict import Verdict
 from cohortnb.algebra.language.derivations import rows_of, tidied
@@ -46,10 +46,10 @@ class Worksheet:
         typed = self._lines[row.line - 1][:_MAX_QUOTED]
         if isinstance(outcome, str):
             return Shown(row, Step(row.line, "unread", outcome, text=typed))
-        if row.lost and not outcome:
-            message = f"This fails without the unread assumption on {on_lines(row.lost)}."
-            return Shown(row, Step(row.line, "unread", message, text=typed))
-        return Shown(row, Step(row.line, outcome.status, outcome.summary, outcome, typed))
+        if row.excuse and not outcome:
+            return Shown(row, Step(row.line, "unread", row.excuse, text=typed))
+        message = " ".join([outcome.summary, *row.readings])
+        return Shown(row, Step(row.line, outcome.status, message, outcome, typed))
 
     def _unread(self, error: UnreadError) -> Step:
         """The fault may be on a later line of a statement that has several."""

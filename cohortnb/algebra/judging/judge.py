@@ -17,7 +17,6 @@ from cohortnb.algebra.notation.work_limits import OutOfReachError
 from cohortnb.algebra.provers.entrywise.interrupts import interruptible
 from cohortnb.algebra.provers.entrywise.size_ranges import Range, range_of
 from cohortnb.algebra.provers.entrywise.z3_solver import one_context
-from cohortnb.common.wording import listing, plural
 from cohortnb.errors import InputError
 
 
@@ -33,22 +32,8 @@ def judge(claim: Equality) -> Verdict:
                 given, further = (*given, *unmet), [x for x in further if x not in unmet]
     except OutOfReachError as error:
         raise InputError(f"The identity is too large to check: {error}.") from None
-    return replace(
-        verdict,
-        notes=(*claim.notes, *verdict.notes),
-        conditions=(*verdict.conditions, *(_cancelled(claim) if verdict.for_all_sizes else ())),
-        _written=(claim.statement, claim.latex),
-    )
-
-
-def _cancelled(claim: Equality) -> list[str]:
-    """That those denominators are not zero which SymPy cancelled as it read them, as in a/a."""
-
-    def below(formulas: Any) -> set[sympy.Expr]:
-        return {x.base for side in formulas for x in side.atoms(sympy.Pow) if x.exp.is_negative}
-
-    typed = below(1 / x for x in claim.divisors)
-    return sorted(f"{x} ≠ 0" for x in typed - below(claim.sides)) if typed else []
+    notes = (*claim.readings, *verdict.notes)
+    return replace(verdict, notes=notes, _written=(claim.statement, claim.latex))
 
 
 @interruptible()
@@ -91,9 +76,8 @@ def _can_hold(
 
 def _verdict(claim: Equality, given: tuple[Assumption, ...]) -> Verdict:
     assumptions, bounds = _sorted(claim, given)
-    sides, notes = (
-        _multiplied_out(claim.sides) if claim.plain and not assumptions else (claim.sides, ())
-    )
+    conditional = assumptions or holds_any(claim.sides, Declared)
+    sides, notes = (claim.sides, ()) if conditional else _multiplied_out(claim.sides)
     sizes = _range(claim, sides, assumptions, bounds)
     if assumptions or holds_any(sides, Inverse, Rank, Determinant):
         verdict = arbitrary_matrices.decide(sides, assumptions, sizes)
@@ -101,10 +85,6 @@ def _verdict(claim: Equality, given: tuple[Assumption, ...]) -> Verdict:
         verdict = arbitrary_matrices.decide_freely(sides, sizes)
     else:
         verdict = patterned_matrices.decide(sides, sizes)
-    numbers = sorted(sizes.coefficients & {x.name for side in sides for x in side.free_symbols})
-    if numbers and not claim.plain:
-        taken = plural(len(numbers), "is read as a number", "are read as numbers")
-        notes += (f"{listing(numbers)} {taken}.",)
     return replace(verdict, notes=(*notes, *verdict.notes), _assumed=tuple(bounds))
 
 

@@ -7,13 +7,14 @@ from collections.abc import Callable, Iterator
 from itertools import pairwise
 from typing import Any
 
-from cohortnb.algebra.language.scope import NOT_ALGEBRA
+from cohortnb.algebra.language.functions import FUNCTIONS
+from cohortnb.algebra.language.operators import BESIDE
 from cohortnb.algebra.language.size_inference import SizeInference
-from cohortnb.algebra.language.syntax import BESIDE, Node, fault
-from cohortnb.algebra.notation.latex_names import greek
+from cohortnb.algebra.language.tokens import Space, fault
+from cohortnb.algebra.language.trees import Node
+from cohortnb.algebra.notation.expression import matrix_of
+from cohortnb.algebra.notation.functions import is_number
 from cohortnb.algebra.notation.scalars import expand, is_matrix
-
-_PROSE = {"as", "by", "def", "eq", "for", "if", "is", "or", "so", "the", "use", "via"}
 
 
 class Ambiguities:
@@ -26,70 +27,91 @@ class Ambiguities:
         """Refuse a node that is ambiguous. In a size, ``counting`` is true."""
         if node.kind == "number" and "e" in node.text and self.scope.meaning("e"):
             raise fault(f"{node.text} could be a number, or hold your e. Add spaces.", node)
-        if node.kind == "name" and node.text in NOT_ALGEBRA and self._is_free(node):
-            raise fault(NOT_ALGEBRA[node.text], node)
-        if node.kind == "product" and not counting:
+        if node.kind == "product":
             for k, (left, right) in enumerate(pairwise(node.parts)):
-                self._after_a_divisor(node, k)
+                self._after_a_divisor(node, k, counting)
                 if node.signs[k] == BESIDE:
                     self._beside(left, right)
                 elif node.signs[k] == "/":
                     self._half_a_power(left, right)
-        if node.kind in ("power", "inverse") and self._is_inverse(node):
-            self._after_a_trace(node.parts[0], node)
-        if node.kind == "transposed" and node.text == "T" and "T" in self.inference.counted:
-            base = self.value(node.parts[0])
-            if not is_matrix(base) or base.shape == (1, 1):
-                raise fault("^T could be a transpose or a power. For a power, write **T.", node)
-        if node.kind == "blocks" and node.signs == ("typed",):
+        if node.first is not node:
+            self._raised(node, node.parts[0])
+        if node.kind == "blocks" and node.spelt == "[":
             self._spaced_blocks(node, [row.parts for row in node.parts])
         if node.kind == "group" and node.text == "[":
             self._spaced_blocks(node, [node.parts])
 
     def _is_free(self, node: Node) -> bool:
         word = node.text
-        return not (self.scope.meaning(word) or word in self.inference.counted)
+        return node.kind == "name" and not (self.scope.meaning(word) or word in self.scope.counted)
+
+    def _raised(self, node: Node, base: Node) -> None:
+        """A prime, a transpose or a power."""
+        if base.text == "{" and base.parts[0].kind in ("sum", "tensor", "product", "minus"):
+            raise fault(
+                "LaTeX prints no braces, so this script could belong to all that is in them or to "
+                "the last letter. Write round brackets.",
+                node,
+            )
+        if node.is_inverse:
+            self._after_a_trace(base, node)
+        if node.spelt == "^T":
+            value = self.value(base)
+            number = not is_matrix(value) and base.kind != "name" and base.text not in ("0", "1")
+            if number or ("T" in self.inference.counted and is_number(matrix_of(value))):
+                raise fault("^T could be a transpose or a power. For a power, write **T.", node)
+        if node.spelt != "^":
+            return
+        if base.kind == "power":
+            raise fault("A power of a power needs brackets, as in (a^b)^c or a^(b^c).", node)
+        exponent = node.parts[1].bare
+        if (
+            exponent.text.isupper()
+            and self._is_free(exponent)
+            and exponent.text not in self.inference.sizes
+        ):
+            raise fault(
+                f"^{exponent.text} could be a label or a power. Declare the name with its label, "
+                f"or write **{exponent.text}.",
+                node,
+            )
 
     def _beside(self, left: Node, right: Node) -> None:
         """Two factors with no sign between them."""
-        touching = left.end >= right.start
-        if left.kind == "transposed":  # tr(A - B)'(A - B)
-            self._after_a_trace(left.parts[0], left)
-        if left.kind == "name" and self._is_free(left) and right.kind == "group":
-            if left.text == "E" and (touching or right.text != "("):
-                raise fault(NOT_ALGEBRA["𝔼"], left)
-            if left.text == "t" and touching and is_matrix(self.value(right)):
-                raise fault("t(A) could be a transpose or a product. Write A' or t A.", left)
+        summed = left.kind == "call" and left.parts[0].bare.kind == "sum" and right.is_bracketed
+        if left.kind == "transposed" or summed:  # tr(A - B)'(A - B), and tr(A - B)(A + B)
+            self._after_a_trace(left if summed else left.parts[0], left)
+        numeral = right.first.kind == "number" and right.first.text != "1"
+        if left.kind == "number" and right.kind == "fraction":
+            numeral = all(part.bare.kind == "number" for part in right.parts)
+        stuck = right.first.text[:1] == "." or (left.kind == "group" and not right.space)
+        if numeral and (stuck or left.kind == "number"):
+            raise fault(
+                "This number could be a factor or not. If it is, write a * before it.", right
+            )
         for part in (left, right):
-            inner = part.parts[0] if part.kind == "group" else part
-            letter = inner.kind == "name" and inner.text.islower() and self._is_free(inner)
-            word = letter and inner.text.isalpha() and inner.text.isascii()
-            if word and (inner.text in _PROSE or len(greek(inner.text)) > 3):
-                raise fault(
-                    f"{inner.text!r} is not declared. Put a # before words, or a * after the name "
-                    "of a number.",
-                    inner,
-                )
-            if (
-                part.text == "("
-                and not touching
-                and (inner.kind == "number" or (word and len(inner.text) == 1))
-            ):
+            inner = part.bare
+            letter = (
+                self._is_free(inner)
+                and inner.text in "abcdefghi"
+                and inner.text not in self.inference.counted
+            )
+            if part.text == "(" and right.space and (inner.kind == "number" or letter):
                 raise fault(
                     "This could be a label or a factor. Put it after a #, or add a *.", part
                 )
 
-    def _after_a_divisor(self, node: Node, k: int) -> None:
+    def _after_a_divisor(self, node: Node, k: int, counting: bool) -> None:
         """1/2 s is half of s. But in a/2b, and in a / 2 b, the spaces do not say."""
         if k and node.signs[k - 1 : k + 1] == ("/", BESIDE):
-            top, divisor, after = node.parts[k - 1 : k + 2]
-            unclear = divisor.end >= after.start or divisor.start - top.end > 2
-            if (
-                unclear
-                and not is_matrix(self.value(divisor))
-                and after.text != "1"
-                and not is_matrix(self.value(after))
-            ):
+            divisor, after = node.parts[k : k + 2]
+            unclear = after.space <= Space.UNSEEN or divisor.space
+            numbers = counting or not (
+                after.first.text == "1"
+                or is_matrix(self.value(divisor))
+                or is_matrix(self.value(after))
+            )
+            if unclear and numbers:
                 raise fault("a/2b can be read in two ways. Write a/(2b) or (a/2)b.", after)
 
     def _half_a_power(self, left: Node, right: Node) -> None:
@@ -101,14 +123,8 @@ class Ambiguities:
                     left,
                 )
 
-    def _is_inverse(self, node: Node) -> bool:
-        if node.kind == "inverse":
-            return True
-        exponent = node.parts[1].parts[0] if node.parts[1].kind == "group" else node.parts[1]
-        return exponent.kind == "minus" and exponent.parts[0].text == "1"
-
     def _after_a_trace(self, base: Node, whole: Node) -> None:
-        if base.kind == "call" and (name := base.text) in ("tr", "rank"):
+        if base.kind == "call" and (name := base.text) in FUNCTIONS and FUNCTIONS[name].reaches:
             raise fault(
                 f"What follows could be inside the {name} or outside it. Add brackets, as in "
                 f"{name}((A B)^-1) or ({name}(A B))^-1.",
@@ -133,11 +149,13 @@ def _spaced(cell: Node) -> Iterator[Node]:
     """The first factor of each piece that spaces set apart, as in X'X X'Z and in A -B."""
     if cell.kind == "minus":
         yield from _spaced(cell.parts[0])
-    elif cell.kind == "sum" and all(y.start - x.end == 2 for x, y in pairwise(cell.parts)):
+    elif cell.kind == "sum" and all(
+        y.start - x.end == 2 and not y.space for x, y in pairwise(cell.parts)
+    ):
         yield from (piece for part in cell.parts for piece in _spaced(part))
     elif cell.kind == "product":
         yield from _spaced(cell.parts[0])
-        links = zip(cell.signs, pairwise(cell.parts), strict=True)
-        yield from (y for sign, (x, y) in links if sign == BESIDE and x.end < y.start)
+        links = zip(cell.signs, cell.parts[1:], strict=True)
+        yield from (part for sign, part in links if sign == BESIDE and part.space)
     else:
         yield cell

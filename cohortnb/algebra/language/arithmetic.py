@@ -4,6 +4,7 @@ An I, an O or a 1 has sizes that are unknown until a neighbour fixes them, and a
 a number. A value here is an `Expression`, or a SymPy scalar.
 """
 
+import operator
 from itertools import count
 from typing import Any
 
@@ -16,6 +17,7 @@ from cohortnb.algebra.notation.expression import (
     Inverse,
     Scalar,
     Scaled,
+    described,
     matrix_of,
     misfit,
     same_shape,
@@ -90,14 +92,17 @@ class Shapes:
             raise misfit("The sides cannot be equal", x, y)
         return x, y
 
-    def add(self, x: Any, y: Any, sign: str) -> Any:
-        """x + y, or x - y."""
+    def add(self, x: Any, y: Any) -> Any:
+        """x + y."""
         if not is_matrix(x) and not is_matrix(y):
-            return bounded(x + y if sign == "+" else x - y)
-        if x == 0:
-            return y if sign == "+" else -y
-        x, y = self.alike(x, y)
-        return x + y if sign == "+" else x - y
+            return bounded(x + y)
+        return y if x == 0 else operator.add(*self.alike(x, y))
+
+    def subtract(self, x: Any, y: Any) -> Any:
+        """x - y."""
+        if not is_matrix(x) and not is_matrix(y):
+            return bounded(x - y)
+        return -y if x == 0 else operator.sub(*self.alike(x, y))
 
     def multiply(self, x: Any, y: Any) -> Any:
         """x y. Where the shapes do not fit, a 1 × 1 factor is a number."""
@@ -109,16 +114,22 @@ class Shapes:
         x, y = self.fit(x, y, (COLUMNS, ROWS))
         return x * y
 
-    def divide(self, x: Any, y: Any, keep: bool) -> Any:
-        """x / y. With ``keep``, r / r stays as it is, so that r ≠ 0 is not forgotten."""
-        if is_matrix(y) and is_number(y):
+    def divide(self, x: Any, y: Any) -> Any:
+        """x / y. An r / r stays as it is, so that r ≠ 0 is not forgotten."""
+        if is_matrix(y) and not is_number(y):
+            raise InputError(f"Expected a number to divide by, but {described(y)}. Use ^-1.")
+        if is_matrix(y):
             return self.multiply(Inverse(y), x)
-        if is_matrix(x) or is_matrix(y):
+        if is_matrix(x):
             return x / y
-        return Scalar(x) / y if keep and y.free_symbols else bounded(x / y)
+        quotient = bounded(x / y)
+        if not y.free_symbols:
+            return quotient
+        return Scalar(quotient) if _below(1 / y) <= _below(quotient) else Scalar(x) / y
 
-    def blocks(self, rows: list[list[Any]], stretch: bool) -> Expression:
-        """A partitioned matrix. With ``stretch``, a row or a column of zeros fits its place."""
+    def blocks(self, rows: list[list[Any]]) -> Expression:
+        """Blocks. Beside a larger block, a row or a column of zeros fits its place."""
+        stretch = any(is_matrix(x) and not is_number(x) for row in rows for x in row)
         if stretch and len({len(row) for row in rows}) == 1:
             rows = [[O(self.fresh(), self.fresh()) if x == 0 else x for x in row] for row in rows]
             rows = [list(map(matrix_of, row)) for row in rows]
@@ -138,6 +149,10 @@ def _scaled(number: Expression, body: Expression) -> Expression:
         case Scaled(args=(factor, rest)):
             return Scaled(factor, _scaled(rest, body))
     return Multiple(number, body)
+
+
+def _below(value: sympy.Expr) -> set[sympy.Expr]:
+    return {x.base for x in value.atoms(sympy.Pow) if x.exp.is_negative}
 
 
 def _length(value: sympy.Expr) -> int:

@@ -2,17 +2,19 @@
 
 import re
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import sympy
 
-from cohortnb.algebra.language.latex_input import tokens_of
-from cohortnb.algebra.language.names import size_parted
+from cohortnb.algebra.language.names import labelled, size_parted
 from cohortnb.algebra.language.reader import Reader
+from cohortnb.algebra.language.scanning.characters import scan
+from cohortnb.algebra.language.scanning.statement import Statement
 from cohortnb.algebra.language.scope import Scope, key
 from cohortnb.algebra.language.size_inference import SizeInference
-from cohortnb.algebra.language.syntax import fault, parse
-from cohortnb.algebra.language.tokens import Token
+from cohortnb.algebra.language.syntax import parse
+from cohortnb.algebra.language.tokens import Token, fault, require_read, text_at
 from cohortnb.algebra.language.typesetting import typeset
 from cohortnb.algebra.notation.assumptions import Assumption, existence
 from cohortnb.algebra.notation.banded_matrices import Declared, E
@@ -30,6 +32,7 @@ _EQUATIONS: dict[str, Callable[[Any], tuple[Expression, Expression]]] = {
 }
 PROPERTIES = (*_EQUATIONS, "invertible")
 _SYNONYMS = {"nonsingular": "invertible"}
+_NAMES = ("word", "text")
 _FILLERS = (",", "and", "is")
 _EXAMPLE = "as in let X: n x p, let y: n or let A, B: n x n symmetric"
 
@@ -48,8 +51,34 @@ def names_in(tokens: list[Token]) -> list[Token]:
     texts = [token.text for token in tokens]
     if texts and texts[0].lower() == "let":
         listed = next((k for k in range(2, len(texts), 2) if texts[k] != ","), len(texts))
-        return [token for token in tokens[1:listed:2] if token.kind == "word"]
-    return tokens[:1] if texts[1:2] == [":="] and tokens[0].kind == "word" else []
+        return [token for token in tokens[1:listed:2] if token.kind in _NAMES]
+    return tokens[:1] if texts[1:2] == [":="] and tokens[0].kind in _NAMES else []
+
+
+def one_by_one(statement: Statement) -> Iterator[Statement]:
+    """A statement with the names that it introduces made whole, and a let for each shape."""
+    tokens = statement.tokens
+    colons = [k for k, token in enumerate(tokens) if token.text in (":", ":=")]
+    cuts = [0]
+    for before, colon in pairwise(colons if statement.keyword == "let" else []):
+        commas = (k for k in range(before, colon) if tokens[k].text in (",", "and"))
+        cuts += [
+            k for k in commas if not is_property(tokens[k + 1]) and text_at(tokens, k + 1) != "and"
+        ][:1]
+    for first, last in pairwise([*cuts, len(tokens)]):
+        piece = [*tokens[: bool(first)], *tokens[first + bool(first) : last]]
+        cut = next((k for k, token in enumerate(piece) if token.text in (":", ":=")), 0)
+        comment = statement.comment * (last == len(tokens))
+        yield statement._replace(tokens=labelled(piece[:cut], None) + piece[cut:], comment=comment)
+
+
+def looks_like_a_shape(tokens: list[Token], scope: Scope) -> bool:
+    """Whether what stands after let A = is like n x p, and holds nothing that is declared."""
+    inner = [token.text for token in tokens[1:-1]]
+    squeezed = re.fullmatch(r"\w+x\w+", tokens[0].text) and len(tokens[0].text) < 6
+    return bool({"x", "×"}.intersection(inner) or squeezed) and not any(
+        scope.meaning(token.text) for token in tokens
+    )
 
 
 def require_new(name: Token, scope: Scope) -> None:
@@ -64,12 +93,15 @@ def require_new(name: Token, scope: Scope) -> None:
         name.text in scope.sizes | scope.numbers
         or scope.spellings.get(key(name.text)) in scope.numbers
     )
+    if name.kind == "text" and " " in name.text:
+        raise fault("A name is one word. Put a # before a comment.", name)
     if taken or name.text[0].isdigit() or name.text.lower() in ("let", "assume"):
         raise fault(f"{name.text} already stands for something else. Choose another name.", name)
 
 
 def declaration(tokens: list[Token], scope: Scope) -> Declaration:
     """Read a line that starts with let."""
+    require_read(tokens)
     names = names_in(tokens)
     colon = 2 * len(names)
     if not names or [token.text for token in tokens[colon : colon + 1]] != [":"]:
@@ -89,7 +121,7 @@ def declaration(tokens: list[Token], scope: Scope) -> Declaration:
     trees = [parse(size_parted(x, scope, always=False), scope, calls=False) for x in dimensions]
     if len(trees) == 1 and trees[0].signs == ("*",) and names[0].text[0].isupper():
         raise fault("For a matrix write n x p, and for a column of that length (n p).", trees[0])
-    inference = SizeInference(trees, scope, plain=False, counting=True)
+    inference = SizeInference(trees, scope, counting=True)
     reader = Reader(inference)
     reader.leaves.tied = scope.table and reader.leaves.tied
     sizes = [reader.value(tree, counting=True) for tree in trees]
@@ -119,7 +151,7 @@ def _dimensions(tokens: list[Token]) -> Iterator[list[Token]]:
     squeezed = re.fullmatch(r"(\d+|[^\W\d])x(\d+|[^\W\d])", "".join(x.text for x in tokens))
     if squeezed and len(tokens) < 3:
         place = {"start": tokens[0].start, "end": tokens[-1].end}
-        tokens = [x._replace(**place) for x in tokens_of(" x ".join(squeezed.groups()))]  # type: ignore[arg-type]
+        tokens = [x._replace(**place) for x in scan(" x ".join(squeezed.groups()))]  # type: ignore[arg-type]
     size: list[Token] = []
     for token in tokens:
         if token.text in ("x", "×", "by"):

@@ -2,16 +2,17 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 
-from cohortnb.algebra.language.declarations import names_in
-from cohortnb.algebra.language.lines import Statement, paragraphs
+from cohortnb.algebra.language.declarations import names_in, one_by_one
 from cohortnb.algebra.language.names import parted
 from cohortnb.algebra.language.rows import Row, Side
+from cohortnb.algebra.language.scanning.lines import paragraphs
+from cohortnb.algebra.language.scanning.statement import Statement
 from cohortnb.algebra.language.scope import Meaning, Scope, key
 from cohortnb.algebra.language.statements import Interpreter
 from cohortnb.algebra.language.tokens import UnreadError
 from cohortnb.algebra.notation.assumptions import Equality
-from cohortnb.common.syntax_trees import MAX_CHARACTERS
 from cohortnb.errors import InputError
 
 MAX_LINES, MAX_TEXT = 2_000, 200_000
@@ -30,14 +31,15 @@ def tidied(text: str) -> str:
 def rows_of(text: str) -> list[Row]:
     """The rows of a tidied text."""
     rows: list[Row] = []
-    page = _Page()
-    for paragraph in paragraphs(text):
-        if paragraph[0].kind == "rule" or _starts_anew(paragraph, page.scope):
-            names, page = page.scope.names, _Page()
-            if paragraph[0].kind != "rule":  # nobody asked for them to be forgotten
+    page = _Page(text)
+    for written in paragraphs(text):
+        paragraph = [single for statement in written for single in one_by_one(statement)]
+        if paragraph[0].rule or _starts_anew(paragraph, page.scope):
+            names, page = page.scope.names, _Page(text)
+            if not paragraph[0].rule:  # nobody asked for them to be forgotten
                 page.scope.former = {name: meaning.line for name, meaning in names.items()}
             rows.append(Row("rule", paragraph[0].line))
-        rows += page.paragraph([statement for statement in paragraph if statement.kind != "rule"])
+        rows += page.paragraph([statement for statement in paragraph if not statement.rule])
     return rows
 
 
@@ -55,12 +57,16 @@ def equality_of(text: str) -> Equality:
 
 def _starts_anew(paragraph: list[Statement], scope: Scope) -> bool:
     """Whether it introduces a name again, and needs nothing from above."""
+    if not scope.names and not scope.numbers:
+        return False
     own, clash = scope.copy(), False
     fresh: set[str] = set()
     for statement in paragraph:
         names = names_in(statement.tokens)
         introduced = {key(name.text) for name in names}
-        words = parted(statement.tokens[2 * len(names) :], own)
+        words = statement.tokens[2 * len(names) :]
+        with suppress(UnreadError):
+            words = parted(words, own)
         others = {key(token.text) for token in words if token.kind == "word"} - fresh
         if statement.keyword == "let" and ":" in [token.text for token in statement.tokens]:
             sizes = others - {"x"}  # a matrix above may now be a size, or a size a matrix
@@ -77,13 +83,13 @@ def _starts_anew(paragraph: list[Statement], scope: Scope) -> bool:
 class _Page:
     """One derivation, as far as it has been read."""
 
-    def __init__(self) -> None:
-        self.scope = Scope()
+    def __init__(self, text: str) -> None:
+        self.text, self.scope = text, Scope()
         self.last: Side | None = None
         self.skipped = False  # whether an unread line stands between it and the next
 
     def paragraph(self, statements: list[Statement]) -> list[Row]:
-        """If any line of a paragraph uses I as a size, then so do the lines before it."""
+        """What any line of a paragraph shows of I or of a number holds for the lines before it."""
         self.scope.earlier_I |= "I" in self.scope.counted
         self.scope.counted -= {"I"} - self.scope.sizes
         words = {token.text for statement in statements for token in statement.tokens}
@@ -91,9 +97,13 @@ class _Page:
         self.scope.table |= any(
             not self.scope.meaning(x) for x in (words - own) & {"X_A", "X_P", "X_C"}
         )
+        self.scope.asked.clear()
         scope, last = self.scope.copy(), self.last
         rows = list(self._rows(statements))
-        if "I" in self.scope.counted - scope.counted or self.scope.table != scope.table:
+        answered = self.scope.asked & (self.scope.shown | self.scope.counted) - scope.shown
+        sized = "I" in self.scope.counted - scope.counted
+        if answered or sized or self.scope.table != scope.table:
+            scope.shown |= answered
             scope.counted |= self.scope.counted & {"I", "J"}
             scope.table = self.scope.table
             self.scope, self.last = scope, last
@@ -106,40 +116,34 @@ class _Page:
             yield from [*rows, final._replace(comment=statement.comment)]
 
     def _statement(self, statement: Statement) -> list[Row]:
-        if not statement.tokens and not statement.kind:
+        if not statement.tokens:
             return [Row("comment", statement.line)]
+        interpreter = Interpreter(statement, self.text, self.scope, self.last)
         try:
-            if statement.kind == "long":
-                raise InputError(
-                    f"This line is too long; the limit is {MAX_CHARACTERS:,} characters."
-                )
-            interpreter = Interpreter(statement, self.scope, self.last)
             rows = interpreter.rows()
         except RecursionError:
-            return self._unread(statement, InputError("This is nested too deeply. Split it up."))
+            return self._unread(interpreter, InputError("This is nested too deeply. Split it up."))
         except InputError as error:
-            return self._unread(statement, error)
+            return self._unread(interpreter, error)
         if rows[0].kind == "step" and not rows[0].left and self.last and self.skipped:
             rows[0] = rows[0]._replace(left=self.last.latex)
         self.last, self.skipped = interpreter.last, False
         return rows
 
-    def _unread(self, statement: Statement, error: InputError) -> list[Row]:
+    def _unread(self, interpreter: Interpreter, error: InputError) -> list[Row]:
         """Nothing below may take the meaning of this line for granted."""
-        tokens = statement.tokens
+        statement, tokens = interpreter.statement, interpreter.statement.tokens
         cut = next((k for k, token in enumerate(tokens) if token.text in (":", ":=")), 0)
         named = [token for token in tokens[bool(statement.keyword) : cut] if token.kind == "word"]
-        for name in [*names_in(tokens), *named]:
+        for name in filter(None, [*names_in(tokens), *named, interpreter.defines]):
             self.scope.names.setdefault(
                 key(name.text), Meaning(name.text, None, statement.line, "")
             )
         if statement.keyword == "assume":
             self.scope.lost.append(statement.line)
-        elif not statement.keyword and not (tokens and tokens[0].text == "="):
+        elif not statement.keyword and tokens[0].text != "=":
             self.last = None
         self.skipped = True
         if not isinstance(error, UnreadError):
-            error = UnreadError(
-                str(error), tokens[0].start if tokens else statement.start, statement.end
-            )
+            error = UnreadError(str(error), tokens[0].start, tokens[-1].end)
         return [Row("unread", statement.line, error=error)]

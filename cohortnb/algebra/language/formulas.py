@@ -1,11 +1,7 @@
-"""One line of formulas, read in the first way that makes sense of it.
-
-The plain reading is Python's: every product has its *, ``ab`` is one name, and I and T are
-numbers. It is tried first while nothing has been declared. The board's reading comes next.
-"""
+"""One line of formulas: its trees, the sides that it calls equal, and how its names were taken."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -13,46 +9,31 @@ from typing import Any, NamedTuple
 import sympy
 
 from cohortnb.algebra.language.names import parted
+from cohortnb.algebra.language.operators import INEQUALITIES
 from cohortnb.algebra.language.reader import Reader
 from cohortnb.algebra.language.scope import Scope
 from cohortnb.algebra.language.size_inference import SizeInference
-from cohortnb.algebra.language.syntax import Node, fault, parse
-from cohortnb.algebra.language.tokens import Token
+from cohortnb.algebra.language.syntax import parse
+from cohortnb.algebra.language.tokens import Token, fault, require_read
+from cohortnb.algebra.language.trees import Node
 from cohortnb.algebra.notation.banded_matrices import ones
 from cohortnb.algebra.notation.expression import Expression, Scalar, matrix_of
 from cohortnb.algebra.notation.scalars import scalar
+from cohortnb.common.wording import listing, plural
 from cohortnb.errors import InputError
-
-_NOT_PLAIN = {"{", "⊤", "⊗", "⊕", "|", "‖", "frac", "∑", "⨁", "⟦", ";"}
 
 
 class Attempt(NamedTuple):
-    """The trees of a line under one reading, and the reader for them."""
+    """The trees of a line, and the reader for them."""
 
     trees: list[Node]
     reader: Reader
 
 
-def first_reading(
-    texts: Sequence[list[Token]],
-    scope: Scope,
-    read: Callable[[Attempt], Any],
-    *,
-    plain: bool,
-    counted: frozenset[str] = frozenset(),
-) -> Any:
-    """What ``read`` makes of the first reading that it accepts. ``counted`` are known as sizes."""
-    tokens = [token for text in texts for token in text]
-    if plain and _may_be_plain(tokens):
-        try:
-            trees = [parse(text, scope, plain=True) for text in texts]
-            inference = SizeInference(trees, scope, plain=True)
-            inference.counted |= counted
-            return read(Attempt(trees, Reader(inference)))
-        except InputError:
-            pass
+def fitting(texts: Sequence[list[Token]], scope: Scope, read: Callable[[Attempt], Any]) -> Any:
+    """What ``read`` makes of some texts, with the meanings of I and n(...) whose shapes fit."""
     errors = []
-    for attempt in _attempts(texts, scope, counted):
+    for attempt in _attempts(texts, scope):
         try:
             return read(attempt)
         except InputError as error:
@@ -60,37 +41,29 @@ def first_reading(
     raise errors[0]
 
 
-def _may_be_plain(tokens: Sequence[Token]) -> bool:
-    """Python would take the inverse in D_a^- D_a for a power of a number, and 1_3 for 13."""
-    texts = [token.text for token in tokens]
-    return not any(
-        x in _NOT_PLAIN or (x.startswith("D_") and y == "^") or _is_column(x, y)
-        for x, y in pairwise([*texts, ""])
-    )
-
-
-def _is_column(word: str, after: str) -> bool:
-    """Of ones or zeros. But 1_500 is how Python writes thousands, unless a ' or a ^ follows."""
-    thousands = re.fullmatch(r"1_\d{3}", word) and after not in ("'", "^", ".T")
-    return bool(re.fullmatch(r"[01]_[1-9]\d*", word)) and not thousands
-
-
-def _attempts(
-    texts: Sequence[list[Token]], scope: Scope, counted: frozenset[str]
-) -> Iterator[Attempt]:
-    """The board's reading, and then those that only the shapes can tell from it."""
+def _attempts(texts: Sequence[list[Token]], scope: Scope) -> Iterator[Attempt]:
+    """I may be a size or the identity, and n(a) the papers' vector or a product."""
+    everything = [token for text in texts for token in text]
+    require_read(everything)
+    lines = [parted(text, scope, everything) for text in texts]
 
     def attempt(scope: Scope, sizes: set[str]) -> Attempt:
-        trees = [parse(parted(text, scope), scope) for text in texts]
-        inference = SizeInference(trees, scope, plain=False)
-        inference.counted |= counted | sizes | ({"I"} if inference.of_table else set())
+        trees = [parse(line, scope) for line in lines]
+        inference = SizeInference(trees, scope)
+        inference.counted |= sizes | ({"I"} if inference.of_table else set())
         return Attempt(trees, Reader(inference))
 
     if scope.earlier_I:
         yield attempt(scope, {"I"})
-    yield (usual := attempt(scope, set()))
-    if "n" in usual.reader.inference.counted - scope.sizes:  # n(n - 1) may be a product after all
-        yield attempt(replace(scope, sizes=scope.sizes | {"n"}), set())
+    spelt = " ".join(token.text for line in lines for token in line)
+    is_number = "n" in scope.sizes | scope.shown or re.search(r"\bn\b(?! \()", spelt)
+    if not (is_number and re.search(r"\bn \(", spelt)):
+        yield attempt(scope, set())
+        return
+    vector, product = (replace(scope, sizes=x) for x in (scope.sizes - {"n"}, scope.sizes | {"n"}))
+    hidden = "n" in scope.sizes and not re.search(r"\bn \( \w+ \)", spelt)
+    for meant in (product, vector) if hidden else (vector, product):
+        yield attempt(meant, set())
 
 
 def chain(values: Sequence[Any], reader: Reader, places: Sequence[Node | None]) -> list[Expression]:
@@ -120,7 +93,7 @@ def comparisons(node: Node) -> Iterator[Node]:
 
 def bounds(node: Node, reader: Reader) -> list[Any]:
     """The inequalities of ``1 <= j <= a``, which may follow a claim after a comma."""
-    if node.kind != "relation" or not set(node.signs) <= {"<", "<=", ">", ">="}:
+    if node.kind != "relation" or not INEQUALITIES.issuperset(node.signs):
         raise fault(
             "After a comma comes an inequality such as j >= 1. Give any other claim or assumption "
             "a line of its own.",
@@ -134,8 +107,17 @@ def bounds(node: Node, reader: Reader) -> list[Any]:
     return [sympy.Rel(x, y, sign, evaluate=False) for sign, (x, y) in pairs]
 
 
-def notes_on(reader: Reader) -> tuple[str, ...]:
-    """What a reader should know of how the names were taken."""
-    inference = reader.inference
-    notes = ["K stands for I + J - 1."] if reader.leaves.tied and "K" in inference.names else []
-    return (*notes, *inference.doubts())
+def readings(reader: Reader, symbols: Iterable[str] = ()) -> tuple[str, ...]:
+    """How names were taken, where the writer might not expect it. ``symbols`` are in the sides."""
+    inference, leaves = reader.inference, reader.leaves
+    numbers = (leaves.numbers | set(symbols)) - inference.counted - {"I", "J"}
+    powers = reader.powers - inference.sizes
+    told = [
+        f"{listing(sorted(x))} {plural(len(x), f'is read as a {kind}', f'are read as {kind}s')}."
+        for x, kind in ((numbers, "number"), (powers, "whole number"))
+        if x
+    ]
+    told += ["K stands for I + J - 1."] * (leaves.tied and "K" in inference.names)
+    both = sorted(name for name, bold in leaves.faces if bold and (name, False) in leaves.faces)
+    told += [f"{name} is the same in bold and in light type." for name in both]
+    return (*told, *reader.built_in())

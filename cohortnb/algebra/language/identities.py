@@ -4,22 +4,26 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+import sympy
+
 from cohortnb.algebra.language.derivations import equality_of
 from cohortnb.algebra.language.formulas import (
     Attempt,
     bounds,
     chain,
     comparisons,
-    first_reading,
-    notes_on,
+    fitting,
+    readings,
 )
-from cohortnb.algebra.language.latex_input import tokens_of
+from cohortnb.algebra.language.scanning.lines import paragraphs
+from cohortnb.algebra.language.scanning.statement import Statement, relations
 from cohortnb.algebra.language.scope import Scope
-from cohortnb.algebra.language.syntax import Node
+from cohortnb.algebra.language.slips import require_one_form
 from cohortnb.algebra.language.tokens import Token, UnreadError, spelt_out
+from cohortnb.algebra.language.trees import Node
 from cohortnb.algebra.language.typesetting import typeset
-from cohortnb.algebra.notation.assumptions import Equality
-from cohortnb.algebra.notation.scalars import is_matrix
+from cohortnb.algebra.notation.assumptions import Equality, holds_any
+from cohortnb.algebra.notation.banded_matrices import Generic, Named, Unit
 from cohortnb.common.syntax_trees import MAX_CHARACTERS
 from cohortnb.errors import InputError
 
@@ -29,13 +33,14 @@ def identity(given: Sequence[Any], assumed: Sequence[Any]) -> Equality:
     assumed = [item for item in assumed if not isinstance(item, str) or item]
     items = [*given, *assumed]
     typed = [item for item in items if isinstance(item, str)]
-    texts = [_tokens(text) for text in typed]
-    if len(given) == 1 and texts and isinstance(given[0], str) and _has_statements(texts[0]):
+    statements = [_statements(text) for text in typed]
+    if len(given) == 1 and isinstance(given[0], str) and any(map(_introduces, statements[0])):
         if assumed:
             raise InputError("Beside declarations, put each assumption in a line: assume a >= 2.")
         return equality_of(given[0])
-    matrices = [side for side in given if is_matrix(side)]
-    known = frozenset(x.name for side in matrices for x in side.free_symbols if x.name[0].isupper())
+    texts = list(map(_chain, statements))
+    objects = [side for side in given if isinstance(side, sympy.Basic | sympy.MatrixBase)]
+    scope = Scope(counted={x.name for side in objects for x in side.free_symbols})
 
     def read(attempt: Attempt) -> Equality:
         trees = iter(attempt.trees)
@@ -43,30 +48,37 @@ def identity(given: Sequence[Any], assumed: Sequence[Any]) -> Equality:
         return _equality(parts[: len(given)], parts[len(given) :], attempt)
 
     try:
-        found = first_reading(texts, Scope(), read, plain=True, counted=known)
+        for tokens, text in zip(texts, typed, strict=True):
+            scope.forms = require_one_form(tokens, text, scope)
+        found = fitting(texts, scope, read)
     except UnreadError as error:
         piece = typed[0][error.start : error.end] if len(typed) == 1 else ""
         place = f" Look at {piece[:40]!r} in {typed[0][:60]!r}." if piece else ""
         raise InputError(f"{error}{place}") from None
-    whole = len(items) == len(typed) == 1 and not found.plain
+    whole = len(items) == len(typed) == 1 and found.latex
     return replace(found, statement=spelt_out(texts[0])) if whole else found
 
 
-def _tokens(text: str) -> list[Token]:
+def _statements(text: str) -> list[Statement]:
     if len(text) > MAX_CHARACTERS:
         raise InputError(
             f"The identity is {len(text):,} characters long; the limit is {MAX_CHARACTERS:,}."
         )
-    if not (tokens := tokens_of(text)):
+    found = [x for paragraph in paragraphs(text, one_line=True) for x in paragraph if x.tokens]
+    if not found:
         raise InputError("The identity is empty.")
-    return tokens[:-1] if tokens[1:] and tokens[-1].text == "." else tokens
+    return found
 
 
-def _has_statements(tokens: list[Token]) -> bool:
-    texts = [token.text.lower() for token in tokens]
-    return ":=" in texts or (
-        texts[0] in ("let", "assume") and len(tokens) > 1 and tokens[1].kind != "sign"
-    )
+def _introduces(statement: Statement) -> bool:
+    return bool(statement.keyword) or ":=" in relations(statement.tokens)
+
+
+def _chain(statements: list[Statement]) -> list[Token]:
+    """The tokens of one claim, which may have a row for each of its sides."""
+    if any(statement.tokens[0].text != "=" for statement in statements[1:]):
+        raise InputError("check takes one equality, and this has several statements. Use derive.")
+    return [token for statement in statements for token in statement.tokens]
 
 
 def _equality(sides: list[Any], assumed: list[Any], attempt: Attempt) -> Equality:
@@ -85,12 +97,14 @@ def _equality(sides: list[Any], assumed: list[Any], attempt: Attempt) -> Equalit
         for part in (comparisons(item) if isinstance(item, Node) else [item])
         for condition in (bounds(part, reader) if isinstance(part, Node) else [part])
     ]
-    shown = not reader.plain and all(isinstance(side, Node) for side in sides)
+    fitted = list(map(reader.shapes.settled, fitted))
+    as_typed = all(isinstance(side, Node) for side in sides) and (
+        holds_any(fitted, Unit)
+        or all(side.shape == (1, 1) and not holds_any([side], Named, Generic) for side in fitted)
+    )
     return Equality(
-        tuple(map(reader.shapes.settled, fitted)),
+        tuple(fitted),
         tuple(conditions),
-        plain=reader.plain,
-        notes=notes_on(reader),
-        divisors=tuple(reader.cancelled),
-        latex=" = ".join(typeset(side, reader) for side in sides) if shown else "",
+        readings=readings(reader),
+        latex=" = ".join(typeset(side, reader) for side in sides) if as_typed else "",
     )

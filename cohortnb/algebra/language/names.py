@@ -1,18 +1,26 @@
 """Letters written together, as in 2AB, X_1b and I_{np}, parted into their names."""
 
 import re
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 
-from cohortnb.algebra.language.scope import NOT_ALGEBRA, OF_TABLE, STEMS, Scope, key
-from cohortnb.algebra.language.tokens import MARKS, Token, closing, scan
+from cohortnb.algebra.language.functions import OF_TABLE, STEMS
+from cohortnb.algebra.language.scope import Scope, key
+from cohortnb.algebra.language.tokens import MARKS, Space, Token, closing, fault, text_at
+from cohortnb.algebra.language.unsupported import REASONS
 from cohortnb.algebra.notation.latex_names import GREEK
 
-_LETTER = re.compile(rf"[^\W\d_][{MARKS}]*(?:_\{{.*\}}|_\d+|_[^\W_]|\d+)?")
+_SPELT = "|".join(sorted(GREEK, key=len, reverse=True))
+_LETTER = re.compile(  # with its accent and its subscript
+    rf"(?:{_SPELT}|[^\W\d_]|[01](?=_))[{MARKS}]*(?:_?(?:hat|bar|tilde))?"
+    rf"(?:_\{{.*\}}|_\d+|_(?:{_SPELT}|[^\W_])|\d+(?![\d_]))?"
+)
 _STEM = "|".join(sorted(STEMS, key=len, reverse=True))
 _SUBSCRIPTED = re.compile(rf"({_STEM})_(\{{.*\}}|[^\W_]+)")
 _LABEL = re.compile(r"\(-?[^\W_]+(?:[-+]\d+)?\)(?<!\(-1\))|\*")
 _LONGEST = 40  # characters in one name
 _SIZES = ("I", "J", "K")
+_ENGLISH = {"as", "at", "by", "eq", "if", "in", "is", "it", "of", "on", "or", "so", "to", "we"}
 
 
 def subscripted(word: str) -> tuple[str, str] | None:
@@ -21,31 +29,93 @@ def subscripted(word: str) -> tuple[str, str] | None:
     return (found[1], found[2].strip("{}")) if found else None
 
 
-def parted(tokens: list[Token], scope: Scope) -> list[Token]:
-    """The tokens with each product of letters taken apart."""
-    alone = {token.text for token in tokens if token.kind == "word" and len(token.text) == 1}
+def is_letter(word: str) -> bool:
+    """Whether a name is one letter, with any accent, subscript and label."""
+    found = _LETTER.match(word)
+    return found is not None and ("_" in found[0] or word[found.end() :][:1] in ("", "^"))
+
+
+def parted(tokens: list[Token], scope: Scope, beside: Sequence[Token] = ()) -> list[Token]:
+    """The tokens with each product of letters taken apart. The line may have others ``beside``."""
+    words = {token.text for token in (*tokens, *beside) if token.kind == "word"}
+    cuts = {word: _pieces(word, scope) for word in words}
+    seen = Counter(piece for pieces in cuts.values() for piece in set(pieces))
     done: list[Token] = []
     for k, token in enumerate(tokens):
         pieces = [token.text]
-        if (
-            k and tokens[k - 1].text == "frac" and token.text.isalnum() and token.text[1:]
-        ):  # \frac12
-            done += [
-                x._replace(start=token.start, end=token.end) for x in scan(" ".join(token.text))
-            ]
-            continue
-        if token.kind == "word" and not (k > 1 and tokens[k - 2].text in ("matrix", "vector")):
-            if k and tokens[k - 1].text == "^" and token.text[0] in "Tt":  # X^TX
-                pieces = [token.text[0], *_split(token.text[1:], scope, alone)]
-            else:
-                pieces = _split(token.text, scope, alone)
+        function = scope.function(text_at(tokens, k - 2))
+        if token.kind == "word" and not (function and function.takes[0] == "label"):
+            bracketed = text_at(tokens, k + 1) in ("(", "[")
+            if _is_product(token, cuts[token.text], scope, seen, bracketed):
+                pieces = cuts[token.text]
+        elif token.bold and token.text == "11":
+            pieces = ["1", "1"]
         start, exact = token.start, token.end - token.start == len(token.text)
-        for piece in pieces:
+        for j, piece in enumerate(pieces):
             end = start + len(piece) if exact else token.end
-            text = scope.spelt(piece) if token.kind == "word" else piece
-            done.append(token._replace(text=text, start=start, end=end))
+            text = scope.spelt(piece) if token.kind in ("word", "text") else piece
+            space = Space.NONE if j else token.space
+            done.append(token._replace(text=text, start=start, end=end, space=space))
             start = end if exact else start
     return labelled(done, scope)
+
+
+def _is_product(
+    token: Token, pieces: list[str], scope: Scope, seen: Counter[str], bracketed: bool
+) -> bool:
+    """Letters that the text shows elsewhere are a product, and so are two letters. Others may be
+    one name, a function or English, and stay whole."""
+
+    def is_shown(piece: str) -> bool:
+        own = scope.meaning(piece) or piece in scope.counted | scope.shown or piece in _SIZES
+        return bool(own or seen[piece] > 1 or subscripted(piece))
+
+    word = token.text
+    if not pieces[1:]:
+        spelt_out = word in GREEK and not scope.meaning(word) and any(map(scope.meaning, word))
+        if spelt_out and all(x in seen or is_shown(x) for x in word):
+            raise fault(
+                f"This could be a product. Write {' '.join(word)} or {GREEK[word]}.",
+                token,
+            )
+        return False
+    if not all(x[0].isalpha() or subscripted(x) for x in pieces):
+        return False
+    if functions := [x for x in pieces if x[1:] and (scope.function(x) or x in REASONS)]:
+        return all(scope.meaning(x) or x[0].isupper() for x in pieces if x not in functions)
+    small = "".join(
+        "a" if re.fullmatch("[a-z]", x) and not scope.meaning(x) else " " for x in pieces
+    )
+    if all(map(is_shown, pieces)):
+        return not (bracketed and "aaa" in small)
+    if word.lower() in _ENGLISH and not scope.meaning(pieces[0]) and word[1].islower():
+        return False
+    in_subscript = re.search(r"_[a-z]$", pieces[0]) and small[1] == "a"  # as in x_ij
+    return not (in_subscript or "aaa" in small or (bracketed and small.endswith("aa")))
+
+
+def _is_known(word: str, scope: Scope) -> bool:
+    if scope.meaning(word) or scope.function(word) or word in REASONS or word == "and":
+        return True
+    if found := subscripted(word):  # in 1_ny the subscript ends before the matrix y
+        return "{" in word or not any(scope.meaning(x) or x in OF_TABLE for x in found[1][1:])
+    return word in scope.counted or word in scope.shown or key(word) in GREEK.values()
+
+
+def _pieces(word: str, scope: Scope) -> list[str]:
+    """From the left: the longest name that is known, or else one letter with its subscript."""
+
+    def cut(rest: str) -> Iterator[str]:
+        while rest:
+            letter = _LETTER.match(rest)
+            least = letter.end() if letter else 1
+            ends = range(min(len(rest), _LONGEST), least, -1)
+            whole = (k for k in ends if not re.match(rf"[_{MARKS}]", rest[k:]))
+            end = next((k for k in whole if _is_known(rest[:k], scope)), least)
+            yield rest[:end]
+            rest = rest[end:]
+
+    return [word] if len(word) > _LONGEST * 2 or _is_known(word, scope) else list(cut(word))
 
 
 def labelled(tokens: list[Token], scope: Scope | None) -> list[Token]:
@@ -57,14 +127,14 @@ def labelled(tokens: list[Token], scope: Scope | None) -> list[Token]:
     k = 0
     while k < len(tokens):
         token, k = tokens[k], k + 1
-        if token.text == "^" and done and done[-1].kind == "word" and tokens[k:]:
+        if token.text == "^" and done and done[-1].kind in ("word", "text") and tokens[k:]:
             last = closing(tokens, k) if tokens[k].text == "{" else k
-            label = "".join(x.text for x in tokens[k : (last or k) + 1]).strip("{}")
+            inner = tokens[k : (last or k) + 1]
+            label = "".join(x.text for x in inner).strip("{}")
             name, base = f"{done[-1].text}^{{{label}}}", done[-1].text.partition("_")[0]
             marked = _LABEL.fullmatch(label) and (base, label) != ("n", "*")
-            if last and (
-                marked or (label.isalpha() and label != "T" and (not scope or scope.meaning(name)))
-            ):
+            own = not scope or scope.meaning(name) or any(x.kind == "text" for x in inner)
+            if last and (marked or (label.isalpha() and label != "T" and own)):
                 done[-1], k = done[-1]._replace(text=name, end=tokens[last].end), last + 1
                 continue
         done.append(token)
@@ -81,39 +151,3 @@ def size_parted(tokens: list[Token], scope: Scope, always: bool) -> list[Token]:
         apart = token.kind == "word" and word.isalpha() and not whole and (always or known)
         done += [token._replace(text=x) for x in word] if apart else [token._replace(text=word)]
     return done
-
-
-def _split(word: str, scope: Scope, alone: set[str]) -> list[str]:
-    """The word itself, unless its pieces are known and it is not."""
-    if not word or len(word) > _LONGEST * 2 or _is_known(word, scope):
-        return [word] if word else []
-    pieces = list(_pieces(word, scope))
-    known = [_is_known(x, scope) or x in alone or x in _SIZES for x in pieces]
-    declared = any(scope.meaning(x) or x in scope.sizes for x in pieces)
-    unknown = [x for x, familiar in zip(pieces, known, strict=True) if not familiar]
-    if not unknown:
-        misspelt = word.islower() and not declared and any(map(scope.function, pieces))
-        return [word] if misspelt and len(word) > 2 else pieces
-    numbers = all(x[0].islower() for x in unknown)
-    capitals = any(x[0].isupper() for x in pieces[1:]) or len(pieces) == 2
-    return pieces if numbers and declared and capitals else [word]
-
-
-def _is_known(word: str, scope: Scope) -> bool:
-    if scope.meaning(word) or scope.function(word) or word in scope.counted or word in NOT_ALGEBRA:
-        return True
-    if found := subscripted(word):  # in 1_ny the subscript ends before the matrix y
-        return "{" in word or not any(scope.meaning(x) or x in OF_TABLE for x in found[1][1:])
-    return word in OF_TABLE or key(word) in GREEK.values()
-
-
-def _pieces(word: str, scope: Scope) -> Iterator[str]:
-    """From the left: the longest name that is known, or else one letter with its subscript."""
-    while word:
-        letter = _LETTER.match(word)
-        least = letter.end() if letter else 1
-        ends = range(min(len(word), _LONGEST), least, -1)
-        whole = (k for k in ends if not re.match(rf"[_{MARKS}]", word[k:]))
-        end = next((k for k in whole if _is_known(word[:k], scope)), least)
-        yield word[:end]
-        word = word[end:]

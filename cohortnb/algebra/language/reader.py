@@ -2,54 +2,50 @@
 
 import difflib
 import re
-from collections.abc import Iterable
+from collections.abc import Callable
 from typing import Any
 
 import sympy
 
 from cohortnb.algebra.language import arithmetic
 from cohortnb.algebra.language.ambiguities import Ambiguities
+from cohortnb.algebra.language.functions import FUNCTIONS, Role
 from cohortnb.algebra.language.names_and_numbers import NamesAndNumbers, number, undeclared
-from cohortnb.algebra.language.scope import (
-    FUNCTIONS,
-    MEASURES,
-    NOT_ALGEBRA,
-    SIZED,
-    STRUCTURES,
-    Scope,
-)
-from cohortnb.algebra.language.size_inference import SizeInference, limits
-from cohortnb.algebra.language.syntax import BESIDE, Node, fault
-from cohortnb.algebra.language.tokens import UnreadError
-from cohortnb.algebra.notation import banded_matrices
-from cohortnb.algebra.notation.block_matrices import diag, kron
-from cohortnb.algebra.notation.expression import Expression, Scalar, described, is_square, matrix_of
-from cohortnb.algebra.notation.functions import Determinant, Diagonal, is_number
+from cohortnb.algebra.language.operators import BESIDE, OPERATORS
+from cohortnb.algebra.language.scope import Scope
+from cohortnb.algebra.language.size_inference import SizeInference
+from cohortnb.algebra.language.tokens import UnreadError, fault
+from cohortnb.algebra.language.trees import Node, limits
+from cohortnb.algebra.notation.expression import Expression, Scalar, is_square, matrix_of
+from cohortnb.algebra.notation.functions import Determinant, is_number
 from cohortnb.algebra.notation.scalars import is_matrix
 from cohortnb.algebra.notation.work_limits import ShapeError
+from cohortnb.common.wording import counted
 from cohortnb.errors import InputError
+
+_EXAMPLES = {"size": "a", "range": "(j, first, last)"}  # of an argument; any other is A
 
 
 class Reader:
     """Reads the trees of one line. ``shown`` keeps what each name was taken for."""
 
     def __init__(self, inference: SizeInference) -> None:
-        self.inference, self.plain = inference, inference.plain
+        self.inference = inference
         self.scope: Scope = inference.scope
         self.shapes = arithmetic.Shapes()
         self.leaves = NamesAndNumbers(inference, self.shapes)
         self.shown: dict[Node, Any] = {}
         self.turned: dict[Node, bool] = {}  # whether each ^t is a transpose
         self.divisors: dict[Node, int] = {}  # how many factors were taken together from here
-        self.cancelled: list[Any] = []  # denominators that SymPy may have cancelled
+        self.powers: set[str] = set()  # the letters in the exponents of numbers
         self._values: dict[Node, Any] = {}
 
     def value(self, node: Node, counting: bool = False) -> Any:
         """The matrix or scalar that a tree stands for. In a size, ``counting`` is true."""
         try:
             if node not in self._values:
-                if not self.plain:
-                    Ambiguities(self.inference, self.value).check(node, counting)
+                self.leaves.questions.check(node)
+                Ambiguities(self.inference, self.value).check(node, counting)
                 self._values[node] = self._value(node, counting)
             return self.shapes.settled(self._values[node])
         except InputError as error:
@@ -61,8 +57,19 @@ class Reader:
             return error
         message, unknown = re.subn(r"\?\d+", "?", str(error))
         message += " Give each I, O and 1 its size, as in I_n." if unknown else ""
-        doubts = self.inference.doubts() if isinstance(error, ShapeError) else []
+        doubts = self.built_in() if isinstance(error, ShapeError) else []
         return fault(" ".join([message, *doubts]), node)
+
+    def built_in(self) -> list[str]:
+        """That a name is one of the papers' matrices, where it may be the writer's own."""
+        inference = self.inference
+        theirs = [x for x in inference.of_table if len(x) == 1]
+        alone = not self.scope.table and theirs == inference.of_table and "I" not in inference.sizes
+        banded = [x.text for x, (stem, _) in inference.subscripts.items() if stem in "NFUDn"]
+        names = [*theirs, *banded] if self.scope.names else theirs * alone
+        return [
+            f"{name} is not declared, so it is the papers' matrix." for name in dict.fromkeys(names)
+        ]
 
     def _value(self, node: Node, counting: bool) -> Any:
         parts = node.parts
@@ -76,13 +83,13 @@ class Reader:
             case "sum":
                 total = self.value(parts[0], counting)
                 for sign, part in zip(node.signs, parts[1:], strict=True):
-                    total = self.shapes.add(total, self.value(part, counting), sign)
+                    total = self._joined(sign, total, self.value(part, counting), counting)
                 return total
             case "product":
                 return self._product(node, counting)
             case "fraction":
                 top, bottom = (self.value(part, counting) for part in parts)
-                return self._divided(top, bottom, counting)
+                return self._joined("/", top, bottom, counting)
             case "tensor":
                 return self._tensor(node)
             case "transposed":
@@ -109,7 +116,7 @@ class Reader:
         if (
             node in self.inference.subscripts
             and not counting
-            and node.text not in self.inference.counted
+            and (node.bold or node.text not in self.inference.counted)
         ):
             stem, sizes = self.inference.subscripts[node]
             try:
@@ -118,13 +125,13 @@ class Reader:
                 raise fault(str(error), node) from None
         if node.kind == "name" and not node.text[0].isdigit():
             return self.leaves.name(node, counting)
-        if node.kind == "name" and not all(map(str.isdecimal, node.text.split("_"))):
+        if node.kind == "name":
             raise InputError(f"{node.text} is not a number.")
         column = node.bold and not counting and self._is_one(node)
         return self.leaves.ones(node) if column else number(node.text)
 
     def _is_one(self, node: Node) -> bool:
-        return not self.plain and node.kind == "number" and node.text == "1"
+        return node.kind == "number" and node.text == "1"
 
     def _matrix(self, node: Node) -> Expression:
         """Something that is being treated as a matrix, which a letter for a number is not."""
@@ -137,7 +144,7 @@ class Reader:
         return matrix_of(value)
 
     def _transposed(self, node: Node) -> Expression:
-        if not self.plain and node.kind == "number" and node.text == "11":
+        if node.kind == "number" and node.text == "11":
             raise InputError("For a matrix of ones, write 1_n 1_n'.")
         return self._matrix(node).T
 
@@ -165,7 +172,8 @@ class Reader:
                 raise InputError("For a root of V, declare a matrix S and assume S S = V.")
             return self.shapes.squared(base) ** exponent
         found = arithmetic.power(base, exponent)
-        kept = exponent.could_extract_minus_sign() and not (self.plain or counting)
+        self.powers |= {x.name for x in exponent.free_symbols}
+        kept = exponent.could_extract_minus_sign() and not counting
         kept = kept and base.free_symbols  # so that a^-1 a does not forget that a ≠ 0
         return Scalar(found) if kept else found
 
@@ -183,9 +191,7 @@ class Reader:
         _, _, total = next(rest)
         for part, sign, value in rest:
             try:
-                total = (
-                    self._divided(total, value, counting) if sign == "/" else multiply(total, value)
-                )
+                total = self._joined(sign, total, value, counting)
             except InputError:
                 taken = [part]
                 while is_matrix(value) and value.rows == 1 and value.cols != 1:
@@ -195,20 +201,16 @@ class Reader:
                     value, taken = multiply(value, more), [*taken, after]
                 if len(taken) == 1:
                     raise
-                total = (
-                    self._divided(total, value, counting) if sign == "/" else multiply(value, total)
+                total = self._joined(
+                    sign, *((total, value) if sign == "/" else (value, total)), counting
                 )
                 self.divisors[part] = len(taken)
         return total
 
-    def _divided(self, top: Any, bottom: Any, counting: bool) -> Any:
-        if is_matrix(bottom) and not is_number(bottom) and not self.plain:
-            raise InputError(f"Expected a number to divide by, but {described(bottom)}. Use ^-1.")
-        if self.plain and not is_matrix(top) and not is_matrix(bottom):
-            self.cancelled += (
-                [bottom] if {x.name for x in bottom.free_symbols} - self.inference.counted else []
-            )
-        return self.shapes.divide(top, bottom, keep=not (self.plain or counting))
+    def _joined(self, sign: str, left: Any, right: Any, counting: bool) -> Any:
+        if sign == "/" and counting and not is_matrix(left) and not is_matrix(right):
+            return arithmetic.bounded(left / right)
+        return _meaning(sign)(self.shapes, left, right)
 
     def _blocks(self, node: Node) -> Expression:
         """Beside a taller block, as in [1, x], a 1 is a column of ones."""
@@ -220,57 +222,50 @@ class Reader:
             rows.append(
                 [ones(cell) if x is None else x for cell, x in zip(row.parts, values, strict=True)]
             )
-        return self.shapes.blocks(rows, stretch=not self.plain)
+        return self.shapes.blocks(rows)
 
     def _tensor(self, node: Node) -> Expression:
         if len(set(node.signs)) > 1:
             raise InputError("Put brackets round the ⊗ or the ⊕, to say which comes first.")
         parts = [self._matrix(part) for part in node.parts]
-        return kron(*parts) if node.signs[0] == "⊗" else diag(*parts)
+        return _meaning(node.signs[0])(*parts)
 
     def _call(self, node: Node) -> Expression:
-        name, parts = node.text, node.parts
-        if name not in FUNCTIONS or (self.plain and name in (*MEASURES, "inv")):
-            if name in NOT_ALGEBRA:
-                raise InputError(NOT_ALGEBRA[name])
-            near = difflib.get_close_matches(name, FUNCTIONS, n=1)
+        name, count = node.text, len(node.parts)
+        if (function := FUNCTIONS.get(name)) is None:
+            known = list(dict.fromkeys(x.name for x in FUNCTIONS.values()))
+            near = difflib.get_close_matches(name, known, n=1)
             hint = f"Did you mean {near[0]}?" if near else "For a product, write *."
-            raise InputError(f"There is no {name}(...). {hint} Known: {', '.join(FUNCTIONS)}.")
-        if name == "E" and any(is_matrix(self.value(part, counting=True)) for part in parts):
-            raise InputError(NOT_ALGEBRA["𝔼"])
-        if name in SIZED:
-            return self.shown.setdefault(node, SIZED[name](*self._sizes(parts)))
-        if name in ("matrix", "vector"):
-            if parts[0].kind != "name" or len(parts) < (3 if name == "matrix" else 2):
+            raise InputError(f"There is no {name}(...). {hint} Known: {', '.join(known)}.")
+        if count < len(function.takes) or (count > len(function.takes) and not function.more):
+            usage = ", ".join(_EXAMPLES.get(role, "A") for role in function.takes)
+            raise InputError(f"Write {name}({usage}); it was given {counted(count, 'argument')}.")
+        outer = self.leaves.indices
+        self.leaves.indices = [*outer, limits(node)[0].text] if "range" in function.takes else outer
+        arguments = list(map(self._argument, node.parts, function.roles(count)))
+        self.leaves.indices = outer
+        made = function.meaning(*arguments)
+        return self.shown.setdefault(node, made) if function.layout == "value" else made
+
+    def _argument(self, node: Node, role: Role) -> Any:
+        inner = node.parts[0] if node.kind == "group" else node  # tr[A B]
+        match role:
+            case "range" if inner.kind == "list":
+                return tuple(self.value(part, counting=True) for part in inner.parts)
+            case "size" | "range":
+                return self.value(node, counting=True)
+            case "label" if node.kind != "name":
                 raise InputError("Write matrix(A, rows, columns) or vector(b, length).")
-            if self.scope.meaning(parts[0].text):
-                raise InputError(f"{parts[0].text} is declared already, so write just its name.")
-            made = getattr(banded_matrices, name)(parts[0].text, *self._sizes(parts[1:]))
-            return self.shown.setdefault(node, made)
-        if name not in STRUCTURES:
-            if len(parts) != 1:
-                raise InputError(f"Write {name}(A), with one matrix.")
-            inner = parts[0].parts[0] if parts[0].kind == "group" else parts[0]  # tr[A B]
-            argument = matrix_of(self.value(inner)) if name == "inv" else self._matrix(inner)
-            argument = argument if name == "rank" else self.shapes.squared(argument)
-            return argument**-1 if name == "inv" else MEASURES[name](argument)
-        return self._structure(name, parts)
+            case "label" if self.scope.meaning(node.text):
+                raise InputError(f"{node.text} is declared already, so write just its name.")
+            case "label":
+                return node.text
+            case "square":
+                return self.shapes.squared(self._matrix(inner))
+        return self._matrix(inner) if role == "matrix" else self.value(node)
 
-    def _sizes(self, parts: Iterable[Node]) -> list[Any]:
-        return [self.value(part, counting=True) for part in parts]
 
-    def _structure(self, name: str, parts: tuple[Node, ...]) -> Expression:
-        ranges = [limits(part) for part in parts]
-        indices = [found[0].text for found in ranges if found]
-        self.leaves.indices += indices
-        read = self._matrix if name in ("kron", "vec") else self.value
-        args = [
-            read(part) if found is None else tuple(self._sizes(found))
-            for part, found in zip(parts, ranges, strict=True)
-        ]
-        del self.leaves.indices[len(self.leaves.indices) - len(indices) :]
-        if name == "diag" and len(args) == 1 and not self.plain:
-            if not is_matrix(args[0]) or matrix_of(args[0]).cols != 1:
-                raise InputError("diag takes one column, or several blocks.")
-            return Diagonal(args[0])
-        return STRUCTURES[name](*args)
+def _meaning(sign: str) -> Callable[..., Any]:
+    meaning = OPERATORS[sign].meaning
+    assert meaning is not None
+    return meaning

@@ -21,7 +21,12 @@ class Row(NamedTuple):
     comment: str = ""
     equality: Equality | None = None
     error: UnreadError | None = None
-    lost: tuple[int, ...] = ()  # the lines of assumptions above it that could not be read
+    excuse: str = ""  # why a step that fails may not be false, which is said in place of that
+
+    @property
+    def readings(self) -> tuple[str, ...]:
+        """How the names of a step were taken, where the writer might not expect it."""
+        return self.equality.readings if self.equality else ()
 
 
 class Side(NamedTuple):
@@ -31,4 +36,5 @@ class Side(NamedTuple):
     latex: tuple[str, ...]
     source: str
     uses: frozenset[str]  # the keys of the names that it rests on
-    plain: bool
+    name: str = ""  # if it starts its chain, and is one name or the square of one
+    line: int = 0  # of the = before it

@@ -1,92 +1,115 @@
-"""A first look at a line: which of its names are sizes, and what its subscripts say."""
+"""A first look at a line: which names it shows to be sizes or numbers, and what subscripts say."""
 
 import re
 from collections.abc import Iterable
+from itertools import zip_longest
 from typing import Any
 
-from cohortnb.algebra.language.latex_input import tokens_of
+from cohortnb.algebra.language.functions import FUNCTIONS, OF_TABLE
 from cohortnb.algebra.language.names import size_parted, subscripted
-from cohortnb.algebra.language.scope import INDEXED, OF_TABLE, SIZED, Scope
-from cohortnb.algebra.language.syntax import Node, fault, parse
-from cohortnb.algebra.language.tokens import UnreadError
+from cohortnb.algebra.language.operators import BESIDE, INEQUALITIES
+from cohortnb.algebra.language.scanning.characters import scan
+from cohortnb.algebra.language.scanning.subscripts import joined
+from cohortnb.algebra.language.scope import Scope
+from cohortnb.algebra.language.syntax import parse
+from cohortnb.algebra.language.tokens import Space, UnreadError, fault
+from cohortnb.algebra.language.trees import Node, limits
 from cohortnb.algebra.notation.expression import is_square
 from cohortnb.algebra.notation.scalars import is_matrix
 
 _BY = re.compile(r"[×:]|(?<=^\w)x(?=\w$)")  # between the sizes of a subscript
+_TABLE = {"I", "J", "K"}
 
 
 class SizeInference:
     """What some trees hold, found before any of them is given a value."""
 
-    def __init__(
-        self, trees: Iterable[Node], scope: Scope, plain: bool, counting: bool = False
-    ) -> None:
-        self.scope, self.plain = scope, plain
-        self.counted = set() if plain else set(scope.counted)  # sizes, indices and powers
+    def __init__(self, trees: Iterable[Node], scope: Scope, counting: bool = False) -> None:
+        self.scope = scope
+        self.counted = set(scope.counted)  # sizes, indices and powers
+        self.sizes = set(scope.sizes)  # those that more than a power or an E(a) shows to be whole
         self.names: set[str] = set()
+        self.shown = scope.shown | scope.counted  # letters that stand where no function could
+        self.starred: set[str] = set()  # names beside a * or a /
         self.labels: set[str] = set()  # the A of matrix(A, a, b)
+        self.indices: set[str] = set()  # of the sums that are written with a sign
         self.turns = scope.turns  # whether ^t has been seen to be a transpose
         self.subscripts: dict[Node, tuple[str, tuple[Node, ...]]] = {}
+        self._doubtful: set[Node] = set()
+        trees = list(trees)
         for tree in trees:
-            self._visit(tree, counting)
-        free = {name for name in self.names - self.counted if not scope.meaning(name)}
-        self.of_table = sorted(free & OF_TABLE.keys())
+            self._visit(tree, counting, sure=counting)
+        free = {name for name in self.names if not scope.meaning(name)}
+        if "I" in self.counted or _is_about_the_table(trees, self.names, free):
+            self.counted |= free & _TABLE if {"I", "J"} <= free | self.counted else set()
+        self.of_table = sorted((free - self.counted) & OF_TABLE.keys())
 
-    def doubts(self) -> list[str]:
-        """Beside declarations, an X, R, G or Z may be one that was forgotten."""
-        letters = [name for name in self.of_table if len(name) == 1 and self.scope.names]
-        return [f"{name} is not declared, so it is the papers' matrix." for name in letters]
-
-    def _visit(self, node: Node, counting: bool) -> None:
-        parts, counts = node.parts, [counting] * len(node.parts)
+    def _visit(self, node: Node, counting: bool, sure: bool) -> None:
+        parts = [(part, counting, sure) for part in node.parts]
         if node.kind == "name":
-            self._name(node, counting)
+            self._name(node, counting, sure)
         elif node.kind == "t":
-            value: Any = getattr(self.scope.meaning(parts[0].text), "value", None)
+            value: Any = getattr(self.scope.meaning(node.parts[0].text), "value", None)
             self.turns |= is_matrix(value) and not is_square(value)
         elif node.kind == "power":
-            counts[1] = True
-        elif node.kind == "call" and node.text in ("matrix", "vector"):
-            self.labels.add(parts[0].text)
-            parts, counts = parts[1:], [True] * (len(parts) - 1)
-        elif (
-            node.kind == "relation" and set(node.signs) & {"<", "<=", ">", ">="} and not self.plain
-        ):
-            self.counted |= {
-                x for x in _names(node) if x in ("I", "J", "K") and not self.scope.meaning(x)
-            }
-        elif node.kind == "call":
-            counts = [
-                node.text in SIZED or (k > 0 and node.text in INDEXED) for k in range(len(parts))
-            ]
-        for part, counts_too in zip(parts, counts, strict=True):
-            self._visit(part, counts_too)
+            parts[1] = node.parts[1], True, sure
+            self.starred |= {node.parts[0].text} if node.spelt == "**" else set()
+        elif node.kind == "product":
+            self._product(node)
+        elif node.kind == "relation" and INEQUALITIES.intersection(node.signs):
+            self.counted |= {x for x in _names(node) & _TABLE if not self.scope.meaning(x)}
+        elif node.kind == "call" and (function := FUNCTIONS.get(node.text)):
+            roles = list(zip(node.parts, function.roles(len(node.parts)), strict=True))
+            self.labels |= {part.text for part, role in roles if role == "label"}
+            self.indices |= {limits(node)[0].text} if node.spelt == function.sign else set()
+            counts = [(x, role in ("size", "range")) for x, role in roles if role != "label"]
+            parts = [(x, size, size and node.spelt != "E") for x, size in counts]
+        for part in parts:
+            self._visit(*part)
 
-    def _name(self, node: Node, counting: bool) -> None:
+    def _product(self, node: Node) -> None:
+        """The f of f(x) may be a function, the x of 2 x 3 a sign, and dx a differential."""
+        around = zip_longest(("", *node.signs), node.parts, node.signs, node.parts[1:])
+        for before, part, after, following in around:
+            if after == BESIDE and following.is_bracketed and part.head:
+                self._doubtful.add(part.head)
+            if part.text == "x" and before == after == BESIDE and part.space and following.space:
+                self._doubtful.add(part)
+            if part.text == "d" and after == BESIDE and following.space <= Space.UNSEEN:
+                self._doubtful.add(part)
+            self.starred |= {part.text} if {before, after} & {"*", "/"} else set()
+
+    def _name(self, node: Node, counting: bool, sure: bool) -> None:
         word = node.text
         self.names.add(word)
         if self.scope.meaning(word):
             return
+        if sure or node not in self._doubtful:
+            self.shown.add(word)
         if counting:
             self.counted.add(word)
-        elif not self.plain and word not in self.counted and (found := subscripted(word)):
-            if found[1] in ("minus", "plus"):
-                raise fault("A generalised inverse of D needs its size, as in D_a^-.", node)
+            self.sizes |= {word} if sure else set()
+        elif (word not in self.counted or node.bold) and (found := subscripted(word)):
+            if found[1] in ("minus", "plus", "star", "check"):
+                raise fault("This matrix needs its size as a subscript, as in D_a^-.", node)
             try:
-                tokens = size_parted(tokens_of(_BY.sub(",", found[1])), self.scope, always=True)
+                tokens = size_parted(joined(scan(_BY.sub(",", found[1]))), self.scope, always=True)
                 tree = parse(tokens, self.scope, calls=False) if tokens else None
             except UnreadError:
                 tree = None
             if tree is None:
                 raise fault(f"The subscript of {word} cannot be read as sizes.", node)
             self.subscripts[node] = found[0], tree.parts if tree.kind == "list" else (tree,)
-            self._visit(tree, counting=True)
+            self._visit(tree, counting=True, sure=True)
 
 
-def limits(node: Node) -> tuple[Node, ...] | None:
-    """The parts of (j, first, last), if that is what a node is."""
-    node = node.parts[0] if node.kind == "group" else node
-    return node.parts if node.kind == "list" else None
+def _is_about_the_table(trees: list[Node], names: set[str], free: set[str]) -> bool:
+    """Whether a line of I, J and K alone shows them to be numbers: by a K, a * or an added 1."""
+    if names != free or not names <= {*_TABLE, *"ijk"}:
+        return False
+    nodes = [node for tree in trees for node in tree.nodes]
+    added = any(x.kind == "number" for node in nodes if node.kind == "sum" for x in node.parts)
+    return "K" in names or added or any("*" in node.signs for node in nodes)
 
 
 def _names(node: Node) -> set[str]:

@@ -1,27 +1,28 @@
 """One statement of a derivation: a declaration, a definition, an assumption or a claim."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 from typing import Any
 
-from cohortnb.algebra.language import declarations
+from cohortnb.algebra.language import declarations, slips
 from cohortnb.algebra.language.formulas import (
     Attempt,
     bounds,
     chain,
     comparisons,
-    first_reading,
-    notes_on,
+    fitting,
+    readings,
 )
-from cohortnb.algebra.language.lines import Statement
+from cohortnb.algebra.language.names import parted
 from cohortnb.algebra.language.reader import Reader
 from cohortnb.algebra.language.relevant_assumptions import relevant
 from cohortnb.algebra.language.rows import Row, Side
+from cohortnb.algebra.language.scanning.statement import Statement
 from cohortnb.algebra.language.scope import Given, Meaning, Scope, key
-from cohortnb.algebra.language.syntax import Node, fault
-from cohortnb.algebra.language.tokens import Token, spelt_out
+from cohortnb.algebra.language.tokens import Token, fault, require_read, spelt_out
+from cohortnb.algebra.language.trees import Node
 from cohortnb.algebra.language.typesetting import terms, typeset
 from cohortnb.algebra.notation.assumptions import Assumption, Equality, symbols_in
 from cohortnb.algebra.notation.block_matrices import Abbreviation
@@ -39,47 +40,70 @@ _SPOKEN = {"!=": "≠", "<=": "≤", ">=": "≥"}
 class Interpreter:
     """Reads one statement into a scope, which changes only if all of the statement is read."""
 
-    def __init__(self, statement: Statement, scope: Scope, last: Side | None) -> None:
-        self.statement, self.scope, self.last = statement, scope, last
+    def __init__(self, statement: Statement, text: str, scope: Scope, last: Side | None) -> None:
+        self.statement, self.text, self.scope, self.last = statement, text, scope, last
+        self.forms = scope.forms
+        self.defines: Token | None = None  # if it was not read, the name that it may have defined
         self.line, self.source = statement.line, spelt_out(statement.tokens)
 
     def rows(self) -> list[Row]:
         """What the statement says. Afterwards ``last`` is what a chain would go on from."""
         tokens, keyword = self.statement.tokens, self.statement.keyword
+        require_read(tokens)
         if keyword and len(tokens) == 1:
             raise fault("Something is missing after this.", tokens[0])
+        if keyword == "let" and not (tokens[2:] and tokens[2].text in (":=", "=")):
+            return self._declaration(tokens)
+        self.forms = slips.require_one_form(tokens, self.text, self.scope)
         if keyword == "assume":
             return self._assumption(tokens[1:])
-        if keyword and not (tokens[2:] and tokens[2].text in (":=", "=")):
-            return self._declaration(tokens)
         if names := declarations.names_in(tokens):
             declarations.require_new(names[0], self.scope)
             body = tokens[3 if keyword else 2 :] or self._missing(tokens[-1])
+            slips.require_a_formula(names[0], body, bool(keyword), self.scope)
             return self._read(body, partial(self._definition, names[0]))
         if sign := next((token for token in tokens if token.text == ":="), None):
             raise fault("Only one name can stand before :=, as in H := X (X'X)^-1 X'.", sign)
         goes_on = tokens[0].text == "="
         body = tokens[goes_on:] or self._missing(tokens[0])
-        plain = not self.scope.names and not (goes_on and self.last and not self.last.plain)
-        return self._read(body, partial(self._claim, goes_on), plain)
+        try:
+            return self._read(body, partial(self._claim, goes_on))
+        except InputError:
+            self._require_no_definition()
+            raise
+
+    def _require_no_definition(self) -> None:
+        """If an unread claim is like a definition, say so, or say what is wrong with it as one."""
+        name, *rest = self.statement.tokens
+        is_name = name.kind in ("word", "text") and rest[1:] and rest[0].text == "="
+        if not is_name or not slips.is_new(name.text, self.scope):
+            return
+        if len(parted([name], self.scope, rest)) > 1 or any(x.text == name.text for x in rest):
+            return
+        self.defines = name
+        tokens = [name, rest[0]._replace(text=":="), *rest[1:]]
+        Interpreter(
+            self.statement._replace(tokens=tokens), self.text, self.scope.copy(), None
+        ).rows()
+        raise fault(slips.advice(name.text, self.scope), name)
 
     def _missing(self, token: Token) -> Any:
         raise fault("Something is missing after this.", token)
 
-    def _read(self, tokens: list[Token], read: Any, plain: bool = False) -> list[Row]:
-        return first_reading([tokens], self.scope, read, plain=plain)
+    def _read(self, tokens: list[Token], read: Any) -> list[Row]:
+        return fitting([tokens], self.scope, read)
 
     def _close(self, reader: Reader, defining: bool = False) -> tuple[frozenset[str], int]:
         """End the reading. Gives the names that the line rests on, and its weight."""
         reader.leaves.close(defining)
         weight = self._weight(reader)
-        used = [self.scope.names[name] for name in reader.leaves.used]
         self.scope.counted |= reader.inference.counted
+        self.scope.shown |= reader.leaves.numbers
+        self.scope.forms = self.forms
         self.scope.turns = reader.inference.turns
         self.scope.table |= bool(reader.inference.of_table)
         self.scope.counted |= {"I", "J"} if reader.inference.of_table else set()
-        uses = frozenset(reader.leaves.used).union(*(meaning.uses for meaning in used))
-        return uses, weight
+        return self._resting_on(reader.leaves.used), weight
 
     def _weight(self, reader: Reader) -> int:
         weight = len(self.statement.tokens) + sum(
@@ -117,7 +141,7 @@ class Interpreter:
         if name.text in reader.inference.names:
             raise fault(f"{name.text} cannot be defined by itself.", name)
         uses, weight = self._close(reader, defining=True)
-        sides = self._sides(nodes, values, reader, uses)
+        sides = self._sides(nodes, values, reader)
         value = sides[0].value
         self.scope.numbers |= symbols_in([value]) - self.scope.sizes
         named = Abbreviation(name.text, value) if is_matrix(value) else value
@@ -127,7 +151,7 @@ class Interpreter:
         shown = lettered(name.text, [], bold=is_matrix(value) and not is_number(value))
         return [
             Row("define", self.line, (shown,), sides[0].latex),
-            *self._steps(sides, True, reader),
+            *self._steps([x._replace(name="") for x in sides], True, reader),
         ]
 
     def _equal_parts(self, tree: Node) -> list[Node]:
@@ -135,19 +159,30 @@ class Interpreter:
             raise fault("Only equalities can be checked. An inequality can be assumed.", tree)
         return list(tree.parts) if tree.kind == "relation" else [tree]
 
-    def _sides(
-        self, nodes: list[Node], values: list[Any], reader: Reader, uses: frozenset[str]
-    ) -> list[Side]:
+    def _sides(self, nodes: list[Node], values: list[Any], reader: Reader) -> list[Side]:
         return [
             Side(
                 reader.shapes.settled(value),
                 terms(node, reader),
                 self._typed(node),
-                uses,
-                reader.plain,
+                self._resting_on(x.text for x in node.nodes if x.kind == "name"),
+                slips.lone_name(node),
+                self._line_of(node),
             )
             for node, value in zip(nodes, values, strict=True)
         ]
+
+    def _resting_on(self, words: Iterable[str]) -> frozenset[str]:
+        """The keys of the declared and defined names among some words, and of all behind them."""
+        keys = frozenset(map(key, words)).intersection(self.scope.names)
+        return keys.union(*(self.scope.names[name].uses for name in keys))
+
+    def _line_of(self, side: Node) -> int:
+        """In a display, a step is on the line of its =."""
+        tokens = self.statement.tokens
+        signs = [x.start for x in tokens if x.text == "=" and x.start < side.start]
+        below = self.text.count("\n", tokens[0].start, signs[-1]) if signs else 0
+        return self.line + below * self.statement.displayed
 
     def _typed(self, node: Node) -> str:
         return spelt_out([x for x in self.statement.tokens if node.start <= x.start < node.end])
@@ -157,13 +192,6 @@ class Interpreter:
         claim, *extra = comparisons(tree)
         nodes = self._equal_parts(claim)
         values = [reader.value(node) for node in nodes]
-        inference = reader.inference
-        bare = (
-            "I" in inference.names - inference.counted - self.scope.counted
-            and not reader.leaves.table
-        )
-        if reader.plain and bare and any(map(is_matrix, values)):
-            raise InputError("I is the identity here.")  # so the board's reading comes next
         before = [self.last] if goes_on and self.last else []
         fitted = chain(
             [*(x.value for x in before), *values], reader, [*(None for _ in before), *nodes]
@@ -177,9 +205,9 @@ class Interpreter:
             for node in extra
             for x in bounds(node, reader)
         ]
-        uses, _ = self._close(reader)
+        self._close(reader)
         before = [x._replace(value=reader.shapes.settled(fitted[0])) for x in before]
-        sides = [*before, *self._sides(nodes, fitted[len(before) :], reader, uses)]
+        sides = [*before, *self._sides(nodes, fitted[len(before) :], reader)]
         if goes_on and not before:
             self.last = sides[-1]
             error = fault(
@@ -196,28 +224,22 @@ class Interpreter:
     def _steps(
         self, sides: list[Side], goes_on: bool, reader: Reader, local: Any = (), typed: Any = ()
     ) -> list[Row]:
-        rows, self.last = [], sides[-1]
+        rows, self.last = [], sides[-1]._replace(name="")
         for k, (left, right) in enumerate(pairwise(sides)):
-            pair = matrix_of(left.value), matrix_of(right.value)
+            pair, uses = (matrix_of(left.value), matrix_of(right.value)), left.uses | right.uses
             claim = ", ".join([f"{left.source} = {right.source}", *typed])
-            equality = self._equality(pair, local, left.uses | right.uses, claim)
             equality = replace(
-                equality,
-                plain=left.plain and right.plain,
-                notes=notes_on(reader),
-                divisors=tuple(reader.cancelled),
+                self._equality(pair, local, uses, claim),
+                readings=readings(reader, symbols_in(pair)),
                 latex=" ".join([*left.latex, "=", *right.latex]),
             )
+            defined = "" if k else slips.defined_by(left, right, self.scope)
+            excuse = slips.excuse(defined, {*uses, *symbols_in(pair)}, self.scope)
+            if defined:
+                self.scope.undefined.setdefault(key(defined), right.line)
             shown = () if goes_on or k else left.latex
             rows.append(
-                Row(
-                    "step",
-                    self.line,
-                    shown,
-                    right.latex,
-                    equality=equality,
-                    lost=tuple(self.scope.lost),
-                )
+                Row("step", right.line, shown, right.latex, equality=equality, excuse=excuse)
             )
         return rows
 
@@ -235,7 +257,6 @@ class Interpreter:
             assumptions=(*(given.assumption for given in near), *own),
             further=tuple(given.assumption for given in further),
             sizes=symbols & self.scope.sizes,
-            plain=False,
             statement="; ".join(dict.fromkeys([*lines, *(given.source for given in near), claim])),
         )
 

@@ -2,25 +2,15 @@
 
 import sympy
 
+from cohortnb.algebra.language.functions import FUNCTIONS
+from cohortnb.algebra.language.operators import BESIDE, OPERATORS
 from cohortnb.algebra.language.reader import Reader
-from cohortnb.algebra.language.size_inference import limits
-from cohortnb.algebra.language.syntax import BESIDE, Node
+from cohortnb.algebra.language.trees import Node, limits
 from cohortnb.algebra.notation.banded_matrices import Generic
 from cohortnb.algebra.notation.expression import Expression
 from cohortnb.algebra.notation.functions import is_number
 from cohortnb.algebra.notation.latex_names import commands, lettered
 from cohortnb.algebra.notation.printing import latex
-
-SIGNS = {
-    "⊗": r"\otimes",
-    "⊕": r"\oplus",
-    "!=": r"\neq",
-    "<=": r"\leq",
-    ">=": r"\geq",
-    **{sign: sign for sign in "+-=<>,"},
-    "and": ",",
-}
-_INDEXED = {"sum_over": r"\sum", "direct_sum": r"\bigoplus", "stack": r"\operatorname*{stack}"}
 
 
 def terms(node: Node, reader: Reader) -> tuple[str, ...]:
@@ -42,7 +32,7 @@ def typeset(node: Node, reader: Reader) -> str:
         case "group":
             return (
                 _bracketed(parts[0])
-                if _bare(node.parts[0]).kind != "blocks" and node.text != "{"
+                if node.parts[0].bare.kind != "blocks" and node.text != "{"
                 else _grouped(node, parts[0])
             )
         case "minus":
@@ -54,9 +44,9 @@ def typeset(node: Node, reader: Reader) -> str:
         case "inverse":
             return _raised(node.parts[0], parts[0], "^{-1}")
         case "power":
-            return _raised(node.parts[0], parts[0], f"^{{{typeset(_bare(node.parts[1]), reader)}}}")
+            return _raised(node.parts[0], parts[0], f"^{{{typeset(node.parts[1].bare, reader)}}}")
         case "fraction":
-            return _fraction(*(typeset(_bare(part), reader) for part in node.parts))
+            return _fraction(*(typeset(part.bare, reader) for part in node.parts))
         case "product":
             return _product(node, parts, reader)
         case "bars":
@@ -66,7 +56,9 @@ def typeset(node: Node, reader: Reader) -> str:
         case "blocks":
             return _matrix([[typeset(cell, reader) for cell in row.parts] for row in node.parts])
     pairs = zip(node.signs, parts[1:], strict=False)
-    return "".join([parts[0], *(f" {SIGNS[sign]} {part}" for sign, part in pairs)])
+    return "".join(
+        [parts[0], *(f" {OPERATORS[sign].latex or sign} {part}" for sign, part in pairs)]
+    )
 
 
 def _leaf(node: Node, reader: Reader) -> str:
@@ -82,23 +74,22 @@ def _leaf(node: Node, reader: Reader) -> str:
 
 
 def _call(node: Node, reader: Reader) -> str:
-    name, first = node.text, node.parts[0]
-    if name in _INDEXED:
-        index, low, high = (
-            typeset(_bare(x), reader) for x in limits(node.parts[-1]) or node.parts[1:]
-        )
-        return f"{_INDEXED[name]}_{{{index}={low}}}^{{{high}}} {_factor(first, reader)}"
-    if name == "inv":
-        inner = typeset(first, reader)
-        return _raised(
-            first, inner if first.kind in ("name", "group") else _bracketed(inner), "^{-1}"
-        )
-    if name == "kron":
-        return _bracketed(r" \otimes ".join(_factor(part, reader) for part in node.parts))
-    parts = [typeset(_bare(part), reader) for part in node.parts]
-    if name in ("hstack", "vstack"):
-        return _matrix([parts] if name == "hstack" else [[part] for part in parts])
-    return rf"\operatorname{{{name}}}{_bracketed(', '.join(parts))}"
+    function, first = FUNCTIONS[node.text], node.parts[0]
+    match function.layout:
+        case "indexed":
+            index, low, high = (typeset(x.bare, reader) for x in limits(node))
+            return f"{function.latex}_{{{index}={low}}}^{{{high}}} {_factor(first, reader)}"
+        case "inverse":
+            inner = typeset(first, reader)
+            return _raised(
+                first, inner if first.kind in ("name", "group") else _bracketed(inner), "^{-1}"
+            )
+        case "tensor":
+            return _bracketed(r" \otimes ".join(_factor(part, reader) for part in node.parts))
+    parts = [typeset(part.bare, reader) for part in node.parts]
+    if function.layout in ("row", "column"):
+        return _matrix([parts] if function.layout == "row" else [[part] for part in parts])
+    return rf"\operatorname{{{function.name}}}{_bracketed(', '.join(parts))}"
 
 
 def _product(node: Node, parts: list[str], reader: Reader) -> str:
@@ -107,18 +98,16 @@ def _product(node: Node, parts: list[str], reader: Reader) -> str:
     for k, (sign, part) in enumerate(zip(node.signs, parts[1:], strict=True), 1):
         if sign == "/":
             below = k + reader.divisors.get(node.parts[k], 1)
-            top = typeset(_bare(node.parts[0]), reader) if k == 1 else shown
+            top = typeset(node.parts[0].bare, reader) if k == 1 else shown
             bottom = (
-                typeset(_bare(node.parts[k]), reader)
-                if below == k + 1
-                else " ".join(parts[k:below])
+                typeset(node.parts[k].bare, reader) if below == k + 1 else " ".join(parts[k:below])
             )
             shown = _fraction(top, bottom)
         if k < below:
             continue
         part = _bracketed(part) if part[0] == "-" else part
         numeral = part[0].isdigit() or (part.startswith(r"\frac") and sign != BESIDE)
-        shown = _bracketed(shown) if node.parts[k - 1].text in _INDEXED else shown
+        shown = _bracketed(shown) if _layout(node.parts[k - 1]) == "indexed" else shown
         shown += (r" \cdot " if numeral else " ") + part
     return shown
 
@@ -129,14 +118,14 @@ def _factor(node: Node, reader: Reader) -> str:
 
 
 def _raised(base: Node, shown: str, mark: str) -> str:
-    if base.kind in ("fraction", "power", "inverse") or base.text in (*_INDEXED, "inv"):
+    if base.kind in ("fraction", "power", "inverse") or _layout(base) in ("indexed", "inverse"):
         return _bracketed(shown) + mark
     crowded = "^" in shown.rpartition(")")[2] or (shown[-1] == "'" and mark != "'")
     return (f"{{{shown}}}" if crowded else shown) + mark
 
 
-def _bare(node: Node) -> Node:
-    return _bare(node.parts[0]) if node.kind == "group" else node
+def _layout(node: Node) -> str:
+    return FUNCTIONS[node.text].layout if node.kind == "call" else ""
 
 
 def _grouped(node: Node, shown: str) -> str:

@@ -85,8 +85,6 @@ class Equality:
     assumptions: tuple[Assumption, ...] = ()  # those that bear on its matrices and numbers
     further: tuple[Assumption, ...] = ()  # those that share only sizes with it
     sizes: frozenset[str] = frozenset()  # symbols that are known to be sizes
-    plain: bool = True  # written as Python would have it, with no declarations
-    notes: tuple[str, ...] = ()
-    divisors: tuple[Any, ...] = ()  # that were typed, though the sides may have lost them
+    readings: tuple[str, ...] = ()  # how names were taken, where the writer might not expect it
     statement: str = ""  # as text and in LaTeX, if not as the formulas print
     latex: str = ""

@@ -47,7 +47,7 @@ def test_an_inverse_alone_on_one_side_is_shown_to_exist():
 
 def test_a_denominator_is_a_condition_even_where_it_cancels():
     assert "r ≠ 0" in last("let y: n\n(r/r) y = y").message
-    assert algebra.check("a/a == 1").summary == "Proved, if a ≠ 0."
+    assert algebra.check("a/a == 1").range == "a ≠ 0"
     assert last("let y: n\na^n a^-n y = y").status == "grid"
     assert "x'x ≠ 0" in last("let x: n\nP := x x'/(x'x)\nP x = x").message
 

@@ -90,7 +90,7 @@ def test_it_is_read_as_a_lecturer_means_it(text):
     ("line", "place", "message"),
     [
         ("A Q = A", "Q", "not declared"),
-        ("y_1 = y", "y_1", "not declared"),
+        ("y = y_1", "y_1", "not declared"),
         ("z'y = y'z", "z", "not declared"),
         ("I - J/n = A", "J", "1_n 1_n'"),
         ("X X = A", "X X", "n × p"),
@@ -105,7 +105,7 @@ def test_it_is_read_as_a_lecturer_means_it(text):
         ("tr(A)^-1 = 1", "tr(A)^-1", "inside the tr"),
         ("E[y y'] = E[y] E[y]'", "E", "Expectations"),
         ("E(y) = y", "E(y)", "Expectations"),
-        ("\\mathbb{E} y = y", "\\mathbb", "Expectations"),
+        ("\\mathbb{E} y = y", "\\mathbb{E}", "Expectations"),
         ("log|A B| = log|A| + log|B|", "log", "Only sums"),
         ("ln(a + b) y = y", "ln", "Only sums"),
         ("t(A) = A'", "t", "transpose or a product"),

@@ -36,7 +36,7 @@ def test_notation(text):
 
 
 @pytest.mark.parametrize(
-    "text", ["1_3'1_3 = 3", "1₁₂′1₁₂ = 12", "1_{300}'1_{300} = 300", "0_3 = 0", "1_500 = 1500"]
+    "text", ["1_3'1_3 = 3", "1₁₂′1₁₂ = 12", "1_{300}'1_{300} = 300", "0_3 = 0", "1_500'1_500 = 500"]
 )
 def test_a_column_of_a_given_length_is_not_read_as_a_number(text):
     assert check(text)
@@ -89,7 +89,7 @@ def test_text_is_never_run(template, tmp_path):
         ("kronn(E(a), E(b)) == 0", "Did you mean kron"),
         ("N == 0", "needs its arguments"),
         ("e(a) == 0", r"Write e\(j, a\)"),
-        ("E(a).__class__ == 1", "not part of the notation"),
+        ("E(a).shape == 1", "not part of the notation"),
         ("E(a)[0] == 1", "not part of the notation"),
         ("E(a/2) == 0", "whole number"),
         ("E(0) == 0", "larger size"),

@@ -1,0 +1,81 @@
+"""Whether a row goes on from the one above it. Where it may, both are refused with a question."""
+
+from typing import Literal
+
+from cohortnb.algebra.language.operators import ARITHMETIC, INEQUALITIES, RELATIONS
+from cohortnb.algebra.language.scanning.statement import Statement, relations
+from cohortnb.algebra.language.scanning.wide_spaces import CONDITION
+from cohortnb.algebra.language.tokens import Space, depths
+
+Joint = Literal["apart", "joined", "unclear"]
+_UNCLEAR = (
+    "This may go on from the row above, or start anew. Put it on that row, or part the two by a "
+    "full stop."
+)
+_COLUMNS = (
+    "The row above has several claims, and this could go on from any. Give each its own rows."
+)
+
+
+def continued(before: Statement, row: Statement, after: Statement | None) -> Statement | None:
+    """The two as one statement, unless they are apart. ``after`` is the row that follows."""
+    first, *rest = row.tokens
+    joint = _joint(before, row, chained=after is not None and after.tokens[0].text == "=")
+    if before.beside and row.after != "stop" and (joint != "apart" or first.text == "="):
+        first = first._replace(problem=_COLUMNS)
+    elif joint == "apart":
+        return None
+    elif joint == "unclear":
+        first = first._replace(problem=first.problem or _UNCLEAR)
+    repeated = first.text == before.tokens[-1].text == "=" and not first.problem
+    comma = [first._replace(kind="sign", text=",", problem="")] * (
+        before.stopped == "," and _is_bound(row)
+    )
+    return before._replace(
+        tokens=[
+            *before.tokens,
+            *comma,
+            *[first._replace(space=Space.TYPED)] * (not repeated),
+            *rest,
+        ],
+        comment=" ".join(filter(None, [before.comment, row.comment])),
+        beside=before.beside or row.beside,
+        stopped=row.stopped,
+    )
+
+
+def _is_bound(row: Statement) -> bool:
+    return bool(signs := relations(row.tokens)) and INEQUALITIES.issuperset(signs)
+
+
+def _joint(before: Statement, row: Statement, chained: bool) -> Joint:
+    first, last = row.tokens[0], before.tokens[-1]
+    broken, indented = row.after == "row", row.indent > before.indent
+    if row.keyword or before.keyword == "let" or row.after == "stop":
+        return "apart"
+    if first.text == "=":
+        return "joined" if broken and last.text == "=" else "apart"
+    if last.text in ARITHMETIC | RELATIONS or list(depths(before.tokens))[-1] > 0:
+        if first.text == last.text == "-":  # some authors repeat the sign
+            return "unclear"
+        return "joined" if broken or indented else "apart"
+    if before.stopped == "," and _is_bound(row):
+        return "joined"
+    if first.kind == "text" and CONDITION.match(first.text.lstrip("( ")):
+        return "joined"  # and refused for its words, so that the claim is not judged without it
+    if first.text in ARITHMETIC - {"-"}:
+        return "joined"
+    if before.stopped or ":=" in relations(row.tokens):
+        return "apart"
+    claims, complete = bool(relations(row.tokens)), bool(relations(before.tokens))
+    if first.text == "-":
+        if indented or not (claims or chained) or (broken and not complete):
+            return "joined"
+        aligned = row.indent == 0 and any(x.space >= Space.WIDE for x in row.tokens[1:])
+        in_chain = not claims and (before.tokens[0].text == "=" or row.tokens[1].space)
+        return "unclear" if in_chain or (broken and row.displayed and not aligned) else "apart"
+    if broken and row.displayed:
+        return "apart" if complete and not indented and (claims or chained) else "unclear"
+    pasted = before.latex and row.latex and not (before.displayed or row.displayed)
+    lone = complete and not claims and not chained and row.after == "line"
+    return "unclear" if lone and (indented or pasted) else "apart"

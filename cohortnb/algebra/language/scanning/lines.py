@@ -1,0 +1,172 @@
+"""A text as paragraphs of statements. A line is scanned alone, and a display as a whole."""
+
+import re
+from bisect import bisect
+from collections.abc import Iterator
+from itertools import pairwise
+
+from cohortnb.algebra.language.operators import RELATIONS
+from cohortnb.algebra.language.scanning.braces import unbraced
+from cohortnb.algebra.language.scanning.characters import scan
+from cohortnb.algebra.language.scanning.continuations import continued
+from cohortnb.algebra.language.scanning.latex_input import DISPLAY, END, ROW, Translator
+from cohortnb.algebra.language.scanning.statement import Statement
+from cohortnb.algebra.language.scanning.subscripts import bounded, joined
+from cohortnb.algebra.language.scanning.wide_spaces import side_by_side
+from cohortnb.algebra.language.tokens import Space, Token, depths
+from cohortnb.common.syntax_trees import MAX_CHARACTERS
+
+_NOT_A_COMMENT = r"%(?:[*xo/^]|in)%|(?<=\d)(?<![_^]\d)%"  # R's operators, and a percentage
+_LENGTH = r"\s*\[\s*-?\s*(?:[\d.]+\s*(?:[cm]m|e[mx]|in|mu|pt|\\\w+)|\\(?:jot|\w+skip\w*))\s*\]"
+_ASIDE = re.compile(
+    rf"\\\\(?P<length>\*?{_LENGTH})|\\.|(?P<sign>{_NOT_A_COMMENT})|(?P<words>[#%].*)"
+)
+_DELIMITER = re.compile(r"(?P<opens>\\begin\s*{|\\[\[(])|(?P<closes>\\end\s*{|\\[])])|\$\$|\\.")
+_RULE = re.compile(r"\s*-{3,}\s*")
+_TOO_LONG = f"This line is too long; the limit is {MAX_CHARACTERS:,} characters."
+
+
+def paragraphs(text: str, one_line: bool = False) -> list[list[Statement]]:
+    """The statements of a text, in the groups that its blank lines make.
+
+    With ``one_line``, a new line is a space outside a display too.
+    """
+    found: list[list[Statement]] = [[]]
+    rows = list(_rows(text, one_line))
+    following = {id(x): y for x, y in pairwise(row for row in rows if row and row.tokens)}
+    home, place = found[0], -1  # where the last statement with tokens is
+    for row in rows:
+        if row is None or row.rule:
+            found.append([] if row is None else [row])
+            place = place if row is None else -1
+        elif not row.tokens:
+            found[-1].append(row)
+        elif place >= 0 and (whole := continued(home[place], row, following.get(id(row)))):
+            home[place] = whole
+        else:
+            if place >= 0 and row.tokens[0].text == "=":  # a chain is as deep as its first line
+                row = row._replace(indent=min(row.indent, home[place].indent))
+            found[-1].append(row)
+            home, place = found[-1], len(found[-1]) - 1
+    return [list(map(_limited, paragraph)) for paragraph in found if paragraph]
+
+
+def _limited(statement: Statement) -> Statement:
+    tokens = statement.tokens
+    if tokens and tokens[-1].end - tokens[0].start > MAX_CHARACTERS:
+        return statement._replace(tokens=[tokens[0]._replace(problem=_TOO_LONG), *tokens[1:40]])
+    return statement
+
+
+def _uncommented(text: str) -> tuple[str, list[Token]]:
+    """The text with spaces for its comments, and the comments."""
+    comments = []
+
+    def blanked(found: re.Match[str]) -> str:
+        if found["words"]:
+            comments.append(Token("text", found[0].lstrip("#%").strip(), *found.span()))
+            return " " * len(found[0])
+        if found["length"]:  # of the space below a row
+            return "\\\\" + re.sub(".", " ", found["length"])
+        return found[0].replace("%", "％") if found["sign"] else found[0]  # unknown to LaTeX
+
+    return _ASIDE.sub(blanked, text), comments
+
+
+def _spans(code: str, text: str) -> Iterator[tuple[int, int]]:
+    """Each line, or each run of lines that a display holds together.
+
+    A display that is not closed reaches to the next blank line, and is then refused.
+    """
+    opened: list[re.Match[str]] = []
+    ends: dict[int, int] = {}
+    for found in _DELIMITER.finditer(code):
+        if (
+            opened
+            and (opened[-1][0] == "$$") == (found[0] == "$$")
+            and (found["closes"] or found[0] == "$$")
+        ):
+            ends[opened.pop().start()] = found.end()
+        elif found["opens"] or found[0] == "$$":
+            opened.append(found)
+    blank = re.compile(r"\n[^\S\n]*\n|\Z")
+    ends |= {x.start(): next(blank.finditer(text, x.end())).start() for x in opened}
+    waiting, start, ended = sorted(ends, reverse=True), 0, code + "\n"
+    while start <= len(code):
+        end = ended.index("\n", start)
+        while waiting and waiting[-1] < end:
+            end = ended.index("\n", max(ends[waiting.pop()], end))
+        yield start, end
+        start = end + 1
+
+
+def _scanned(source: str, offset: int, latex: bool) -> tuple[list[Token], list[Token]]:
+    """The tokens of a span, and the remarks in it."""
+    if max(len(line.strip()) for line in source.split("\n")) > MAX_CHARACTERS:
+        first, *others = scan(source.strip()[:40], offset + len(source) - len(source.lstrip()))
+        return [first._replace(problem=_TOO_LONG), *others], []
+    translator = Translator(source, offset)
+    try:
+        if latex:
+            translator.read()
+        tokens = translator.tokens if latex else scan(source, offset)
+        return joined(bounded(unbraced(tokens, latex), latex)), translator.remarks
+    except RecursionError:
+        problem = "This is nested too deeply. Split it up."
+        return [Token("sign", "", offset, offset + 1, problem=problem)], []
+
+
+def _rows(text: str, one_line: bool) -> Iterator[Statement | None]:
+    """Each statement of each row, and None for a blank line."""
+    code, comments = _uncommented(text)
+    starts = [0, *(found.end() for found in re.finditer("\n", text))]
+    comments.reverse()
+    after = "line"
+    for start, end in [(0, len(code))] if one_line else _spans(code, text):
+        source, line = code[start:end], bisect(starts, start)
+        latex = bool(re.search(r"[\\$&]", source))
+        rule = bool(_RULE.fullmatch(source))
+        tokens, remarks = ([], []) if rule else _scanned(source, start, latex)
+        while comments and comments[-1].start <= end:
+            remarks.append(comments.pop())
+        blank = Statement(line, [], after=after, latex=latex, rule=rule)  # type: ignore[arg-type]
+        indent = len(source) - len(source.lstrip())
+        rows = [x for row in _cut(tokens, blank._replace(indent=indent)) for x in side_by_side(row)]
+        rows = [x._replace(line=bisect(starts, x.tokens[0].start)) if x.tokens else x for x in rows]
+        if not text[start:end].strip():
+            yield None
+        yield from _commented(rows or [blank], remarks)
+        after = "row" if tokens and tokens[-1][:2] == ("break", ROW) else "line"
+
+
+def _cut(tokens: list[Token], row: Statement) -> Iterator[Statement]:
+    """The rows that breaks and semicolons part. In LaTeX, a & or a \\quad indents a row."""
+    held: list[Token] = []
+    level = 0
+    for token, depth in zip([*tokens, None], depths(tokens), strict=True):
+        if token and token.kind != "break" and (token.text != ";" or depth > level):
+            held.append(token)
+            continue
+        if held:
+            aligned = held[0].space >= Space.WIDE and held[0].text not in RELATIONS
+            typed = 0 if row.displayed or row.after == "row" else row.indent
+            yield row._replace(
+                tokens=held, indent=MAX_CHARACTERS + held[0].space if aligned else typed
+            )
+        held, level = [], depth
+        if token and token.text in (DISPLAY, END):
+            row = row._replace(after="line", displayed=token.text == DISPLAY, indent=0)
+        elif token:
+            row = row._replace(after="row" if token.text == ROW else "stop")
+
+
+def _commented(rows: list[Statement], remarks: list[Token]) -> Iterator[Statement]:
+    """A remark belongs to the last statement that starts before it. So does a row of words."""
+    formulas = [k for k, row in enumerate(rows) if row.tokens] or [0]
+    places = [rows[k].tokens[0].start for k in formulas[1:]]
+    for remark in sorted(remarks, key=lambda x: x.start):
+        k = formulas[bisect(places, remark.start)]
+        rows[k] = rows[k]._replace(comment=f"{rows[k].comment} {remark.text}".strip())
+    for k, row in enumerate(rows):
+        if row.tokens or row.comment or row.rule:
+            yield row if row.tokens or not k else row._replace(line=rows[k - 1].line)
