@@ -5,17 +5,24 @@ Those whose names say so have one slip, for a class to find.
 
 from textwrap import dedent
 
-LANGUAGE = {
-    "let X: n x p,  let y: n": "declare a matrix or a column, once",
-    "let P, Q: n x n symmetric idempotent": "also orthogonal and invertible",
-    "H := X (X'X)^-1 X'": "define",
-    "assume C X = I,  assume n >= 2": "assume, for the lines below",
-    "A = B;  a line that starts with =": "claim; go on from the last expression",
-    "A B, A', A^-1, A ⊗ B, [A, B; C, D]": "product, transpose, inverse, Kronecker product, blocks",
-    "tr(A), rank(A), det(A), vec(A), ‖x‖²": "functions; a 1 × 1 product is a number",
-    "I, I_n, 1_n, 0": "the identity, a column of ones, zeros",
-    "N_a, F_a, U_a, D_a, n_a, X_A, X_P, X_C": "the papers' matrices",
-    "# words": "a comment",
+LANGUAGE = {  # typed in this order, the examples are one true derivation
+    "let X: n x p, y: n": "declare a matrix and a column. The rows below need this one",
+    "let A, B: n x n": "declare two matrices of one shape. The rows below need this one too",
+    "let P: n x n symmetric idempotent": "declare properties; also orthogonal and invertible",
+    "H := X (X'X)^-1 X'": "define a name, with := and not =",
+    "assume n > p, X'X invertible": "assume, for the lines below",
+    "(A + B)' = A' + B'": "claim that two sides are equal. A prime is the transpose",
+    "= B' + A'": "go on from the last expression",
+    "(A B)^-1 = B^-1 A^-1": "multiply and invert",
+    "tr(A B) = tr(B A)": "use a function; also det(A), rank(A), vec(A) and diag(y)",
+    "‖y‖² = ||y||^2 = y'y": "write a squared length, with or without special signs",
+    "A ⊗ B = kron(A, B)": "write a Kronecker product; likewise A ⊕ B is diag(A, B)",
+    "[A, B; 0, A]' = [A', 0; B', A']": "write blocks, with a ; between their rows",
+    "λ A = lambda A": "write a number, as any small letter that is not declared",
+    "1_n'(I - 1_n 1_n'/n) = 0": "use a column of ones, the identity and zeros",
+    "F_a N_a F_a' = N_{a-1}": "use the papers' matrices; also U_a, D_a, X_A, X_P and X_C",
+    r"(\mathbf{X}^\top)^\top = \mathbf{X}": "paste LaTeX, also a whole display",
+    "# words": "write a comment",
 }
 _TEXTS = {
     "The hat matrix": """

@@ -16,6 +16,8 @@ from cohortnb.algebra.notation.expression import matrix_of
 from cohortnb.algebra.notation.functions import is_number
 from cohortnb.algebra.notation.scalars import expand, is_matrix
 
+_LABELS = set("cdefghouvw")  # on a matrix, as in the generalised inverse A^g
+
 
 class Ambiguities:
     """The checks for one line. ``value`` reads a node."""
@@ -65,11 +67,12 @@ class Ambiguities:
         if base.kind == "power":
             raise fault("A power of a power needs brackets, as in (a^b)^c or a^(b^c).", node)
         exponent = node.parts[1].bare
-        if (
-            exponent.text.isupper()
-            and self._is_free(exponent)
-            and exponent.text not in self.inference.sizes
-        ):
+        if [x.text for x in node.parts[1].nodes] == ["{", "(", exponent.text]:
+            raise fault("This could be a label or a power. For a power, take the ( ) away.", node)
+        label = exponent.text.isupper() or (
+            exponent.text in _LABELS and is_matrix(self.value(base))
+        )
+        if label and self._is_free(exponent) and exponent.text not in self.inference.sizes:
             raise fault(
                 f"^{exponent.text} could be a label or a power. Declare the name with its label, "
                 f"or write **{exponent.text}.",
@@ -78,6 +81,10 @@ class Ambiguities:
 
     def _beside(self, left: Node, right: Node) -> None:
         """Two factors with no sign between them."""
+        lone = right.first.text == "(" and right.first.parts[0].kind == "name"
+        if lone and left.kind == "name" and right.space <= Space.UNSEEN:  # W(x), and I(θ)
+            variable = right.first.parts[0].text
+            raise fault(f"This could be a function of {variable}. For a product, write *.", left)
         summed = left.kind == "call" and left.parts[0].bare.kind == "sum" and right.is_bracketed
         if left.kind == "transposed" or summed:  # tr(A - B)'(A - B), and tr(A - B)(A + B)
             self._after_a_trace(left if summed else left.parts[0], left)

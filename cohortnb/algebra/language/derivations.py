@@ -103,7 +103,7 @@ class _Page:
         answered = self.scope.asked & (self.scope.shown | self.scope.counted) - scope.shown
         sized = "I" in self.scope.counted - scope.counted
         if answered or sized or self.scope.table != scope.table:
-            scope.shown |= answered
+            scope.shown |= answered | self.scope.shown
             scope.counted |= self.scope.counted & {"I", "J"}
             scope.table = self.scope.table
             self.scope, self.last = scope, last

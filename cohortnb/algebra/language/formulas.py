@@ -119,5 +119,5 @@ def readings(reader: Reader, symbols: Iterable[str] = ()) -> tuple[str, ...]:
     ]
     told += ["K stands for I + J - 1."] * (leaves.tied and "K" in inference.names)
     both = sorted(name for name, bold in leaves.faces if bold and (name, False) in leaves.faces)
-    told += [f"{name} is the same in bold and in light type." for name in both]
+    told += [f"Bold and light type are read alike in {listing(both)}."] * bool(both)
     return (*told, *reader.built_in())

@@ -20,7 +20,23 @@ _SUBSCRIPTED = re.compile(rf"({_STEM})_(\{{.*\}}|[^\W_]+)")
 _LABEL = re.compile(r"\(-?[^\W_]+(?:[-+]\d+)?\)(?<!\(-1\))|\*")
 _LONGEST = 40  # characters in one name
 _SIZES = ("I", "J", "K")
-_ENGLISH = {"as", "at", "by", "eq", "if", "in", "is", "it", "of", "on", "or", "so", "to", "we"}
+_ENGLISH = {
+    "as",
+    "at",
+    "by",
+    "eq",
+    "id",
+    "if",
+    "in",
+    "is",
+    "it",
+    "of",
+    "on",
+    "or",
+    "so",
+    "to",
+    "we",
+}
 
 
 def subscripted(word: str) -> tuple[str, str] | None:
@@ -88,7 +104,9 @@ def _is_product(
     )
     if all(map(is_shown, pieces)):
         return not (bracketed and "aaa" in small)
-    if word.lower() in _ENGLISH and not scope.meaning(pieces[0]) and word[1].islower():
+    english = word.partition("_")[0].lower() in _ENGLISH and word[1].islower()
+    capitals = pieces[2:] and not all(x.islower() or x in OF_TABLE or is_shown(x) for x in pieces)
+    if (english or capitals) and not any(map(scope.meaning, pieces)):  # so, Id and RSS
         return False
     in_subscript = re.search(r"_[a-z]$", pieces[0]) and small[1] == "a"  # as in x_ij
     return not (in_subscript or "aaa" in small or (bracketed and small.endswith("aa")))
@@ -127,6 +145,13 @@ def labelled(tokens: list[Token], scope: Scope | None) -> list[Token]:
     k = 0
     while k < len(tokens):
         token, k = tokens[k], k + 1
+        braced = [x.text for x in done[-3::2]] == ["{", "}"] and done[-2].kind == "word"
+        if (
+            token.text == "^"
+            and braced
+            and text_at(done, len(done) - 4) not in ("^", "}", r"\frac")
+        ):
+            done[-3:] = [done[-2]._replace(space=done[-3].space)]
         if token.text == "^" and done and done[-1].kind in ("word", "text") and tokens[k:]:
             last = closing(tokens, k) if tokens[k].text == "{" else k
             inner = tokens[k : (last or k) + 1]

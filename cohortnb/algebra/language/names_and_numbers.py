@@ -44,7 +44,7 @@ class NamesAndNumbers:
         self._require_its_sum(node)
         if meaning := self.scope.meaning(word):
             if meaning.value is None:  # this line may show a number that that one asked about
-                self.scope.shown |= self.scope.asked & self.inference.shown
+                self.scope.shown |= set(filter(is_letter, self.inference.shown))
                 raise fault(f"{word} is unknown, because line {meaning.line} was not read.", node)
             self.used.append(key(word))
             self.faces.add((meaning.name, node.bold))

@@ -64,7 +64,7 @@ class Reader:
         """That a name is one of the papers' matrices, where it may be the writer's own."""
         inference = self.inference
         theirs = [x for x in inference.of_table if len(x) == 1]
-        alone = not self.scope.table and theirs == inference.of_table and "I" not in inference.sizes
+        alone = theirs == inference.of_table and not inference.names & {"I", "J", "K"}
         banded = [x.text for x, (stem, _) in inference.subscripts.items() if stem in "NFUDn"]
         names = [*theirs, *banded] if self.scope.names else theirs * alone
         return [
@@ -136,7 +136,8 @@ class Reader:
     def _matrix(self, node: Node) -> Expression:
         """Something that is being treated as a matrix, which a letter for a number is not."""
         if self._is_one(node):
-            return self.shown.setdefault(node, self.leaves.ones(node))
+            self.shown[node] = self.leaves.unsized.get(node) or self.leaves.ones(node)
+            return self.shown[node]
         value = self.value(node)
         letters = set() if is_matrix(value) else {x.name for x in value.free_symbols}
         if doubtful := letters - self.inference.counted:

@@ -9,8 +9,10 @@ from cohortnb.algebra.language.rows import Side
 from cohortnb.algebra.language.scope import Scope, key
 from cohortnb.algebra.language.tokens import Token, fault
 from cohortnb.algebra.language.trees import Node
-from cohortnb.algebra.notation.assumptions import symbols_in
+from cohortnb.algebra.notation.assumptions import holds_any, symbols_in
 from cohortnb.algebra.notation.banded_matrices import Declared
+from cohortnb.algebra.notation.block_matrices import Blocks
+from cohortnb.algebra.notation.expression import matrix_of
 from cohortnb.common.wording import listing, plural
 
 _TWINS = [
@@ -71,12 +73,13 @@ def defined_by(left: Side, right: Side, scope: Scope) -> str:
     """The name that a claim seems to define: one that is free to be anything, and is set equal to
     a formula in other names."""
     word = left.name
-    if not word or right.name:
+    if not word or right.name == right.source:
         return ""
     if meaning := scope.meaning(word):
         assumed = (x for x in scope.givens if x.source.lower().startswith("assume"))
         free = isinstance(meaning.value, Declared) and not any(key(word) in x.uses for x in assumed)
-        return word if free and right.uses and key(word) not in right.uses else ""
+        built = right.uses or holds_any([matrix_of(right.value)], Blocks)
+        return word if free and built and key(word) not in right.uses else ""
     free = is_new(word, scope) and word not in scope.numbers and word in symbols_in([left.value])
     return word if free and word not in symbols_in([right.value]) else ""
 

@@ -29,8 +29,10 @@ def commands(latex: str) -> str:
 
 def _small(text: str) -> str:
     """A subscript or a label, with only what is harmless in LaTeX."""
-    text = re.sub(r"_\{?(\d+)\}?", r"\1", text) if text.startswith("{") else text
-    return commands(re.sub(r"[^\w+\-*,():]", "", text).replace("_", ","))
+    pieces = re.split(r"_\{?(\d+|\w)\}?", text) if text.startswith("{") else [text]
+    kept = (re.sub(r"[^\w+\-*,():\[\]|/=<>.×]", "", piece).replace("_", ",") for piece in pieces)
+    shown = "".join(f"{{}}_{{{piece}}}" if k % 2 else piece for k, piece in enumerate(kept))
+    return commands(shown.replace("×", r"\times "))
 
 
 def lettered(name: str, below: list[str], bold: bool) -> str:

@@ -55,7 +55,8 @@ def _group(
     if not inner:
         left = scripted and following != "'"
         return [whole._replace(problem=LEFT_SCRIPT) if left else opening._replace(text="")]
-    if inner[1:] and (scripted or (before in FUNCTIONS and FUNCTIONS[before].bare)):
+    several = inner[1:] or (inner[0].kind == "word" and inner[0].text[1:] and following[:1] != "_")
+    if several and (scripted or (before in FUNCTIONS and FUNCTIONS[before].bare)):
         return kept  # the tree shows whether this is one factor
     terms = any(x.text in AT_LEVEL["sum"] for x in outermost(inner)[1:])
     loose = before in _BEFORE_TERMS and following in _AFTER_TERMS

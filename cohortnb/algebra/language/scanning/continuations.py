@@ -4,7 +4,7 @@ from typing import Literal
 
 from cohortnb.algebra.language.operators import ARITHMETIC, INEQUALITIES, RELATIONS
 from cohortnb.algebra.language.scanning.statement import Statement, relations
-from cohortnb.algebra.language.scanning.wide_spaces import CONDITION
+from cohortnb.algebra.language.scanning.wide_spaces import is_condition
 from cohortnb.algebra.language.tokens import Space, depths
 
 Joint = Literal["apart", "joined", "unclear"]
@@ -20,7 +20,8 @@ _COLUMNS = (
 def continued(before: Statement, row: Statement, after: Statement | None) -> Statement | None:
     """The two as one statement, unless they are apart. ``after`` is the row that follows."""
     first, *rest = row.tokens
-    joint = _joint(before, row, chained=after is not None and after.tokens[0].text == "=")
+    goes_on = after is not None and (after.tokens[0].text == "=" or after.indent > row.indent)
+    joint = _joint(before, row, goes_on)
     if before.beside and row.after != "stop" and (joint != "apart" or first.text == "="):
         first = first._replace(problem=_COLUMNS)
     elif joint == "apart":
@@ -61,21 +62,26 @@ def _joint(before: Statement, row: Statement, chained: bool) -> Joint:
         return "joined" if broken or indented else "apart"
     if before.stopped == "," and _is_bound(row):
         return "joined"
-    if first.kind == "text" and CONDITION.match(first.text.lstrip("( ")):
-        return "joined"  # and refused for its words, so that the claim is not judged without it
+    if is_condition(first):
+        return "joined"  # and refused, so that the claim is not judged without it
     if first.text in ARITHMETIC - {"-"}:
         return "joined"
     if before.stopped or ":=" in relations(row.tokens):
         return "apart"
     claims, complete = bool(relations(row.tokens)), bool(relations(before.tokens))
     if first.text == "-":
-        if indented or not (claims or chained) or (broken and not complete):
+        if indented or (broken and not (complete and (claims or chained))):
             return "joined"
         aligned = row.indent == 0 and any(x.space >= Space.WIDE for x in row.tokens[1:])
-        in_chain = not claims and (before.tokens[0].text == "=" or row.tokens[1].space)
+        spaced = row.tokens[1:] and row.tokens[1].space
+        in_chain = not claims and (before.tokens[0].text == "=" or spaced or not chained)
         return "unclear" if in_chain or (broken and row.displayed and not aligned) else "apart"
     if broken and row.displayed:
         return "apart" if complete and not indented and (claims or chained) else "unclear"
-    pasted = before.latex and row.latex and not (before.displayed or row.displayed)
+    pasted = all(x.latex or any(y.text == "{" for y in x.tokens) for x in (before, row))
     lone = complete and not claims and not chained and row.after == "line"
-    return "unclear" if lone and (indented or pasted) else "apart"
+    return (
+        "unclear"
+        if lone and (indented or pasted) and not (before.displayed or row.displayed)
+        else "apart"
+    )

@@ -60,7 +60,7 @@ COMMANDS: dict[str, Command] = {
     "hspace": Command("space", "*{", Space.QUAD),
     **_each("label vphantom", Command("space", "{")),
     "color": Command("space", "[{"),
-    **_each("nonumber notag limits nolimits hline qedhere", Command("space")),
+    **_each("nonumber notag limits nolimits hline qed qedhere blacksquare", Command("space")),
     **_each("displaystyle textstyle scriptstyle scriptscriptstyle", Command("space")),
     **_each("tiny scriptsize footnotesize small normalsize large Large", Command("space")),
     "\\": Command("row"),

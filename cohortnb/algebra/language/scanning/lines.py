@@ -19,7 +19,7 @@ from cohortnb.common.syntax_trees import MAX_CHARACTERS
 _NOT_A_COMMENT = r"%(?:[*xo/^]|in)%|(?<=\d)(?<![_^]\d)%"  # R's operators, and a percentage
 _LENGTH = r"\s*\[\s*-?\s*(?:[\d.]+\s*(?:[cm]m|e[mx]|in|mu|pt|\\\w+)|\\(?:jot|\w+skip\w*))\s*\]"
 _ASIDE = re.compile(
-    rf"\\\\(?P<length>\*?{_LENGTH})|\\.|(?P<sign>{_NOT_A_COMMENT})|(?P<words>[#%].*)"
+    rf"\\\\(?P<length>\*?{_LENGTH}|\*)|(?P<label>\(\\#eq:[\w-]+\))|\\.|(?P<sign>{_NOT_A_COMMENT})|(?P<words>[#%].*)"
 )
 _DELIMITER = re.compile(r"(?P<opens>\\begin\s*{|\\[\[(])|(?P<closes>\\end\s*{|\\[])])|\$\$|\\.")
 _RULE = re.compile(r"\s*-{3,}\s*")
@@ -65,6 +65,8 @@ def _uncommented(text: str) -> tuple[str, list[Token]]:
     def blanked(found: re.Match[str]) -> str:
         if found["words"]:
             comments.append(Token("text", found[0].lstrip("#%").strip(), *found.span()))
+            return " " * len(found[0])
+        if found["label"]:  # in R Markdown
             return " " * len(found[0])
         if found["length"]:  # of the space below a row
             return "\\\\" + re.sub(".", " ", found["length"])
@@ -142,7 +144,7 @@ def _rows(text: str, one_line: bool) -> Iterator[Statement | None]:
 def _cut(tokens: list[Token], row: Statement) -> Iterator[Statement]:
     """The rows that breaks and semicolons part. In LaTeX, a & or a \\quad indents a row."""
     held: list[Token] = []
-    level = 0
+    level = min(depths(tokens))  # a bracket may have been opened on the line above
     for token, depth in zip([*tokens, None], depths(tokens), strict=True):
         if token and token.kind != "break" and (token.text != ";" or depth > level):
             held.append(token)
@@ -153,7 +155,7 @@ def _cut(tokens: list[Token], row: Statement) -> Iterator[Statement]:
             yield row._replace(
                 tokens=held, indent=MAX_CHARACTERS + held[0].space if aligned else typed
             )
-        held, level = [], depth
+        held = []
         if token and token.text in (DISPLAY, END):
             row = row._replace(after="line", displayed=token.text == DISPLAY, indent=0)
         elif token:

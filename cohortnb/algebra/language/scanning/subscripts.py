@@ -7,6 +7,8 @@ from cohortnb.algebra.language.tokens import MARKS, Space, Token, closing, text_
 from cohortnb.algebra.notation.latex_names import GREEK
 
 _GREEK_NAME = re.compile("|".join(GREEK))
+_SUBSCRIPT = re.compile(rf"_(\d+|{_GREEK_NAME.pattern}|[^\W_])")
+_LETTERS = "This subscript could have one letter or several. Put braces round it."
 _DIGITS = "LaTeX takes only the first digit here. Put braces round all that belongs to the script."
 
 
@@ -45,6 +47,15 @@ def joined(tokens: list[Token]) -> list[Token]:
                 k += 3 * braced
                 continue
         owner = _owner(done) if token.text.startswith("_") and not token.problem else None
+        first = _SUBSCRIPT.match(token.text)
+        rest = token.text[first.end() :] if first else ""
+        if owner is not None and first and rest and (done[owner + 1 :] or rest[-1] == "_"):
+            # In X'_1X and in \beta_1x_{i}, another name follows the subscript at once.
+            cut = token.start + first.end()
+            problem = _LETTERS * (first[0][-1].isalpha() and rest.isalpha() and rest.islower())
+            tokens = [*tokens[:k], *scan(rest, cut), *tokens[k:]]
+            token = token._replace(text=first[0], end=cut)
+            done[owner] = done[owner]._replace(problem=done[owner].problem or problem)
         below, end = token.text[1:], token.end
         if owner is None:
             done.append(token)

@@ -14,13 +14,14 @@ from cohortnb.algebra.language.scanning.statement import (
 )
 from cohortnb.algebra.language.tokens import Space, Token, closing, depths, spelt_out, text_at
 
-CONDITION = re.compile(
+_CONDITION = re.compile(
     r"\b(assum\w+|for|given|iff?|otherwise|provided|suppos\w+|under|unless|when\w*|where|with)\b",
     re.IGNORECASE,
 )
 _REASON = re.compile(r"[(\[]|(as|because|by|from|since|using)\b", re.IGNORECASE)
 _LABEL = re.compile(r"\((\d+[a-h]'?|[ivx]{2,4}|(\d+|[A-Z])(\.\d+)+[a-z]?|\*+)\)")
 _SURE_LABEL = re.compile(rf"{_LABEL.pattern}|\(([\d.]+|[a-z])\)")  # after a wide space
+_IN_WORDS = "A condition in words is not read. State it on a line above, as in assume A = A'."
 _WIDE = (
     "A space parts this from what stands before it. For a product, close the space or write *. "
     "Part blocks by commas, and give each claim a line of its own."
@@ -31,7 +32,7 @@ def side_by_side(row: Statement) -> Iterator[Statement]:
     """The statements of a row. A reason or a label becomes the comment of the last."""
     tokens, remark = _without_remark(row.tokens)
     tokens, label = _without_label(tokens)
-    pieces = _pieces(tokens)
+    pieces = _pieces([x._replace(problem=_IN_WORDS) if is_condition(x) else x for x in tokens])
     for k, piece in enumerate(pieces):
         last = piece is pieces[-1]
         stopped = piece[-1].text if piece[1:] and piece[-1].text in (".", ",") else ""
@@ -45,10 +46,17 @@ def side_by_side(row: Statement) -> Iterator[Statement]:
         )
 
 
+def is_condition(token: Token) -> bool:
+    """Whether this is LaTeX's text, with a word such as "if" in it."""
+    return token.kind == "text" and bool(_CONDITION.search(token.text))
+
+
 def _without_remark(tokens: list[Token]) -> tuple[list[Token], str]:
     """Words at the end of a row, as in & \\text{(by symmetry)}. A condition is no remark."""
     for k, (token, depth) in enumerate(zip(tokens, depths(tokens), strict=False)):
-        first = tokens[k + 1] if token.text in ("(", "[") and tokens[k + 1 :] else token
+        within = tokens[k + 1 : None if token.space >= Space.WIDE and k else k + 2]
+        texts = (x for x in within if x.kind == "text" and x.text not in FUNCTIONS)
+        first = next(texts, token) if token.text in ("(", "[") else token
         after = not k or ends_factor(tokens[k - 1]) or tokens[k - 1].text in (",", ".")
         if first.kind != "text" or depth > 0 or not after or (k and token.space < Space.THICK):
             continue
@@ -63,7 +71,7 @@ def _without_remark(tokens: list[Token]) -> tuple[list[Token], str]:
         if (
             (prose or reason)
             and first.text not in (*FUNCTIONS, "and")
-            and not CONDITION.search(words)
+            and not _CONDITION.search(words)
         ):
             return tokens[:k], words
     return tokens, ""
