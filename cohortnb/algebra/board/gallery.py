@@ -10,7 +10,7 @@ LANGUAGE = {  # typed in this order, the examples are one true derivation
     "let A, B: n x n": "declare two matrices of one shape. The rows below need this one too",
     "let P: n x n symmetric idempotent": "declare properties; also orthogonal and invertible",
     "H := X (X'X)^-1 X'": "define a name, with := and not =",
-    "assume n > p, X'X invertible": "assume, for the lines below",
+    "assume n >= 2, X'X invertible": "assume, for the lines below",
     "(A + B)' = A' + B'": "claim that two sides are equal. A prime is the transpose",
     "= B' + A'": "go on from the last expression",
     "(A B)^-1 = B^-1 A^-1": "multiply and invert",

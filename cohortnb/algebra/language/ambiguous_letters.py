@@ -31,9 +31,10 @@ class AmbiguousLetters:
     def check(self, node: Node) -> None:
         """Refuse a node in which a letter is ambiguous."""
         if node.kind == "product":
-            for left, sign, right in zip(node.parts, node.signs, node.parts[1:], strict=False):
+            for k, sign in enumerate(node.signs, 1):
                 if sign == BESIDE:
-                    self._beside(left, right)
+                    self._expectation(node.parts[k - 1].first, node.parts[k:])
+                    self._beside(node.parts[k - 1], node.parts[k])
             if "/" in node.signs:
                 cut = node.signs.index("/") + 1
                 self._derivative(node.parts[:cut], node.parts[cut:], node)
@@ -47,35 +48,36 @@ class AmbiguousLetters:
     def _is_free(self, node: Node) -> bool:
         return node.kind == "name" and not self.scope.meaning(node.text)
 
-    def _beside(self, left: Node, right: Node) -> None:
-        """Two factors with no sign between them."""
-        first, head = left.first, left.head
-        if self._is_free(first) and first.text not in self.inference.counted:
-            applied = right.first.text == "[" or (right.is_bracketed and not right.space)
-            if first.text == "E" or (first.text[:2] == "E_" and applied and not first.bold):
-                raise fault(_EXPECTATION, first)
-            touching = right.space <= Space.UNSEEN and right.first.kind == "name"
-            if left.text == "d" and touching and "d" not in self.inference.shown:
-                self.scope.asked.add("d")
-                raise fault(_DERIVATIVE, left)
-        if not head or not self._is_free(head) or head.text in self.inference.shown:
+    def _expectation(self, first: Node, after: tuple[Node, ...]) -> None:
+        """Before built-in matrices alone, as in E N_a, an E is the identity."""
+        if not self._is_free(first) or first.text in self.inference.counted:
             return
-        if head.text != "d" or right.is_bracketed:
-            self._applied(head, right)
+        applied = after[0].first.text == "[" or (after[0].is_bracketed and not after[0].space)
+        if first.text == "E" or (first.text[:2] == "E_" and applied and not first.bold):
+            names = (x for part in after for x in part.nodes if x.kind == "name")
+            fixed = {"E", "I", "O", *self.inference.of_table, *self.inference.counted}
+            if any(x not in self.inference.subscripts and x.text not in fixed for x in names):
+                raise fault(_EXPECTATION, first)
 
-    def _applied(self, head: Node, right: Node) -> None:
+    def _beside(self, left: Node, right: Node) -> None:
+        """Two factors with no sign between them, of which the first may be none."""
+        head = left.head
+        if not head or not self._is_free(head) or head.text in self.inference.shown or head.bold:
+            return
         word = head.text
-        if word[0].islower() and head not in self.inference.subscripts and not head.bold:
-            self.scope.asked.add(word)
-            if not right.is_bracketed:
-                raise fault("This x could be a number or a sign. For a product, write *.", head)
-            if word == "t":
-                raise fault("t(A) could be a transpose or a product. Write A' or t*(A).", head)
-            raise fault(
-                f"{word} stands before a bracket, so it could be a function or a number. "
-                f"Functions of your own cannot be checked. For a number, write {word}*(...).",
-                head,
-            )
+        if not word[0].islower() or head in self.inference.subscripts:
+            return
+        self.scope.asked.add(word)
+        if not right.is_bracketed:
+            sign = "This x could be a number or a sign. For a product, write *."
+            raise fault(_DERIVATIVE if word == "d" else sign, head)
+        if word == "t":
+            raise fault("t(A) could be a transpose or a product. Write A' or t*(A).", head)
+        raise fault(
+            f"{word} stands before a bracket, so it could be a function or a number. Functions of "
+            f"your own cannot be checked. For a number, write {word}*(...).",
+            head,
+        )
 
     def _derivative(self, top: tuple[Node, ...], bottom: tuple[Node, ...], whole: Node) -> None:
         """As in d/dx, dy/dx and d²y/dx²."""

@@ -20,7 +20,7 @@ from cohortnb.algebra.notation.expression import Expression, Scalar, is_square, 
 from cohortnb.algebra.notation.functions import Determinant, is_number
 from cohortnb.algebra.notation.scalars import is_matrix
 from cohortnb.algebra.notation.work_limits import ShapeError
-from cohortnb.common.wording import counted
+from cohortnb.common.wording import counted, listing, plural
 from cohortnb.errors import InputError
 
 _EXAMPLES = {"size": "a", "range": "(j, first, last)"}  # of an argument; any other is A
@@ -61,15 +61,20 @@ class Reader:
         return fault(" ".join([message, *doubts]), node)
 
     def built_in(self) -> list[str]:
-        """That a name is one of the papers' matrices, where it may be the writer's own."""
-        inference = self.inference
+        """That names are the papers' matrices, where they may be the writer's own."""
+        inference, declared = self.inference, bool(self.scope.names)
         theirs = [x for x in inference.of_table if len(x) == 1]
-        alone = theirs == inference.of_table and not inference.names & {"I", "J", "K"}
-        banded = [x.text for x, (stem, _) in inference.subscripts.items() if stem in "NFUDn"]
-        names = [*theirs, *banded] if self.scope.names else theirs * alone
-        return [
-            f"{name} is not declared, so it is the papers' matrix." for name in dict.fromkeys(names)
+        papers = theirs != inference.of_table or inference.names & {"I", "J", "K"}
+        banded = {x.text for x, (stem, _) in inference.subscripts.items() if stem in "NFUDn"}
+        told = [
+            f"{x} is not declared, so it is the papers' matrix."
+            for x in theirs
+            if declared or not papers
         ]
+        if banded and declared and not papers:
+            are = plural(len(banded), "is the papers' matrix", "are the papers' matrices")
+            told.append(f"{listing(sorted(banded))} {are}.")
+        return told
 
     def _value(self, node: Node, counting: bool) -> Any:
         parts = node.parts

@@ -3,6 +3,7 @@
 import pytest
 
 from cohortnb import algebra
+from cohortnb.algebra.board.gallery import LANGUAGE
 
 DECLARED = "let X: n x p\nlet y: n\nlet beta: p\nlet A, B: n x n\n"
 
@@ -139,6 +140,14 @@ def test_a_message_points_at_the_place_and_the_next_line_is_checked(line, place,
     first, last = fault.columns
     assert (fault.line, fault.status, after.status) == (5, "unread", "false")
     assert message in fault.message and (line[first - 1 : last] == place or not message)
+
+
+def test_every_example_in_the_help_can_be_typed():
+    examples = list(LANGUAGE)
+    assert algebra.derive("\n".join(examples)).for_all_sizes
+    for example in (x for x in examples[2:] if not x.startswith("=")):
+        board = algebra.derive("\n".join([*examples[:2], example]))
+        assert {step.status for step in board.steps} <= {"proved"} and not board.warnings
 
 
 def test_a_name_whose_line_was_not_read_does_not_become_a_number():

@@ -84,11 +84,10 @@ class Translator:
                     self._display(node, "rows", node.displaytype == "display")
                 case _ if node.specials_chars == "~":
                     self._widen(6) if self._layout else self._add("sign", "~", node, refusal("~"))
-                case _ if self._layout == "matrix":
+                case _:  # a &, which ends the reach of a \bf
                     self._bold = bold or outer[0]
-                    self._add("sign", ",", node)
-                case _:
-                    self._widen(Space.QUAD)
+                    in_matrix = self._layout == "matrix"
+                    self._add("sign", ",", node) if in_matrix else self._widen(Space.QUAD)
         self._bold, self._layout = outer
 
     def _characters(self, text: str, place: int) -> None:
