@@ -55,7 +55,8 @@ class Ambiguities:
                 "the last letter. Write round brackets.",
                 node,
             )
-        if node.is_inverse:
+        compound = base.kind == "call" and base.parts[0].bare.kind in ("sum", "product")
+        if node.is_inverse or (compound and node.spelt == "^"):
             self._after_a_trace(base, node)
         if node.spelt == "^T":
             value = self.value(base)
@@ -81,18 +82,25 @@ class Ambiguities:
 
     def _beside(self, left: Node, right: Node) -> None:
         """Two factors with no sign between them."""
-        lone = right.first.text == "(" and right.first.parts[0].kind == "name"
-        if lone and left.kind == "name" and right.space <= Space.UNSEEN:  # W(x), and I(θ)
-            variable = right.first.parts[0].text
+        left, inside = left.unsigned, right.first.parts[:1] if right.first.text == "(" else ()
+        squared = left.kind == "power" and left.first.text in ("σ", "sigma", "s")
+        lone = inside and not inside[0].parts and (left.kind == "name" or squared)
+        if lone and right.space <= Space.UNSEEN:  # W(x), b(0) and σ²(y)
+            variable = inside[0].text
             raise fault(f"This could be a function of {variable}. For a product, write *.", left)
+        stuck = left.text == "1" and not (left.bold or left.space or right.space)
+        if stuck and getattr(self.value(right), "rows", 1) != 1:  # (X'X)-1X', pasted from a page
+            raise fault("This could be an inverse that has lost its ^. Write ^-1, or 1*.", left)
         summed = left.kind == "call" and left.parts[0].bare.kind == "sum" and right.is_bracketed
         if left.kind == "transposed" or summed:  # tr(A - B)'(A - B), and tr(A - B)(A + B)
             self._after_a_trace(left if summed else left.parts[0], left)
-        numeral = right.first.kind == "number" and right.first.text != "1"
+        numeral = right.first.kind == "number" and (
+            right.first.text != "1" or (left.kind == right.kind and not right.bold)
+        )
         if left.kind == "number" and right.kind == "fraction":
             numeral = all(part.bare.kind == "number" for part in right.parts)
-        stuck = right.first.text[:1] == "." or (left.kind == "group" and not right.space)
-        if numeral and (stuck or left.kind == "number"):
+        run_on = right.first.text[:1] == "." or (left.kind == "group" and not right.space)
+        if numeral and (run_on or left.kind == "number"):
             raise fault(
                 "This number could be a factor or not. If it is, write a * before it.", right
             )
@@ -109,16 +117,15 @@ class Ambiguities:
                 )
 
     def _after_a_divisor(self, node: Node, k: int, counting: bool) -> None:
-        """1/2 s is half of s. But in a/2b, and in a / 2 b, the spaces do not say."""
+        """1/2 s is half of s. But in 1/2s, 1 / 2 s and a/b c, the spaces do not say."""
         if k and node.signs[k - 1 : k + 1] == ("/", BESIDE):
-            divisor, after = node.parts[k : k + 2]
-            unclear = after.space <= Space.UNSEEN or divisor.space
-            numbers = counting or not (
-                after.first.text == "1"
-                or is_matrix(self.value(divisor))
-                or is_matrix(self.value(after))
+            top, divisor, after = node.parts[k - 1 : k + 2]
+            clear = (
+                top.unsigned.kind == "number" and after.space > Space.UNSEEN and not divisor.space
             )
-            if unclear and numbers:
+            column = after.first.text == "1" and not counting
+            sides = (matrix_of(self.value(x)) for x in (divisor, after))
+            if not clear and not column and (counting or all(map(is_number, sides))):
                 raise fault("a/2b can be read in two ways. Write a/(2b) or (a/2)b.", after)
 
     def _half_a_power(self, left: Node, right: Node) -> None:

@@ -19,6 +19,7 @@ _EXPECTATION = f"E could be an expectation. {REASONS['𝔼']} For the identity, 
 _DERIVATIVE = (
     f"This looks like a derivative or a differential. {REASONS['∂']} For a number d, write d*x."
 )
+_TRANSPOSE = "This t could be a transpose or a product. Write A' or t*A."
 _USUAL_SIZE = re.compile(r"[a-df-tI-N](_?\d+)?|[A-Za-z]{3,}")  # and not a random variable
 
 
@@ -30,11 +31,17 @@ class AmbiguousLetters:
 
     def check(self, node: Node) -> None:
         """Refuse a node in which a letter is ambiguous."""
+        if node.kind in ("sum", "product") and self.inference.bold:
+            self._faces([x for x in node.nodes if x.kind == "name"])
+        turned = node.text == "t" and node in self.inference.doubtful and self._is_free(node)
+        if turned and "t" not in self.inference.shown:
+            self.scope.asked.add("t")
+            raise fault(_TRANSPOSE, node)
         if node.kind == "product":
             for k, sign in enumerate(node.signs, 1):
                 if sign == BESIDE:
-                    self._expectation(node.parts[k - 1].first, node.parts[k:])
-                    self._beside(node.parts[k - 1], node.parts[k])
+                    self._expectation(node.parts[k - 1].unsigned.first, node.parts[k:])
+                    self._beside(node.parts[k - 1].unsigned.first, node.parts[k])
             if "/" in node.signs:
                 cut = node.signs.index("/") + 1
                 self._derivative(node.parts[:cut], node.parts[cut:], node)
@@ -48,6 +55,18 @@ class AmbiguousLetters:
     def _is_free(self, node: Node) -> bool:
         return node.kind == "name" and not self.scope.meaning(node.text)
 
+    def _faces(self, names: list[Node]) -> None:
+        """In one formula, a bold μ and a light μ are usually a vector and a number."""
+        bold = {
+            x.text for x in names if x.bold and self.scope.meaning(x.text)
+        } & self.inference.bold
+        if light := next((x for x in names if x.text in bold and not x.bold), None):
+            raise fault(
+                f"{light.text} stands here both in bold and in light type, which would be one "
+                "name. Use one type, or two names.",
+                light,
+            )
+
     def _expectation(self, first: Node, after: tuple[Node, ...]) -> None:
         """Before built-in matrices alone, as in E N_a, an E is the identity."""
         if not self._is_free(first) or first.text in self.inference.counted:
@@ -59,20 +78,23 @@ class AmbiguousLetters:
             if any(x not in self.inference.subscripts and x.text not in fixed for x in names):
                 raise fault(_EXPECTATION, first)
 
-    def _beside(self, left: Node, right: Node) -> None:
+    def _beside(self, head: Node, right: Node) -> None:
         """Two factors with no sign between them, of which the first may be none."""
-        head = left.head
-        if not head or not self._is_free(head) or head.text in self.inference.shown or head.bold:
+        if head not in self.inference.doubtful or not self._is_free(head) or head.bold:
             return
         word = head.text
-        if not word[0].islower() or head in self.inference.subscripts:
+        if (
+            not word[0].islower()
+            or word in self.inference.shown
+            or head in self.inference.subscripts
+        ):
             return
         self.scope.asked.add(word)
         if not right.is_bracketed:
             sign = "This x could be a number or a sign. For a product, write *."
             raise fault(_DERIVATIVE if word == "d" else sign, head)
         if word == "t":
-            raise fault("t(A) could be a transpose or a product. Write A' or t*(A).", head)
+            raise fault(_TRANSPOSE, head)
         raise fault(
             f"{word} stands before a bracket, so it could be a function or a number. Functions of "
             f"your own cannot be checked. For a number, write {word}*(...).",
@@ -81,7 +103,7 @@ class AmbiguousLetters:
 
     def _derivative(self, top: tuple[Node, ...], bottom: tuple[Node, ...], whole: Node) -> None:
         """As in d/dx, dy/dx and d²y/dx²."""
-        above = any(x.first.text == "d" for x in top[-2:]) or top[0].first.text == "d"
+        above = any(x.unsigned.first.text == "d" for x in (top[0], *top[-2:]))
         below = _factors(bottom[0].bare) if bottom[0].kind == "group" else bottom
         marked = above and below[1:] and below[0].text == "d" and self._is_free(below[0])
         if marked and (

@@ -32,6 +32,7 @@ _EQUATIONS: dict[str, Callable[[Any], tuple[Expression, Expression]]] = {
 }
 PROPERTIES = (*_EQUATIONS, "invertible")
 _SYNONYMS = {"nonsingular": "invertible"}
+_UNKNOWN_PROPERTIES = ("positive", "definite", "diagonal", "full", "has")
 _NAMES = ("word", "text")
 _FILLERS = (",", "and", "is")
 _EXAMPLE = "as in let X: n x p, let y: n or let A, B: n x n symmetric"
@@ -113,6 +114,9 @@ def declaration(tokens: list[Token], scope: Scope) -> Declaration:
         if key(name.text) in [key(other.text) for other in names[:k]]:
             raise fault(f"{name.text} is named twice.", name)
     rest = tokens[colon + 1 :]
+    if rest[2:] and rest[-1].text == ")" and is_property(rest[-2]):  # n x n (symmetric)
+        opening = max((k for k, token in enumerate(rest) if token.text == "("), default=len(rest))
+        rest = rest[:opening] + rest[opening + 1 : -1]
     end = next((k for k, token in enumerate(rest) if _ends_the_shape(token, k, scope)), len(rest))
     properties = properties_in(rest[end:])
     dimensions = list(_dimensions(rest[:end]))
@@ -162,7 +166,7 @@ def _dimensions(tokens: list[Token]) -> Iterator[list[Token]]:
 
 def is_property(token: Token) -> bool:
     """Whether a word is a property, or the "is" before one."""
-    return token.text.lower() in (*PROPERTIES, *_SYNONYMS, "is")
+    return token.text.lower() in (*PROPERTIES, *_SYNONYMS, *_UNKNOWN_PROPERTIES, "is")
 
 
 def properties_in(tokens: list[Token]) -> list[Token]:

@@ -10,8 +10,9 @@ from cohortnb.algebra.language.rows import Row, Side
 from cohortnb.algebra.language.scanning.lines import paragraphs
 from cohortnb.algebra.language.scanning.statement import Statement
 from cohortnb.algebra.language.scope import Meaning, Scope, key
+from cohortnb.algebra.language.slips import is_premise
 from cohortnb.algebra.language.statements import Interpreter
-from cohortnb.algebra.language.tokens import UnreadError
+from cohortnb.algebra.language.tokens import UnreadError, text_at
 from cohortnb.algebra.notation.assumptions import Equality
 from cohortnb.errors import InputError
 
@@ -117,6 +118,7 @@ class _Page:
 
     def _statement(self, statement: Statement) -> list[Row]:
         if not statement.tokens:
+            self.scope.remarks += statement.remark
             return [Row("comment", statement.line)]
         interpreter = Interpreter(statement, self.text, self.scope, self.last)
         try:
@@ -135,13 +137,14 @@ class _Page:
         statement, tokens = interpreter.statement, interpreter.statement.tokens
         cut = next((k for k, token in enumerate(tokens) if token.text in (":", ":=")), 0)
         named = [token for token in tokens[bool(statement.keyword) : cut] if token.kind == "word"]
+        named += tokens[:1] if text_at(tokens, 1) in ("is", "<-", "∈", r"\in") else []
         for name in filter(None, [*names_in(tokens), *named, interpreter.defines]):
             self.scope.names.setdefault(
                 key(name.text), Meaning(name.text, None, statement.line, "")
             )
-        if statement.keyword == "assume":
+        if is_premise(statement, self.scope):
             self.scope.lost.append(statement.line)
-        elif not statement.keyword and tokens[0].text != "=":
+        if not statement.keyword and tokens[0].text != "=":
             self.last = None
         self.skipped = True
         if not isinstance(error, UnreadError):

@@ -95,8 +95,8 @@ def bounds(node: Node, reader: Reader) -> list[Any]:
     """The inequalities of ``1 <= j <= a``, which may follow a claim after a comma."""
     if node.kind != "relation" or not INEQUALITIES.issuperset(node.signs):
         raise fault(
-            "After a comma comes an inequality such as j >= 1. Give any other claim or assumption "
-            "a line of its own.",
+            "Only an inequality such as j >= 1 can follow a claim. Give any other claim or "
+            "assumption a line of its own.",
             node,
         )
     try:

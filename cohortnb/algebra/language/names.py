@@ -20,23 +20,7 @@ _SUBSCRIPTED = re.compile(rf"({_STEM})_(\{{.*\}}|[^\W_]+)")
 _LABEL = re.compile(r"\(-?[^\W_]+(?:[-+]\d+)?\)(?<!\(-1\))|\*")
 _LONGEST = 40  # characters in one name
 _SIZES = ("I", "J", "K")
-_ENGLISH = {
-    "as",
-    "at",
-    "by",
-    "eq",
-    "id",
-    "if",
-    "in",
-    "is",
-    "it",
-    "of",
-    "on",
-    "or",
-    "so",
-    "to",
-    "we",
-}
+_ENGLISH = re.compile("a[st]|by|eq|i[dfnst]|o[fknr]|so|to|we")
 
 
 def subscripted(word: str) -> tuple[str, str] | None:
@@ -61,6 +45,7 @@ def parted(tokens: list[Token], scope: Scope, beside: Sequence[Token] = ()) -> l
         pieces = [token.text]
         function = scope.function(text_at(tokens, k - 2))
         if token.kind == "word" and not (function and function.takes[0] == "label"):
+            _require_one_reading(token, cuts[token.text], scope, words, text_at(tokens, k + 1))
             bracketed = text_at(tokens, k + 1) in ("(", "[")
             if _is_product(token, cuts[token.text], scope, seen, bracketed):
                 pieces = cuts[token.text]
@@ -76,6 +61,38 @@ def parted(tokens: list[Token], scope: Scope, beside: Sequence[Token] = ()) -> l
     return labelled(done, scope)
 
 
+def _require_one_reading(
+    token: Token, pieces: list[str], scope: Scope, words: set[str], following: str
+) -> None:
+    """Ask about a word that its line gives reasons to read both whole and as a product."""
+
+    def is_alone(name: str) -> bool:
+        return bool(name in words or name in scope.counted | scope.shown or scope.meaning(name))
+
+    word = token.text
+    if word in GREEK and not scope.meaning(word):  # xi, in a sum over i
+        pieces = list(word)
+        declared = any(map(scope.meaning, word)) and all(map(is_alone, word))
+        unclear = declared or (word[1:] == "i" and is_alone("i"))
+    elif _in_subscript(pieces, scope):  # s_xy, beside s_x and y
+        unclear = all(map(is_alone, pieces))
+    else:  # sx^2, where nothing shows an s or an x
+        raised = following in ("^", "**") and bool(re.fullmatch("[a-z]{2}", word))
+        unclear = raised and len(pieces) == 2 and not any(map(is_alone, pieces))
+    if unclear:
+        raise fault(
+            f"{word} could be one name or the product {' '.join(pieces)}. Write a product with "
+            "spaces, and a name as one letter with any subscript in braces.",
+            token,
+        )
+
+
+def _in_subscript(pieces: list[str], scope: Scope) -> bool:
+    """Whether small letters may go on with a subscript, as in x_ij and x_1i."""
+    more = pieces[1:] and re.fullmatch("[a-z]", pieces[1]) and not scope.meaning(pieces[1])
+    return bool(more and re.search(r"_\w+$" if pieces[1] in "ijkt" else r"_[a-z]$", pieces[0]))
+
+
 def _is_product(
     token: Token, pieces: list[str], scope: Scope, seen: Counter[str], bracketed: bool
 ) -> bool:
@@ -87,13 +104,7 @@ def _is_product(
         return bool(own or seen[piece] > 1 or subscripted(piece))
 
     word = token.text
-    if not pieces[1:]:
-        spelt_out = word in GREEK and not scope.meaning(word) and any(map(scope.meaning, word))
-        if spelt_out and all(x in seen or is_shown(x) for x in word):
-            raise fault(
-                f"This could be a product. Write {' '.join(word)} or {GREEK[word]}.",
-                token,
-            )
+    if not pieces[1:] or _in_subscript(pieces, scope):
         return False
     if not all(x[0].isalpha() or subscripted(x) for x in pieces):
         return False
@@ -104,12 +115,11 @@ def _is_product(
     )
     if all(map(is_shown, pieces)):
         return not (bracketed and "aaa" in small)
-    english = word.partition("_")[0].lower() in _ENGLISH and word[1].islower()
+    english = _ENGLISH.fullmatch(word.partition("_")[0].lower()) and word[1].islower()
     capitals = pieces[2:] and not all(x.islower() or x in OF_TABLE or is_shown(x) for x in pieces)
     if (english or capitals) and not any(map(scope.meaning, pieces)):  # so, Id and RSS
         return False
-    in_subscript = re.search(r"_[a-z]$", pieces[0]) and small[1] == "a"  # as in x_ij
-    return not (in_subscript or "aaa" in small or (bracketed and small.endswith("aa")))
+    return not ("aaa" in small or (bracketed and small.endswith("aa")))
 
 
 def _is_known(word: str, scope: Scope) -> bool:

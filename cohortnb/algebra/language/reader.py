@@ -58,6 +58,8 @@ class Reader:
         message, unknown = re.subn(r"\?\d+", "?", str(error))
         message += " Give each I, O and 1 its size, as in I_n." if unknown else ""
         doubts = self.built_in() if isinstance(error, ShapeError) else []
+        if re.search(r"\bn\(", message):
+            doubts.append("n(a) is the papers' vector. For a product, write n*(...).")
         return fault(" ".join([message, *doubts]), node)
 
     def built_in(self) -> list[str]:
@@ -112,7 +114,7 @@ class Reader:
             case "call":
                 return self._call(node)
             case "norm":
-                raise InputError("A length can be checked only when it is squared, as in ‖x‖².")
+                raise InputError("Only the squared length of a column can be checked, as in ‖x‖².")
         raise InputError(
             f"A {'comma' if node.kind == 'list' else node.signs[0]} cannot stand here."
         )
@@ -241,8 +243,10 @@ class Reader:
         if (function := FUNCTIONS.get(name)) is None:
             known = list(dict.fromkeys(x.name for x in FUNCTIONS.values()))
             near = difflib.get_close_matches(name, known, n=1)
-            hint = f"Did you mean {near[0]}?" if near else "For a product, write *."
-            raise InputError(f"There is no {name}(...). {hint} Known: {', '.join(known)}.")
+            hint = f"Did you mean {near[0]}? " if near else ""
+            raise InputError(
+                f"There is no {name}(...). {hint}For a product, write *. Known: {', '.join(known)}."
+            )
         if count < len(function.takes) or (count > len(function.takes) and not function.more):
             usage = ", ".join(_EXAMPLES.get(role, "A") for role in function.takes)
             raise InputError(f"Write {name}({usage}); it was given {counted(count, 'argument')}.")

@@ -55,6 +55,7 @@ class Scope:
     former: dict[str, int] = field(default_factory=dict)  # the lines of names that have lapsed
     givens: list[Given] = field(default_factory=list)
     lost: list[int] = field(default_factory=list)  # the lines of assumptions that were not read
+    remarks: str = ""  # the rows of LaTeX's text above
     turns: bool = False  # whether ^t has been seen to be a transpose
     earlier_I: bool = False  # whether I was a size in an earlier paragraph
     table: bool = False  # whether the papers' design matrices are in use

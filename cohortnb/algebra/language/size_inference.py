@@ -31,11 +31,12 @@ class SizeInference:
         self.names: set[str] = set()
         self.shown = scope.shown | scope.counted  # letters that stand where no function could
         self.starred: set[str] = set()  # names beside a * or a /
+        self.bold: set[str] = set()  # small letters that stand in bold
         self.labels: set[str] = set()  # the A of matrix(A, a, b)
         self.indices: set[str] = set()  # of the sums that are written with a sign
         self.turns = scope.turns  # whether ^t has been seen to be a transpose
         self.subscripts: dict[Node, tuple[str, tuple[Node, ...]]] = {}
-        self._doubtful: set[Node] = set()
+        self.doubtful: set[Node] = set()  # names that stand where they may be no numbers
         trees = list(trees)
         for tree in trees:
             self._visit(tree, counting, sure=counting)
@@ -70,21 +71,33 @@ class SizeInference:
     def _product(self, node: Node) -> None:
         """The f of f(x) may be a function, the x of 2 x 3 a sign, and dx a differential."""
         around = zip_longest(("", *node.signs), node.parts, node.signs, node.parts[1:])
-        for before, part, after, following in around:
-            if after == BESIDE and following.is_bracketed and part.head:
-                self._doubtful.add(part.head)
-            if part.text == "x" and before == after == BESIDE and part.space and following.space:
-                self._doubtful.add(part)
-            if part.text == "d" and after == BESIDE and following.space <= Space.UNSEEN:
-                self._doubtful.add(part)
+        for before, signed, after, following in around:
+            part = signed.unsigned
+            if after == BESIDE and part.first.kind == "name":
+                times = part.text == "x" and before == BESIDE and part.space and following.space
+                differential = part.text == "d" and following.space <= Space.UNSEEN
+                if times or differential or self._may_be_applied(part, following):
+                    self.doubtful.add(part.first)
+            turned = part.text == "t" and before == BESIDE and not part.space
+            self.doubtful |= {part} if turned and node.parts[0].kind == "group" else set()
             self.starred |= {part.text} if {before, after} & {"*", "/"} else set()
+
+    def _may_be_applied(self, part: Node, following: Node) -> bool:
+        """As f, f' and f^-1 may. Of other powers, σ²(x + y) may be, but σ²(I - H) is a product."""
+        if not following.is_bracketed or part.kind != "power" or part.is_inverse:
+            return following.is_bracketed
+        leaves = [x for x in following.nodes if not x.parts]
+        letters = all(x.text.islower() and not self.scope.meaning(x.text) for x in leaves)
+        sizes = any(x.text in self.scope.counted for x in leaves)
+        return part.first.text in ("f", "g", "h") or (letters and not sizes)
 
     def _name(self, node: Node, counting: bool, sure: bool) -> None:
         word = node.text
         self.names.add(word)
+        self.bold |= {word} if node.bold and word[0].islower() else set()
         if self.scope.meaning(word):
             return
-        if sure or node not in self._doubtful:
+        if sure or node not in self.doubtful:
             self.shown.add(word)
         if counting:
             self.counted.add(word)

@@ -1,11 +1,14 @@
-"""Slips of a beginner that would end in a wrong verdict: = for := or for :, and twin letters."""
+"""Slips that would end in a wrong verdict: = for := or :, a premise in words, twin letters."""
 
+import difflib
 import re
 
-from cohortnb.algebra.language.declarations import looks_like_a_shape
+from cohortnb.algebra.language.declarations import PROPERTIES, looks_like_a_shape
 from cohortnb.algebra.language.functions import OF_TABLE
 from cohortnb.algebra.language.names import subscripted
 from cohortnb.algebra.language.rows import Side
+from cohortnb.algebra.language.scanning.remarks import CONDITION
+from cohortnb.algebra.language.scanning.statement import Statement
 from cohortnb.algebra.language.scope import Scope, key
 from cohortnb.algebra.language.tokens import Token, fault
 from cohortnb.algebra.language.trees import Node
@@ -19,6 +22,9 @@ _TWINS = [
     *((f"\\{x}", f"\\var{x}") for x in ("epsilon", "theta", "phi", "rho", "Sigma")),
     *zip("εθφρκπσ", "ϵϑϕϱϰϖς", strict=True),
 ]
+_PROPERTY = re.compile(
+    "|".join([*PROPERTIES, "commut(e|ing)", "definite", "diagonal", "full rank"])
+)
 _FORMS = re.compile("|".join(re.escape(x) for pair in _TWINS for x in pair))
 
 
@@ -84,10 +90,25 @@ def defined_by(left: Side, right: Side, scope: Scope) -> str:
     return word if free and word not in symbols_in([right.value]) else ""
 
 
-def excuse(defined: str, names: set[str], scope: Scope) -> str:
+def is_premise(statement: Statement, scope: Scope) -> bool:
+    """Whether an unread line may state what those below rest on, as "Suppose A B = B A" does."""
+    first, words = statement.tokens[0].text.lower(), " ".join(x.text for x in statement.tokens)
+    if CONDITION.match(words) or difflib.get_close_matches(first, ["assume"], cutoff=0.8):
+        return True
+    subject = statement.tokens[first == "let" :][:2]  # as in C := A B, where C is declared
+    declared = subject and isinstance(getattr(scope.meaning(subject[0].text), "value", 0), Declared)
+    if declared and (subject[-1].text in (":=", "<-") or (first, subject[-1].text) == ("let", "=")):
+        return True
+    return bool(_PROPERTY.search(words) and "=" not in words and ":" not in words)
+
+
+def excuse(defined: str, names: set[str], remark: str, scope: Scope) -> str:
     """Why a claim about these names is not called false if it fails, or nothing."""
     if defined:
         return f"{advice(defined, scope)} If the equation is given, put assume before it."
+    named = _PROPERTY.search(f"{remark} {scope.remarks}")
+    if named and not any(named[0] in given.assumption.words for given in scope.givens):
+        return "This fails without what a remark says. If that is given, assume it above."
     if scope.lost:
         lines = f"{plural(len(scope.lost), 'line')} {listing(scope.lost)}"
         return f"This fails without the unread assumption on {lines}."

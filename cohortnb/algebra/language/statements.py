@@ -234,7 +234,8 @@ class Interpreter:
                 latex=" ".join([*left.latex, "=", *right.latex]),
             )
             defined = "" if k else slips.defined_by(left, right, self.scope)
-            excuse = slips.excuse(defined, {*uses, *symbols_in(pair)}, self.scope)
+            names = {*uses, *symbols_in(pair)}
+            excuse = slips.excuse(defined, names, self.statement.remark, self.scope)
             if defined:
                 self.scope.undefined.setdefault(key(defined), right.line)
             shown = () if goes_on or k else left.latex

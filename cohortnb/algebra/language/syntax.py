@@ -67,7 +67,9 @@ class _Parser:
         token = self.tokens[self.k]
         if token.text in BRACKETS.values():
             return fault("This bracket is out of place. Check the brackets.", token)
-        if token.text in OPERATORS and OPERATORS[token.text].level != "bracket":
+        if token.text == ";" or (
+            token.text in OPERATORS and OPERATORS[token.text].level != "bracket"
+        ):
             return fault(f"Something is missing before this {token.text}.", token)
         if token.text == ":":
             return fault("A colon belongs in a declaration, as in let X: n x p.", token)
@@ -122,11 +124,11 @@ class _Parser:
     def raised(self) -> Node:
         node = self.atom()
         for _ in range(MAX_DEPTH):
-            if self.ahead() not in ("'", ".T", "^", "**"):
+            if self.ahead() not in ("'", ".T", "⊤", "^", "**"):
                 return node
             if self.above("T"):
                 node = self.node("transposed", node, node, spelt="^T")
-            elif self.take("'") or self.take(".T") or self.turned():
+            elif any(map(self.take, ("'", ".T", "⊤"))) or self.turned():
                 node = self.node("transposed", node, node)
             elif self.turned("-") or self.turned("-", "1"):
                 node = self.node("transposed", node, self.node("inverse", node, node))

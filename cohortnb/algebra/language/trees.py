@@ -57,11 +57,9 @@ class Node:
         return exponent.kind == "minus" and exponent.parts[0].text == "1"
 
     @property
-    def head(self) -> "Node | None":
-        """The name that would be a function if a bracket came next, as in f, f', f^-1 and g^2."""
-        base = self.parts[0] if self.kind in ("power", "transposed") else self
-        function = self.kind != "power" or self.is_inverse or base.text in ("f", "g", "h")
-        return base if base.kind == "name" and function else None
+    def unsigned(self) -> "Node":
+        """This, without a minus before it."""
+        return self.parts[0].unsigned if self.kind == "minus" else self
 
 
 def limits(call: Node) -> tuple[Node, ...]:

@@ -21,11 +21,13 @@ _REASONS = {
     ),
     "Give each sign a line of its own, or put brackets round a negative term.": r"± +- -+ \pm \mp",
     "Declare a shape as in let X: n x p.": r"∈ ℝ \in",
+    "It cannot stand for a product or a method, and a line's number belongs after a #.": ".",
+    "Write := for a definition, or put a space between < and a minus.": "<-",
     "Write a percentage as a fraction, and put a space before a comment.": r"% \%",
 }
 REASONS = {spelt: reason for reason, spellings in _REASONS.items() for spelt in spellings.split()}
 _NOTATION = "Use +, -, products, ', ^, ⊗, blocks such as [A, 0; 0, B], and functions such as tr(A)."
-_MACRO = "If it is a macro of your own, write out what it stands for."
+_MACRO = "The manual lists the commands that are read. Write out any macro of your own."
 
 
 def refusal(spelt: str) -> str:

@@ -66,7 +66,12 @@ def matrices_in(formulas: Iterable[Expression]) -> frozenset[str]:
 
 def symbols_in(formulas: Iterable[Expression]) -> frozenset[str]:
     """The names of the sizes and numbers in some formulas."""
-    return frozenset(symbol.name for side in formulas for symbol in side.free_symbols)
+    return frozenset().union(*map(_symbols, formulas))
+
+
+@lru_cache(maxsize=4096)
+def _symbols(formula: Expression) -> frozenset[str]:
+    return frozenset(symbol.name for symbol in formula.free_symbols)
 
 
 def inverses_in(formulas: Iterable[Expression]) -> list[Assumption]:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 import sympy
 
@@ -35,6 +36,11 @@ def _small(text: str) -> str:
     return commands(shown.replace("×", r"\times "))
 
 
+@lru_cache(maxsize=1024)
+def _letter(stem: str) -> str:
+    return sympy.latex(sympy.Symbol(_SPELT.get(stem, stem)))
+
+
 def lettered(name: str, below: list[str], bold: bool) -> str:
     """A name such as β̂_1, with any further subscripts."""
     if "^" in name:
@@ -48,7 +54,7 @@ def lettered(name: str, below: list[str], bold: bool) -> str:
         accents, mark = [*accents, mark], ""
     if not mark and (numbered := re.fullmatch(r"(\D+)(\d+)", stem)):
         stem, mark = numbered.groups()
-    letter = sympy.latex(sympy.Symbol(_SPELT.get(stem, stem)))
+    letter = _letter(stem)
     style = (r"\boldsymbol" if letter.startswith("\\") else r"\mathbf") if bold else ""
     letter = f"{style}{{{letter}}}"
     for accent in accents:

@@ -53,6 +53,15 @@ def display(body, name="align"):
         ("c (A + B)\n= c (B + A)\n= c A + c B", "proved proved"),
         ("σ^2 (A + B) = σ^2 (B + A)", "proved"),
         ("E N_a = N_a", "proved"),
+        ("p_ij p_kl = p_il p_kj", "false"),
+        ("(z_1i - a)^2 = z_1i^2 - 2 a z_1i + a^2", "proved"),
+        ("A(B + C) = (A B\n+ A C)", "proved"),
+        ("A + B = B +\nA", "proved"),
+        ("A'' =\nA' ' =\nA", "proved proved"),
+        (r"A^\top{}^{-1} A' = I", "proved"),
+        ("A'' = A and AB = BA", "proved false"),
+        ("X⊤y = X.' y = X´y", "proved proved"),
+        ("let S: n x n \\text{ symmetric}, T: n x n (symmetric)\nS' + T' = S + T", "proved"),
         (r"\sum^n_{j=1} j = n(n + 1)/2", "proved"),
     ],
 )
@@ -111,11 +120,45 @@ def test_it_is_read_as_it_is_meant(text, expected):
         ("2. A + B = B + A", "not part of the notation"),
         ("したがって A = A", "before words"),
         ("let D = n x n", "looks like a shape"),
+        (r"A B = A B \quad \text{(by symmetry)} + C", "space"),
+        ("\\[ (AB)' = B'A' \\quad \\text{by the rule}\n= A'B' \\]", "space"),
+        (r"A' = A \quad \text{(A symmetric)}", "a remark"),
+        ("f(-x) = -f(2x)", "function or a number"),
+        ("σ²(x + z) = σ²(z + x)", "function or a number"),
+        ("y(2) - y(1) = y(1)", "function of 2"),
+        ("s_xz = s_x z", "one name or the product"),
+        (r"\sum_{i=1}^n xi^2 = n xi^2", "one name or the product"),
+        ("(sx*sz)**2 == sx**2*sz**2", "one name or the product"),
+        ("(y'y)^2/(y'y)(y'y) = 1", "two ways"),
+        ("tr(A B)^2 = tr(A B A B)", "inside the tr"),
+        ("(X'X)-1X'X = I", "lost its ^"),
+        ("(A B)t = B'A'", "transpose or a product"),
+        (r"\mathbf{y} - y = 0", "bold and in light"),
+        ("1 1/2 = 3/2", "factor or not"),
     ],
 )
 def test_it_is_refused_with_its_cause(text, message):
     steps = algebra.derive(DECLARED + text).steps
     assert {step.status for step in steps} == {"unread"} and message in steps[0].message
+
+
+@pytest.mark.parametrize(
+    "premise",
+    [
+        "Suppose A = A'",
+        "asume A = A'",
+        "A := B + B'",
+        "Let A be symmetric",
+        "A is symmetric",
+        r"\text{Suppose that $A$ is so.}",
+    ],
+)
+def test_nothing_is_called_false_below_a_premise_in_words(premise):
+    assert statuses(f"{premise}\nA' = A\nA'' = A") == "unread unread proved"
+
+
+def test_a_matrix_whose_declaration_was_refused_does_not_become_the_papers():
+    assert statuses("X \\in \\mathbb{R}^{n \\times p}\nrank(X) = p", "") == "unread unread"
 
 
 def test_a_row_below_two_columns_is_not_chained_to_the_wrong_one():

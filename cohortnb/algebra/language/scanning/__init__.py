@@ -2,6 +2,6 @@
 
 ``characters`` scans what was typed, and ``latex_input`` walks LaTeX with the list in
 ``latex_commands``. ``braces`` and ``subscripts`` finish the tokens of both. ``lines`` cuts a text
-into rows, ``wide_spaces`` parts what stands side by side in a row, and ``continuations`` joins a
-row to the one that it goes on from.
+into rows, ``remarks`` takes out their words, ``wide_spaces`` parts what stands side by side, and
+``continuations`` joins a row to the one that it goes on from.
 """

@@ -24,7 +24,7 @@ def unbraced(tokens: list[Token], latex: bool) -> list[Token]:
     for k, token in enumerate(tokens):
         if token.text == "}" and opened:
             first = opened.pop()
-            after = tokens[k + 1] if tokens[k + 1 :] and tokens[k + 1].kind != "break" else None
+            after = [x.text * (x.kind != "break") for x in tokens[k + 1 : k + 4]] or [""]
             done[first:] = _group(done[first - 1 : first], [*done[first:], token], after, latex)
         else:
             opened += [len(done)] * (token.text in ("{", ARGUMENT, DOUBTFUL))
@@ -41,19 +41,17 @@ def _without_empty(tokens: list[Token]) -> Iterator[Token]:
         space = 0 if token.text or token.problem else max(space, token.space)
 
 
-def _group(
-    earlier: list[Token], group: list[Token], after: Token | None, latex: bool
-) -> list[Token]:
+def _group(earlier: list[Token], group: list[Token], after: list[str], latex: bool) -> list[Token]:
     opening, *inner, last = group
     before = text_at([x for x in earlier if x.kind != "break"], 0)
-    following = after.text if after else ""
+    following = after[0]
     kept = [opening._replace(text="{"), *inner, last]
     if opening.text == ARGUMENT or before.endswith(("^", "_", "**")):
         return kept
     scripted = following in ("^", "'", "**", ".T") or following.startswith("_")
     whole = opening._replace(text="{", end=last.end)
     if not inner:
-        left = scripted and following != "'"
+        left = following[:1] == "_" or (scripted and any(x[:1] in ("t", "T", "⊤") for x in after))
         return [whole._replace(problem=LEFT_SCRIPT) if left else opening._replace(text="")]
     several = inner[1:] or (inner[0].kind == "word" and inner[0].text[1:] and following[:1] != "_")
     if several and (scripted or (before in FUNCTIONS and FUNCTIONS[before].bare)):

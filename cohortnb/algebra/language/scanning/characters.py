@@ -21,7 +21,9 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 _INVISIBLE = "\ufeff\u200b\u200c\u200d\u2060\u2062"
-_OWN_FACE = re.compile(r"SCRIPT (CAPITAL|SMALL)|FRAKTUR|BLACK-LETTER|CIRCLED|PARENTHESIZED|ROMAN")
+_OWN_FACE = re.compile(
+    r"SCRIPT (CAPITAL|SMALL)|FRAKTUR|BLACK-LETTER|CIRCLED|PARENTHESIZED|ROMAN|FRACTION"
+)
 LEFT_SCRIPT = "A script on the left of a letter is not read. For a transpose, write A'."
 
 
@@ -34,7 +36,11 @@ def _height(character: str) -> str:
 @cache
 def _ordinary(character: str) -> str:
     """A bold or a full-width letter is the letter. But 𝒜 is not A, and ① is not 1."""
-    own = character in REASONS or _OWN_FACE.search(unicodedata.name(character, ""))
+    own = (
+        character in REASONS
+        or character in SIGNS
+        or _OWN_FACE.search(unicodedata.name(character, ""))
+    )
     return character if own and not _height(character) else unicodedata.normalize("NFKC", character)
 
 

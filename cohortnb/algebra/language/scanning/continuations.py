@@ -3,8 +3,8 @@
 from typing import Literal
 
 from cohortnb.algebra.language.operators import ARITHMETIC, INEQUALITIES, RELATIONS
+from cohortnb.algebra.language.scanning.remarks import is_condition
 from cohortnb.algebra.language.scanning.statement import Statement, relations
-from cohortnb.algebra.language.scanning.wide_spaces import is_condition
 from cohortnb.algebra.language.tokens import Space, depths
 
 Joint = Literal["apart", "joined", "unclear"]
@@ -40,6 +40,7 @@ def continued(before: Statement, row: Statement, after: Statement | None) -> Sta
             *rest,
         ],
         comment=" ".join(filter(None, [before.comment, row.comment])),
+        remark=f"{before.remark} {row.remark}",
         beside=before.beside or row.beside,
         stopped=row.stopped,
     )
@@ -59,7 +60,12 @@ def _joint(before: Statement, row: Statement, chained: bool) -> Joint:
     if last.text in ARITHMETIC | RELATIONS or list(depths(before.tokens))[-1] > 0:
         if first.text == last.text == "-":  # some authors repeat the sign
             return "unclear"
-        return "joined" if broken or indented else "apart"
+        rest = (
+            first.text in ARITHMETIC
+            or min(depths(row.tokens)) < 0
+            or not relations(row.tokens[:-1])
+        )
+        return "joined" if broken or indented or rest else "apart"
     if before.stopped == "," and _is_bound(row):
         return "joined"
     if is_condition(first):

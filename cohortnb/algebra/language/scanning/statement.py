@@ -16,6 +16,7 @@ class Statement(NamedTuple):
     line: int
     tokens: list[Token]
     comment: str = ""
+    remark: str = ""  # the part of the comment that was LaTeX's text
     rule: bool = False
     after: Literal["line", "row", "stop"] = "line"  # a new line, a \\, or a ; or a blank line
     indent: int = 0
