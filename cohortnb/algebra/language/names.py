@@ -17,6 +17,7 @@ _LETTER = re.compile(  # with its accent and its subscript
 )
 _STEM = "|".join(sorted(STEMS, key=len, reverse=True))
 _SUBSCRIPTED = re.compile(rf"({_STEM})_(\{{.*\}}|[^\W_]+)")
+_NUMBER = re.compile(r"n_\d+|[en]_[a-z][a-z\d]{2,}")  # such as n_1, n_eff and e_ijk
 _LABEL = re.compile(r"\(-?[^\W_]+(?:[-+]\d+)?\)(?<!\(-1\))|\*")
 _LONGEST = 40  # characters in one name
 _SIZES = ("I", "J", "K")
@@ -25,7 +26,7 @@ _ENGLISH = re.compile("a[st]|by|eq|i[dfnst]|o[fknr]|so|to|we")
 
 def subscripted(word: str) -> tuple[str, str] | None:
     """The stem and the subscript of a word such as N_{a-1}."""
-    found = None if re.fullmatch(r"n_\d+", word) else _SUBSCRIPTED.fullmatch(word)  # a sample size
+    found = None if _NUMBER.fullmatch(word) else _SUBSCRIPTED.fullmatch(word)
     return (found[1], found[2].strip("{}")) if found else None
 
 
@@ -125,8 +126,8 @@ def _is_product(
 def _is_known(word: str, scope: Scope) -> bool:
     if scope.meaning(word) or scope.function(word) or word in REASONS or word == "and":
         return True
-    if found := subscripted(word):  # in 1_ny the subscript ends before the matrix y
-        return "{" in word or not any(scope.meaning(x) or x in OF_TABLE for x in found[1][1:])
+    if found := _SUBSCRIPTED.fullmatch(word):  # in 1_ny the subscript ends before the matrix y
+        return "{" in word or not any(scope.meaning(x) or x in OF_TABLE for x in found[2][1:])
     return word in scope.counted or word in scope.shown or key(word) in GREEK.values()
 
 

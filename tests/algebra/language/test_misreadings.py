@@ -194,6 +194,7 @@ def test_a_remark_and_a_label_are_kept_as_the_comment():
         "matrix(A, a, a) @ matrix(B, a, a) == matrix(B, a, a) @ matrix(A, a, a)",
         "sum(e(j, a)*e(j, a).T, (j, 1, a)) == E(a)",
         "(a + b)**2 == a**2 + 2*ab + b**2",
+        "(n_eff + e_vit)*u_vi == u_vi*e_vit + n_eff*u_vi",
     ],
 )
 def test_pythons_forms_mean_the_same_everywhere(text):

@@ -42,18 +42,18 @@ def paragraphs(text: str, one_line: bool = False) -> list[list[Statement]]:
         elif not row.tokens:
             found[-1].append(row)
         elif place >= 0 and (whole := continued(home[place], row, following.get(id(row)))):
-            home[place] = whole
+            home[place] = _limited(whole)
         else:
             if place >= 0 and row.tokens[0].text == "=":  # a chain is as deep as its first line
                 row = row._replace(indent=min(row.indent, home[place].indent))
             found[-1].append(row)
             home, place = found[-1], len(found[-1]) - 1
-    return [list(map(_limited, paragraph)) for paragraph in found if paragraph]
+    return [paragraph for paragraph in found if paragraph]
 
 
 def _limited(statement: Statement) -> Statement:
     tokens = statement.tokens
-    if tokens and tokens[-1].end - tokens[0].start > MAX_CHARACTERS:
+    if tokens[-1].end - tokens[0].start > MAX_CHARACTERS:
         return statement._replace(tokens=[tokens[0]._replace(problem=_TOO_LONG), *tokens[1:40]])
     return statement
 
@@ -133,7 +133,8 @@ def _rows(text: str, one_line: bool) -> Iterator[Statement | None]:
             remarks.append(comments.pop())
         blank = Statement(line, [], after=after, latex=latex, rule=rule)  # type: ignore[arg-type]
         indent = len(source) - len(source.lstrip())
-        rows = [x for row in _cut(tokens, blank._replace(indent=indent)) for x in side_by_side(row)]
+        cut = map(_limited, _cut(tokens, blank._replace(indent=indent)))
+        rows = [statement for row in cut for statement in side_by_side(row)]
         rows = [x._replace(line=bisect(starts, x.tokens[0].start)) if x.tokens else x for x in rows]
         if not text[start:end].strip():
             yield None
