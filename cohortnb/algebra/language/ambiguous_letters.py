@@ -57,9 +57,7 @@ class AmbiguousLetters:
 
     def _faces(self, names: list[Node]) -> None:
         """In one formula, a bold μ and a light μ are usually a vector and a number."""
-        bold = {
-            x.text for x in names if x.bold and self.scope.meaning(x.text)
-        } & self.inference.bold
+        bold = {x.text for x in names if x.bold and x.text in self.inference.bold}
         if light := next((x for x in names if x.text in bold and not x.bold), None):
             raise fault(
                 f"{light.text} stands here both in bold and in light type, which would be one "
@@ -80,14 +78,15 @@ class AmbiguousLetters:
 
     def _beside(self, head: Node, right: Node) -> None:
         """Two factors with no sign between them, of which the first may be none."""
-        if head not in self.inference.doubtful or not self._is_free(head) or head.bold:
+        if (
+            head not in self.inference.doubtful
+            or head in self.inference.subscripts
+            or not self._is_free(head)
+            or head.bold
+        ):
             return
         word = head.text
-        if (
-            not word[0].islower()
-            or word in self.inference.shown
-            or head in self.inference.subscripts
-        ):
+        if word in self.inference.shown or not word[0].islower():  # a capital is refused later
             return
         self.scope.asked.add(word)
         if not right.is_bracketed:
@@ -130,9 +129,8 @@ class AmbiguousLetters:
             return
         entry = re.search(r"_\{?([i-lrs\d]),?[i-lrs\d]\}?$", word) or ACCENTS["bar"] in spread
         for stem in (letter, letter.upper()) if entry else (letter,):
-            if (meaning := self.scope.meaning(stem)) and getattr(
-                meaning.value, "shape", (1, 1)
-            ) != (1, 1):
+            meaning = self.scope.meaning(stem)
+            if meaning and getattr(meaning.value, "shape", (1, 1)) != (1, 1):
                 raise fault(
                     f"{word} is not declared, and would be a number that has nothing to do with "
                     f"{meaning.name}. Define it, as in {word} := ..., or declare it.",

@@ -31,7 +31,7 @@ class SizeInference:
         self.names: set[str] = set()
         self.shown = scope.shown | scope.counted  # letters that stand where no function could
         self.starred: set[str] = set()  # names beside a * or a /
-        self.bold: set[str] = set()  # small letters that stand in bold
+        self.bold: set[str] = set()  # the declared small letters that stand in bold
         self.labels: set[str] = set()  # the A of matrix(A, a, b)
         self.indices: set[str] = set()  # of the sums that are written with a sign
         self.turns = scope.turns  # whether ^t has been seen to be a transpose
@@ -94,7 +94,9 @@ class SizeInference:
     def _name(self, node: Node, counting: bool, sure: bool) -> None:
         word = node.text
         self.names.add(word)
-        self.bold |= {word} if node.bold and word[0].islower() else set()
+        self.bold |= (
+            {word} if node.bold and word[0].islower() and self.scope.meaning(word) else set()
+        )
         if self.scope.meaning(word):
             return
         if sure or node not in self.doubtful:

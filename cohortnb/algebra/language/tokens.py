@@ -9,6 +9,7 @@ from cohortnb.errors import InputError
 
 MARKS = "\u0300-\u036f"  # accents, which are characters of their own
 OPEN, CLOSE = "⟦", "⟧"  # of a matrix in LaTeX
+ROW, DISPLAY, END = "row", "display", "end of display"  # the breaks
 BRACKETS = {"(": ")", "[": "]", "{": "}", OPEN: CLOSE}
 
 

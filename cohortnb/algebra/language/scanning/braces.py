@@ -7,13 +7,13 @@ from cohortnb.algebra.language.operators import AT_LEVEL, RELATIONS
 from cohortnb.algebra.language.scanning.characters import LEFT_SCRIPT
 from cohortnb.algebra.language.tokens import BRACKETS, Token, outermost, text_at
 
-# Opening braces: of a fraction's argument, and of a brace that is drawn under or over some terms.
+# Opening braces: of a fraction's argument, and of a brace or a box that is drawn round some terms.
 ARGUMENT, DOUBTFUL = "{ argument", "{ drawn"
 _BEFORE_TERMS = {"", "+", ",", ";", *RELATIONS, *BRACKETS, ARGUMENT, DOUBTFUL}
 _AFTER_TERMS = {"", "+", "-", ",", ";", ".", *RELATIONS, *BRACKETS.values()}
 _QUESTION = (
-    "These braces could be meant as brackets, but LaTeX prints none. Write round brackets, or "
-    "take the braces away."
+    "These braces could be meant as brackets, or as a mere mark. Write round brackets, or take "
+    "the braces away."
 )
 
 

@@ -28,17 +28,13 @@ def continued(before: Statement, row: Statement, after: Statement | None) -> Sta
         return None
     elif joint == "unclear":
         first = first._replace(problem=first.problem or _UNCLEAR)
-    repeated = first.text == before.tokens[-1].text == "=" and not first.problem
-    comma = [first._replace(kind="sign", text=",", problem="")] * (
-        before.stopped == "," and _is_bound(row)
-    )
+    link = [first._replace(space=Space.TYPED)]
+    if first.text == before.tokens[-1].text == "=" and not first.problem:  # repeated at the break
+        link = []
+    elif before.stopped == "," and _is_bound(row):
+        link.insert(0, first._replace(kind="sign", text=",", problem=""))
     return before._replace(
-        tokens=[
-            *before.tokens,
-            *comma,
-            *[first._replace(space=Space.TYPED)] * (not repeated),
-            *rest,
-        ],
+        tokens=[*before.tokens, *link, *rest],
         comment=" ".join(filter(None, [before.comment, row.comment])),
         remark=f"{before.remark} {row.remark}",
         beside=before.beside or row.beside,
@@ -60,11 +56,8 @@ def _joint(before: Statement, row: Statement, chained: bool) -> Joint:
     if last.text in ARITHMETIC | RELATIONS or list(depths(before.tokens))[-1] > 0:
         if first.text == last.text == "-":  # some authors repeat the sign
             return "unclear"
-        rest = (
-            first.text in ARITHMETIC
-            or min(depths(row.tokens)) < 0
-            or not relations(row.tokens[:-1])
-        )
+        closes, claims = min(depths(row.tokens)) < 0, bool(relations(row.tokens[:-1]))
+        rest = first.text in ARITHMETIC or closes or not claims
         return "joined" if broken or indented or rest else "apart"
     if before.stopped == "," and _is_bound(row):
         return "joined"
@@ -86,8 +79,5 @@ def _joint(before: Statement, row: Statement, chained: bool) -> Joint:
         return "apart" if complete and not indented and (claims or chained) else "unclear"
     pasted = all(x.latex or any(y.text == "{" for y in x.tokens) for x in (before, row))
     lone = complete and not claims and not chained and row.after == "line"
-    return (
-        "unclear"
-        if lone and (indented or pasted) and not (before.displayed or row.displayed)
-        else "apart"
-    )
+    in_display = before.displayed or row.displayed
+    return "unclear" if lone and (indented or pasted) and not in_display else "apart"

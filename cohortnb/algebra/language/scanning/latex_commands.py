@@ -15,6 +15,7 @@ class Command(NamedTuple):
     role: str
     arguments: str = ""
     width: int = 0  # of a space
+    label: str = ""  # the script that holds its label, if it may have one
 
 
 class Environment(NamedTuple):
@@ -38,9 +39,7 @@ _SIZES = " ".join(x + side for x in ("big", "Big", "bigg", "Bigg") for side in (
 _WIDTHS = {"!": 0, ",": 3, ":": 4, ";": 5, " ": 6, "\n": 6, "enspace": 9, "quad": 18, "qquad": 36}
 COMMANDS: dict[str, Command] = {
     **_each("mathbf boldsymbol bm pmb textbf symbf mathbbm mathds vec", Command("bold", "{")),
-    **_each(
-        "mathrm mathsf mathit mathnormal mathop boxed lefteqn ensuremath", Command("same", "{")
-    ),
+    **_each("mathrm mathsf mathit mathnormal mathop lefteqn ensuremath", Command("same", "{")),
     "smash": Command("same", "[{"),
     "textcolor": Command("same", "[{{"),
     "mathbb": Command("blackboard", "{"),
@@ -51,7 +50,9 @@ COMMANDS: dict[str, Command] = {
     **dict.fromkeys(ACCENTS, Command("accent", "{")),
     **_each("frac dfrac tfrac", Command("fraction", "{{")),
     **_each(f"left right {_SIZES}", Command("delimiter", "{")),
-    **_each("underbrace overbrace", Command("brace", "{")),
+    "boxed": Command("brace", "{"),
+    "underbrace": Command("brace", "{", label="_"),
+    "overbrace": Command("brace", "{", label="^"),
     **_each("overset underset stackrel", Command("annotated", "{{")),
     "tag": Command("remark", "*{"),
     **_each("intertext shortintertext", Command("remark", "{")),
@@ -85,9 +86,13 @@ ENVIRONMENTS = _UNSTARRED | {
 class _BraceAndLabel(macrospec.MacroStandardArgsParser):
     """The argument of \\underbrace, and the label that may follow it as a script."""
 
+    def __init__(self, script: str) -> None:
+        super().__init__("{")
+        self.script = re.compile(rf"\s*\{script}(?=\s*[{{\\\w])")
+
     def parse_args(self, w: Any, pos: int, parsing_state: Any = None) -> Any:
         found, _, length = super().parse_args(w, pos, parsing_state)
-        if script := re.compile(r"\s*[_^](?=\s*[{\\\w])").match(w.s, pos + length):
+        if script := self.script.match(w.s, pos + length):
             label, start, size = w.get_latex_expression(script.end(), parsing_state=parsing_state)
             found.argnlist.append(label)
             length = start + size - pos
@@ -104,8 +109,10 @@ class _Walker(latexwalker.LatexWalker):
 
 
 def _arguments(record: Command | Environment) -> Any:
-    parser = _BraceAndLabel if record[0] == "brace" else macrospec.MacroStandardArgsParser
-    return parser(record.arguments, optional_arg_no_space=isinstance(record, Environment))
+    if isinstance(record, Command) and record.label:
+        return _BraceAndLabel(record.label)
+    at_once = isinstance(record, Environment)  # so that a first row may start with a [
+    return macrospec.MacroStandardArgsParser(record.arguments, optional_arg_no_space=at_once)
 
 
 _CONTEXT = macrospec.LatexContextDb()

@@ -9,7 +9,7 @@ from pylatexenc import latexwalker as nodes
 
 from cohortnb.algebra.language.functions import FUNCTIONS, INDEXED
 from cohortnb.algebra.language.operators import RELATIONS, SIGNS
-from cohortnb.algebra.language.scanning.braces import ARGUMENT, DOUBTFUL
+from cohortnb.algebra.language.scanning.braces import ARGUMENT, DOUBTFUL, unbraced
 from cohortnb.algebra.language.scanning.characters import room, scan
 from cohortnb.algebra.language.scanning.latex_commands import (
     ACCENTS,
@@ -19,35 +19,49 @@ from cohortnb.algebra.language.scanning.latex_commands import (
     parsed,
 )
 from cohortnb.algebra.language.scanning.subscripts import joined
-from cohortnb.algebra.language.tokens import CLOSE, MARKS, OPEN, Space, Token, spelt_out
+from cohortnb.algebra.language.tokens import (
+    CLOSE,
+    DISPLAY,
+    END,
+    MARKS,
+    OPEN,
+    ROW,
+    Space,
+    Token,
+    spelt_out,
+)
 from cohortnb.algebra.language.unsupported import refusal
 from cohortnb.algebra.notation.latex_names import greek
 
-ROW, DISPLAY, END = "row", "display", "end of display"  # the breaks
 _BLACKBOARD = dict(zip("EVPRCN", "𝔼𝕍ℙℝℂℕ", strict=True))  # which are no matrices
 _DEFINING = re.compile(r"def(n|\.)?|Δ|\\triangle")
-_HARMLESS = re.compile(r"\?|\(.*\)|[\d.]+|.*×.*|.*[A-Za-z]{4}.*")  # over a sign, or under a matrix
+_REASON = re.compile(r"(?!.*(dist|asym|approx))(\?|\(.*\)|[\d.]+|.*[A-Za-z]{4}.*)")  # over a sign
 _ONE_LETTER = re.compile(rf"([^\W\d_][{MARKS}]*)(_.*)?")
 
 
-class Translator:
-    """Gives the ``tokens`` of one line or one display, and the ``remarks`` that stand in it."""
+def translated(source: str, offset: int) -> tuple[list[Token], list[Token]]:
+    """The tokens of one line or one display, and the remarks that stand in it.
 
+    If its structure is broken, it is one token with a problem.
+    """
+    try:
+        listed = parsed(source)
+    except nodes.LatexWalkerError as error:
+        said = " ".join(getattr(error, "msg", "It ends too soon").split())
+        start = min(getattr(error, "pos", 0), len(source.rstrip()) - 1) + offset
+        problem = f"The braces or delimiters of this LaTeX do not match. {said}."
+        return [Token("sign", "", start, start + 1, problem=problem)], []
+    translator = _Translator(source, offset)
+    translator.walk(listed)
+    return translator.tokens, translator.remarks
+
+
+class _Translator:
     def __init__(self, source: str, offset: int) -> None:
         self.source, self.offset = source, offset
         self.tokens: list[Token] = []
         self.remarks: list[Token] = []
         self._space, self._bold, self._layout = 0, False, ""
-
-    def read(self) -> None:
-        """Translate all of it. If its structure is broken, it is one token with a problem."""
-        try:
-            self._walk(parsed(self.source))
-        except nodes.LatexWalkerError as error:
-            said = re.sub(r"\s+", " ", getattr(error, "msg", "It ends too soon"))
-            start = min(getattr(error, "pos", 0), len(self.source.rstrip()) - 1) + self.offset
-            problem = f"The braces or delimiters of this LaTeX do not match. {said}."
-            self.tokens = [Token("sign", "", start, start + 1, problem=problem)]
 
     def _put(self, token: Token) -> None:
         space = self._space if self._space > Space.TYPED else max(self._space, token.space)
@@ -65,7 +79,7 @@ class Translator:
     def _widen(self, width: int) -> None:
         self._space = (self._space if self._space > Space.TYPED else 0) + width or self._space
 
-    def _walk(self, listed: Sequence[Any], bold: bool = False, layout: str = "") -> None:
+    def walk(self, listed: Sequence[Any], bold: bool = False, layout: str = "") -> None:
         outer = self._bold, self._layout
         self._bold, self._layout = bold or self._bold, layout or self._layout
         for node in listed:
@@ -102,14 +116,14 @@ class Translator:
         whole = self._token("sign", brace, node)
         if brace:
             self._put(whole._replace(end=whole.start + 1))
-        self._walk(listed, bold)
+        self.walk(listed, bold)
         if brace:
             self._put(whole._replace(text="}", start=whole.end - 1))
 
     def _apart(self, argument: Any) -> list[Token]:
         """The tokens of an argument, which the caller then puts in their place."""
         outer, self.tokens, space, self._space = self.tokens, [], self._space, 0
-        self._walk(_content(argument))
+        self.walk(_content(argument))
         found, self.tokens, self._space = self.tokens, outer, space
         return found
 
@@ -124,7 +138,7 @@ class Translator:
             self._add("break", DISPLAY, node)
         elif self.tokens and self.tokens[-1].kind != "break":
             self._widen(Space.WIDE * (not self._layout or displayed))
-        self._walk(node.nodelist, layout=layout if displayed else self._layout or layout)
+        self.walk(node.nodelist, layout=layout if displayed else self._layout or layout)
         if outermost:
             self._add("break", END, node)
         self._widen(Space.WIDE * (not outermost and (not self._layout or displayed)))
@@ -137,16 +151,15 @@ class Translator:
             return
         option = node.nodeargd.argnlist[0] if record.arguments else None
         if option and not re.fullmatch(r"\[\s*[tbclr]\s*\]", option.latex_verbatim()):
-            self._add(
-                "sign", "[", option, f"LaTeX takes this for an option of {name}. Put {{}} first."
-            )
+            problem = f"LaTeX takes this for an option of {name}. Put {{}} first."
+            self._add("sign", "[", option, problem)
         aligns = name == "array" and any("=" in getattr(x, "chars", "") for x in node.nodelist)
         if record.layout != "matrix" or aligns:
             self._display(node, "rows" if aligns else record.layout, displayed=True)
             return
         for sign in record.bars + OPEN:
             self._put(whole._replace(text=sign, end=whole.start + len(name) + 8))
-        self._walk(node.nodelist, layout="matrix")
+        self.walk(node.nodelist, layout="matrix")
         for sign in CLOSE + record.bars:
             self._put(whole._replace(text=sign, start=whole.end - len(name) - 6))
 
@@ -173,7 +186,7 @@ class Translator:
                 for argument in given:
                     self._inside(argument, _content(argument), ARGUMENT)
             case "delimiter":
-                self._walk([] if given[0].latex_verbatim() == "." else given)
+                self.walk([] if given[0].latex_verbatim() == "." else given)
             case "brace":
                 self._inside(node, _content(given[0]), DOUBTFUL)
                 for label in given[1:]:
@@ -218,13 +231,7 @@ class Translator:
             self._inside(node, inner, "")
 
     def _accented(self, node: Any, argument: Any) -> None:
-        inner = joined(
-            [
-                x
-                for x in self._apart(argument)
-                if x.text not in "{}" or "_" in argument.latex_verbatim()
-            ]
-        )
+        inner = joined(unbraced(self._apart(argument), latex=True))
         one = len(inner) == 1 and not inner[0].problem and inner[0].kind != "sign"
         if found := one and _ONE_LETTER.fullmatch(greek(inner[0].text)):
             name = found[1] + ACCENTS[node.macroname] + (found[2] or "")
@@ -236,15 +243,13 @@ class Translator:
 
     def _annotated(self, node: Any, remark: Any, base: Any) -> None:
         """A reason over a sign, or a shape under a matrix. But a d over = changes the claim."""
-        words, under = self._remark(remark), [x.text for x in self._apart(base)]
-        if under == ["="] and _DEFINING.fullmatch(words):
+        words, sign = self._remark(remark), SIGNS.get(base.latex_verbatim().strip("{ }"))
+        if sign == "=" and _DEFINING.fullmatch(words):
             self._add("sign", ":=", node)
-        elif _HARMLESS.fullmatch(words) and ("×" in words or RELATIONS.issuperset(under)):
+        elif "×" in words or (sign in RELATIONS and _REASON.fullmatch(words)):
             self._inside(node, _content(base), DOUBTFUL)
         else:
-            problem = (
-                f"What \\{node.macroname} adds here may change the meaning. Put it in a comment."
-            )
+            problem = f"What \\{node.macroname} adds may change the meaning. Make it a comment."
             self._add("sign", "\\" + node.macroname, node, problem)
 
 

@@ -9,19 +9,13 @@ from cohortnb.algebra.language.operators import RELATIONS
 from cohortnb.algebra.language.scanning.braces import unbraced
 from cohortnb.algebra.language.scanning.characters import scan
 from cohortnb.algebra.language.scanning.continuations import continued
-from cohortnb.algebra.language.scanning.latex_input import DISPLAY, END, ROW, Translator
-from cohortnb.algebra.language.scanning.statement import Statement
+from cohortnb.algebra.language.scanning.spans import spans, uncommented
+from cohortnb.algebra.language.scanning.statement import After, Statement
 from cohortnb.algebra.language.scanning.subscripts import bounded, joined
 from cohortnb.algebra.language.scanning.wide_spaces import side_by_side
-from cohortnb.algebra.language.tokens import Space, Token, depths
+from cohortnb.algebra.language.tokens import DISPLAY, END, ROW, Space, Token, depths
 from cohortnb.common.syntax_trees import MAX_CHARACTERS
 
-_NOT_A_COMMENT = r"%(?:[*xo/^]|in)%|(?<=\d)(?<![_^]\d)%"  # R's operators, and a percentage
-_LENGTH = r"\s*\[\s*-?\s*(?:[\d.]+\s*(?:[cm]m|e[mx]|in|mu|pt|\\\w+)|\\(?:jot|\w+skip\w*))\s*\]"
-_ASIDE = re.compile(
-    rf"\\\\(?P<length>\*?{_LENGTH}|\*)|(?P<label>\(\\#eq:[\w-]+\))|\\.|(?P<sign>{_NOT_A_COMMENT})|(?P<words>[#%].*)"
-)
-_DELIMITER = re.compile(r"(?P<opens>\\begin\s*{|\\[\[(])|(?P<closes>\\end\s*{|\\[])])|\$\$|\\.")
 _RULE = re.compile(r"\s*-{3,}\s*")
 _TOO_LONG = f"This line is too long; the limit is {MAX_CHARACTERS:,} characters."
 
@@ -58,61 +52,19 @@ def _limited(statement: Statement) -> Statement:
     return statement
 
 
-def _uncommented(text: str) -> tuple[str, list[Token]]:
-    """The text with spaces for its comments, and the comments."""
-    comments = []
-
-    def blanked(found: re.Match[str]) -> str:
-        if found["words"]:
-            comments.append(Token("text", found[0].lstrip("#%").strip(), *found.span()))
-            return " " * len(found[0])
-        if found["label"]:  # in R Markdown
-            return " " * len(found[0])
-        if found["length"]:  # of the space below a row
-            return "\\\\" + re.sub(".", " ", found["length"])
-        return found[0].replace("%", "％") if found["sign"] else found[0]  # unknown to LaTeX
-
-    return _ASIDE.sub(blanked, text), comments
-
-
-def _spans(code: str, text: str) -> Iterator[tuple[int, int]]:
-    """Each line, or each run of lines that a display holds together.
-
-    A display that is not closed reaches to the next blank line, and is then refused.
-    """
-    opened: list[re.Match[str]] = []
-    ends: dict[int, int] = {}
-    for found in _DELIMITER.finditer(code):
-        if (
-            opened
-            and (opened[-1][0] == "$$") == (found[0] == "$$")
-            and (found["closes"] or found[0] == "$$")
-        ):
-            ends[opened.pop().start()] = found.end()
-        elif found["opens"] or found[0] == "$$":
-            opened.append(found)
-    blank = re.compile(r"\n[^\S\n]*\n|\Z")
-    ends |= {x.start(): next(blank.finditer(text, x.end())).start() for x in opened}
-    waiting, start, ended = sorted(ends, reverse=True), 0, code + "\n"
-    while start <= len(code):
-        end = ended.index("\n", start)
-        while waiting and waiting[-1] < end:
-            end = ended.index("\n", max(ends[waiting.pop()], end))
-        yield start, end
-        start = end + 1
-
-
 def _scanned(source: str, offset: int, latex: bool) -> tuple[list[Token], list[Token]]:
     """The tokens of a span, and the remarks in it."""
     if max(len(line.strip()) for line in source.split("\n")) > MAX_CHARACTERS:
         first, *others = scan(source.strip()[:40], offset + len(source) - len(source.lstrip()))
         return [first._replace(problem=_TOO_LONG), *others], []
-    translator = Translator(source, offset)
     try:
-        if latex:
-            translator.read()
-        tokens = translator.tokens if latex else scan(source, offset)
-        return joined(bounded(unbraced(tokens, latex), latex)), translator.remarks
+        if latex:  # whose parser a text without LaTeX need not wait for
+            from cohortnb.algebra.language.scanning.latex_input import translated
+
+            tokens, remarks = translated(source, offset)
+        else:
+            tokens, remarks = scan(source, offset), []
+        return joined(bounded(unbraced(tokens, latex), latex)), remarks
     except RecursionError:
         problem = "This is nested too deeply. Split it up."
         return [Token("sign", "", offset, offset + 1, problem=problem)], []
@@ -120,18 +72,18 @@ def _scanned(source: str, offset: int, latex: bool) -> tuple[list[Token], list[T
 
 def _rows(text: str, one_line: bool) -> Iterator[Statement | None]:
     """Each statement of each row, and None for a blank line."""
-    code, comments = _uncommented(text)
+    code, comments = uncommented(text)
     starts = [0, *(found.end() for found in re.finditer("\n", text))]
     comments.reverse()
-    after = "line"
-    for start, end in [(0, len(code))] if one_line else _spans(code, text):
+    after: After = "line"
+    for start, end in [(0, len(code))] if one_line else spans(code, text):
         source, line = code[start:end], bisect(starts, start)
         latex = bool(re.search(r"[\\$&]", source))
         rule = bool(_RULE.fullmatch(source))
         tokens, remarks = ([], []) if rule else _scanned(source, start, latex)
         while comments and comments[-1].start <= end:
             remarks.append(comments.pop())
-        blank = Statement(line, [], after=after, latex=latex, rule=rule)  # type: ignore[arg-type]
+        blank = Statement(line, [], after=after, latex=latex, rule=rule)
         indent = len(source) - len(source.lstrip())
         cut = map(_limited, _cut(tokens, blank._replace(indent=indent)))
         rows = [statement for row in cut for statement in side_by_side(row)]

@@ -6,6 +6,7 @@ from cohortnb.algebra.language.functions import INDEXED
 from cohortnb.algebra.language.operators import RELATIONS
 from cohortnb.algebra.language.tokens import BRACKETS, Token
 
+After = Literal["line", "row", "stop"]  # what a row follows: a new line, a \\ or a ;
 KEYWORDS = ("let", "assume")
 _BARS = ("|", "‖")
 
@@ -18,7 +19,7 @@ class Statement(NamedTuple):
     comment: str = ""
     remark: str = ""  # the part of the comment that was LaTeX's text
     rule: bool = False
-    after: Literal["line", "row", "stop"] = "line"  # a new line, a \\, or a ; or a blank line
+    after: After = "line"
     indent: int = 0
     latex: bool = False
     displayed: bool = False
