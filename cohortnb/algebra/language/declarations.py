@@ -86,8 +86,8 @@ def require_new(name: Token, scope: Scope) -> None:
     """Refuse a name that already means something."""
     if earlier := scope.meaning(name.text):
         raise fault(
-            f"{name.text} was introduced on line {earlier.line}, and keeps that meaning. Choose "
-            "another name, or start a new derivation with a line of ---.",
+            f"{name.text} was introduced on line {earlier.line}, and keeps that meaning. Take it "
+            "out of that line, choose another name, or start a new derivation with a line of ---.",
             name,
         )
     taken = (

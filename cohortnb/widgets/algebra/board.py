@@ -34,6 +34,8 @@ _STYLE = """<style>
 .cohortnb-large > .cohortnb-typeset { flex: 4 1 480px; max-height: 66vh; }
 .cohortnb-large .widget-htmlmath { font-size: 22px; }
 .cohortnb-drawer ul { margin: 0.3em 0; }
+.cohortnb-language :is(th, td) { text-align: left !important; }
+.cohortnb-language td:first-child { font-family: var(--jp-code-font-family), monospace; }
 </style>"""
 _MAX_PANELS = 200  # beyond so many rows, several share a widget
 
@@ -131,7 +133,8 @@ class DerivationBoard(Explorer):
         return html_output.details(result.steps)
 
     def _help(self) -> str:
-        return Table(pd.DataFrame(LANGUAGE.items(), columns=["Type", "To"]), index=False).html()
+        table = Table(pd.DataFrame(LANGUAGE.items(), columns=["Type", "To"]), index=False)
+        return f'<div class="cohortnb-language">{table.html()}</div>'
 
     def _files(self) -> dict[str, bytes]:
         texts = {"txt": self.result.text, "tex": self.result.to_latex(document=True)}

@@ -1,6 +1,6 @@
 """The reader alone: a random tree, written as people write it, comes back or is refused.
 
-``python -m tests.algebra.language.test_round_trip 0 20000`` runs any range of seeds, and prints
+``python -m tests.algebra.language.test_round_trip 0 10000`` runs any range of seeds, and prints
 the tally.
 """
 
