@@ -9,7 +9,7 @@ from pathlib import Path
 
 PYODIDE, KATEX = "pyodide@314.0.8", "katex@0.19.6"
 # Not every release of Z3 has a wheel for WebAssembly, so it can lag behind Binder's.
-WHEELS = ("sympy==1.14.0", "mpmath==1.3.0", "z3-solver==5.3.3.0")
+WHEELS = ("sympy==1.14.0", "mpmath==1.3.0", "z3-solver==5.3.3.0", "pylatexenc==2.11")
 # Of that Pyodide. A new one may need other wheels.
 PLATFORM, PYTHON = "pyemscripten_2026_0_wasm32", "3.14"
 
