@@ -23,7 +23,7 @@ def test_a_package_that_cannot_be_fetched_is_named_and_an_earlier_board_stays(tm
         (tmp_path / name).chmod(0o755)
     (earlier := tmp_path / "board" / "assets-0123456789ab").mkdir(parents=True)
     done = build_board(earlier.parent, os.environ | {"PATH": str(tmp_path)})
-    assert re.search(r"needs pyodide@[\d.]+, which npm could not fetch:\s+No network", done.stderr)
+    assert re.search(r"needs pyodide@.+, which npm could not fetch:\s+No network", done.stderr)
     assert done.returncode == 1 and earlier.exists()
 
 

@@ -5,6 +5,7 @@ import json
 import re
 import shutil
 import tempfile
+import textwrap
 import zipfile
 import zlib
 from pathlib import Path
@@ -21,6 +22,7 @@ PAGE = ROOT / "docs" / "site" / "board"
 _RUNTIME = ("pyodide.mjs", "pyodide.asm.mjs", "pyodide.asm.wasm", "pyodide-lock.json")
 _ARCHIVES = ("python_stdlib.zip", "packages.zip")
 _NEEDED = re.compile(r"(?!.*/(tests|benchmarks)/).*(\.py|/libz3\.so)")
+_OWN = ("*.py", "algebra/**/*.py", "common/**/*.py")  # the rest needs NumPy, which is not there
 _ASSETS = re.compile(r"assets-[0-9a-f]{12}")
 _IN_SITE = '<a href="../index.html">The book</a> <a href="../docs/derivations.html">The manual</a>'
 
@@ -30,8 +32,9 @@ def build(folder: Path, *, in_site: bool) -> int:
     fetching.require_tools()
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
-        pyodide = fetching.from_npm(fetching.PYODIDE, scratch)
-        katex = fetching.from_npm(fetching.KATEX, scratch)
+        pins = [fetching.PYODIDE, fetching.KATEX, *fetching.CODEMIRROR, fetching.ESBUILD]
+        packages = fetching.from_npm(pins, scratch)
+        pyodide = packages[fetching.PYODIDE]
         wheels = [fetching.from_pip(pin, scratch) for pin in fetching.WHEELS]
         _pack(wheels, pyodide / "packages.zip")
         fetching.run(
@@ -44,8 +47,8 @@ def build(folder: Path, *, in_site: bool) -> int:
         # Compressed here, and under a neutral name, so that nothing depends on the host's settings.
         assets = {f"{name}.bin": zlib.compress(content) for name, content in parts.items()}
         sizes = {name: len(assets[f"{name}.bin"]) for name in parts}
-        assets |= _page_files(katex)
-        licences = _licences(katex, wheels)
+        assets |= _page_files(packages[fetching.KATEX], scratch)
+        licences = _licences(packages, wheels)
     # A browser that kept files from an earlier build must not mix them with these.
     place = f"assets-{hashlib.sha256(b''.join(assets.values())).hexdigest()[:12]}"
     files = {f"{place}/{name}": content for name, content in assets.items()}
@@ -56,31 +59,39 @@ def build(folder: Path, *, in_site: bool) -> int:
 
 
 def _pack(wheels: list[Path], target: Path) -> None:
-    """The libraries and the package as one archive, from which Python imports."""
+    """The libraries and the algebra as one archive, from which Python imports."""
     with zipfile.ZipFile(target, "w") as archive:
         for path in wheels:
             with zipfile.ZipFile(path) as wheel:
                 for name in filter(_NEEDED.fullmatch, wheel.namelist()):
                     archive.writestr(name, wheel.read(name))
-        for path in sorted((ROOT / "cohortnb").rglob("*.py")):
-            archive.writestr(path.relative_to(ROOT).as_posix(), path.read_bytes())
+        for pattern in _OWN:
+            for path in sorted((ROOT / "cohortnb").glob(pattern)):
+                archive.writestr(path.relative_to(ROOT).as_posix(), path.read_bytes())
 
 
-def _page_files(katex: Path) -> dict[str, bytes]:
-    """The page's own scripts and style, and KaTeX with its fonts."""
-    own = [path for path in sorted(PAGE.iterdir()) if path.suffix in (".js", ".css")]
-    files = {path.name: path.read_bytes() for path in own if path.name != "worker.js"}
+def _page_files(katex: Path, scratch: Path) -> dict[str, bytes]:
+    """The page's scripts as one, with CodeMirror in it; its style; and KaTeX with its fonts."""
+    shutil.copytree(PAGE, scratch / "page")
+    options = ["--bundle", "--minify", "--format=esm", "--target=es2022", "--outfile=main.js"]
+    command = ["npm", "exec", "--prefix=.", "--no", "--", "esbuild", "page/main.js", *options]
+    fetching.run(command, scratch, "The page's scripts could not be bundled:")
+    files = {path.name: path.read_bytes() for path in (scratch / "main.js", PAGE / "board.css")}
     for pattern in ("katex.min.js", "katex.min.css", "fonts/*.woff2"):
         for path in sorted((katex / "dist").glob(pattern)):
             files[path.relative_to(katex / "dist").as_posix()] = path.read_bytes()
     return files
 
 
-def _licences(katex: Path, wheels: list[Path]) -> str:
+def _licences(packages: dict[str, Path], wheels: list[Path]) -> str:
     """What is passed on, and the terms of those that bring theirs."""
-    pins = ", ".join([fetching.PYODIDE, fetching.KATEX, *fetching.WHEELS])
+    scripts = [fetching.KATEX, *fetching.CODEMIRROR]
+    pins = textwrap.fill(
+        ", ".join([fetching.PYODIDE, *scripts, *fetching.WHEELS]), 100, break_on_hyphens=False
+    )
     opening = Template((PAGE / "licences.txt").read_text("utf-8")).substitute(pins=pins)
-    texts = [opening, f"{fetching.KATEX}\n\n{(katex / 'LICENSE').read_text('utf-8')}"]
+    texts = [opening]
+    texts += [f"{pin}\n\n{(packages[pin] / 'LICENSE').read_text('utf-8')}" for pin in scripts]
     for pin, path in zip(fetching.WHEELS, wheels, strict=True):
         with zipfile.ZipFile(path) as wheel:
             names = (x for x in wheel.namelist() if re.search(r"\.dist-info/.*LICENSE", x))

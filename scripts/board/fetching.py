@@ -4,10 +4,25 @@ import importlib.util
 import shutil
 import subprocess
 import sys
-import tarfile
 from pathlib import Path
 
 PYODIDE, KATEX = "pyodide@314.0.8", "katex@0.19.6"
+# The editor, with all that it depends on, so that npm has no version left to choose.
+CODEMIRROR = (
+    "@codemirror/commands@6.11.2",
+    "@codemirror/language@6.13.1",
+    "@codemirror/state@6.7.6",
+    "@codemirror/streamparser@6.0.0",
+    "@codemirror/view@6.44.5",
+    "@lezer/common@1.5.7",
+    "@lezer/highlight@1.2.5",
+    "@lezer/lr@1.4.14",
+    "@marijn/find-cluster-break@1.0.4",
+    "crelt@1.0.7",
+    "style-mod@4.1.5",
+    "w3c-keyname@2.2.8",
+)
+ESBUILD = "esbuild@0.28.2"
 # Not every release of Z3 has a wheel for WebAssembly, so it can lag behind Binder's.
 WHEELS = ("sympy==1.14.0", "mpmath==1.3.0", "z3-solver==5.3.3.0", "pylatexenc==2.11")
 # Of that Pyodide. A new one may need other wheels.
@@ -40,19 +55,12 @@ def run(command: list[str], folder: Path, failure: str) -> None:
         raise BuildError("\n".join([failure, *(f"  {line[:300]}" for line in said)]))
 
 
-def from_npm(pin: str, scratch: Path) -> Path:
-    """The files of one package. None of its scripts is run."""
-    folder = scratch / pin
-    folder.mkdir()
-    command = ["npm", "pack", "--ignore-scripts", "--fetch-retries=1", pin]
-    run(command, folder, f"The board needs {pin}, which npm could not fetch:")
-    with tarfile.open(next(folder.glob("*.tgz"))) as archive:
-        for member in archive:
-            target = (folder / member.name).resolve()
-            if (file := archive.extractfile(member)) and target.is_relative_to(folder.resolve()):
-                target.parent.mkdir(parents=True, exist_ok=True)
-                target.write_bytes(file.read())
-    return folder / "package"
+def from_npm(pins: list[str], scratch: Path) -> dict[str, Path]:
+    """Each package's folder, under ``scratch/node_modules``. No install script is run."""
+    options = ["--prefix=.", "--ignore-scripts", "--no-save", "--no-audit", "--fetch-retries=1"]
+    failure = f"The board needs {', '.join(pins)}, which npm could not fetch:"
+    run(["npm", "install", *options, *pins], scratch, failure)
+    return {pin: scratch / "node_modules" / pin.rpartition("@")[0] for pin in pins}
 
 
 def from_pip(pin: str, scratch: Path) -> Path:

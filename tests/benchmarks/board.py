@@ -21,10 +21,13 @@ CLOCK = """addEventListener('DOMContentLoaded', () => {
     }).observe(steps, {attributeFilter: ['aria-busy'], childList: true, subtree: true})
 })"""
 CHECK = """async (area, text) => {
+    const press = keys => area.dispatchEvent(new KeyboardEvent('keydown', keys))
+    const clipboardData = new DataTransfer()
+    clipboardData.setData('text/plain', text)
+    press({key: 'a', ctrlKey: true})
     const start = performance.now(), end = new Promise(done => window.finished = done)
-    area.value = text
-    area.dispatchEvent(new Event('input'))
-    area.dispatchEvent(new KeyboardEvent('keydown', {key: 'Enter', shiftKey: true, bubbles: true}))
+    area.dispatchEvent(new ClipboardEvent('paste', {clipboardData}))
+    press({key: 'Enter', shiftKey: true})
     return (await end - start) / 1000
 }"""
 LINE = {"offline": False, "latency": 40, "downloadThroughput": 20e6 / 8, "uploadThroughput": 1e6}

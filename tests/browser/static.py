@@ -1,19 +1,30 @@
 """Serve the static site as a plain host does, and work its board as a reader does."""
 
+import re
 import subprocess
 import sys
 import threading
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
-from playwright.sync_api import expect
+from playwright.sync_api import TimeoutError, expect
 
 SCRIPTS = Path(__file__).parents[2] / "scripts"
 PREFIX = "/~course/2nd%20term/"  # few sites are at their host's root
 ROWS = """() => [...document.querySelectorAll('#steps .cohortnb-step')].map(row => [
     Number(row.firstChild.textContent), row.querySelector('.cohortnb-mark')?.textContent])"""
+
+MARGIN = """() => [...document.querySelectorAll('.marks span')].map(sign => {
+    const top = element => element.getBoundingClientRect().top
+    const level = number => Math.abs(top(number) - top(sign.parentNode)) < 2
+    const numbers = [...document.querySelectorAll('.cm-lineNumbers > *')]
+    return [Number(numbers.findLast(level).textContent), sign.textContent]
+})"""
+TEXT = """() => [...document.querySelectorAll('.cm-line')]
+    .map(line => line.querySelector('.cm-placeholder') ? '' : line.textContent).join('\\n')"""
+FRAMES = "new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
 
 
 def build_board(folder, env=None):
@@ -48,14 +59,14 @@ def serve(folder):
 
 
 class Board:
-    """One tab. ``editor``, ``steps``, ``status`` and ``alert`` are locators."""
+    """One tab. ``editor``, ``menu``, ``steps``, ``status`` and ``alert`` are locators."""
 
     def __init__(self, context, site):
         self.context, self.site, self.page = context, site, context.new_page()
         self.url = f"{site.url}board/index.html"
         self.tolerated = [site.url, "blob:", "file:"]  # what a request may start with
         self.editor = self.page.get_by_role("textbox", name="Derivation")
-        self.gallery = self.page.get_by_label("Gallery")
+        self.menu = self.page.get_by_role("combobox", name="Open")
         self.steps = self.page.get_by_label("Typeset steps")
         self.status = self.page.get_by_role("status")
         self.alert = self.page.get_by_role("alert")
@@ -64,7 +75,7 @@ class Board:
     @contextmanager
     def for_new_reader(cls, browser, site, **options):
         """Nothing is stored or cached. At the end, no script has failed or asked another host."""
-        options = {"viewport": {"width": 1280, "height": 720}} | options
+        options = {"viewport": {"width": 1280, "height": 720}, "locale": "en-US"} | options
         faults, asked = [], []
         with browser.new_context(**options) as context:
             context.set_default_timeout(60_000)
@@ -73,6 +84,11 @@ class Board:
             yield (board := cls(context, site))
         assert faults == []
         assert [url for url in asked if not url.startswith(tuple(board.tolerated))] == []
+
+    def without_python(self):
+        """Python never arrives, which must not hinder the text."""
+        self.context.route("**/*.bin", lambda route: route.abort())
+        return self
 
     def another_tab(self):
         return Board(self.context, self.site)
@@ -89,8 +105,43 @@ class Board:
         expect(self.steps).to_have_attribute("aria-busy", "false")
         return self.status.inner_text()
 
+    def replace(self, text):
+        """Select the whole text, and put another in its place."""
+        self.editor.press("Control+a")
+        self.page.keyboard.insert_text(text) if text else self.editor.press("Delete")
+        self.page.evaluate(FRAMES)  # a reload can otherwise overtake the new history entry
+        return self
+
+    def append(self, text):
+        self.editor.press("Control+End")
+        self.page.keyboard.insert_text(text)
+        return self
+
+    def shows(self, text):
+        """Wait for a text, which must be short: the editor draws only what is near the screen."""
+        expect(self.editor).to_be_editable()
+        with suppress(TimeoutError):
+            self.page.wait_for_function(f"text => ({TEXT})() === text", arg=text, timeout=10_000)
+        assert self.page.evaluate(TEXT) == text
+        return self
+
+    def drafts(self):
+        """The menu's drafts, by number, and without their dates."""
+        labels = self.menu.locator("[label='Your drafts'] option").all_text_contents()
+        return sorted(re.sub(r" · \w+ \d+, \d{4}.*", "", label) for label in labels)
+
+    def downloaded(self, name):
+        with self.page.expect_download() as download:
+            self.button(name).click()
+        return Path(download.value.path()).read_text("utf-8")
+
+    def margin(self):
+        """Each sign in the editor's margin, with the number that stands beside it."""
+        self.page.evaluate(FRAMES)
+        return dict(self.page.evaluate(MARGIN))
+
     def check(self, text):
-        self.editor.fill(text)
+        self.replace(text)
         self.editor.press("Shift+Enter")
         return self.settled()
 

@@ -1,5 +1,6 @@
 """The static site's board, in Chromium: loading, stopping, the keyboard and a phone."""
 
+import re
 from urllib.parse import unquote
 
 import pytest
@@ -44,6 +45,11 @@ def test_a_download_that_fails_is_named_and_can_be_tried_again(board, answer, fa
     assert board.settled() == HAT
 
 
+def test_the_licences_of_the_editor_are_passed_on(site):
+    licences = (site.folder / "board" / "licences.txt").read_text("utf-8")
+    assert re.search(r"@codemirror/view@[\d.]+\s+MIT License", licences)
+
+
 def test_a_download_that_stalls_is_given_up(board):
     board.context.route("**/*.bin", lambda route: None)
     board.page.clock.install()
@@ -60,19 +66,19 @@ def test_a_copy_that_is_opened_as_a_file_says_that_it_needs_a_server(board):
 
 def test_a_long_check_is_stopped_and_the_next_needs_no_network(board):
     board.visit().settled()
-    board.editor.fill(ENDLESS)
+    board.replace(ENDLESS)
     expect(board.status).to_have_text("Checking line 2…")
     board.context.set_offline(True)
     with board.page.workers[0].expect_event("close"):
         board.button("Stop").click()
     assert board.settled().startswith("Stopped.")
     assert board.marks()[:3] == [(1, "✓ proved"), (2, "– not checked"), (3, "– not checked")]
-    expect(board.editor).to_have_value(ENDLESS)
+    assert board.margin()[2] == "–" and board.downloaded("Download text") == ENDLESS
     assert board.check("N_a^a = 0") == "1 step: 1 proved."
 
 
 def test_a_slow_step_of_an_earlier_text_is_not_waited_for(loaded_board):
-    loaded_board.editor.fill(ENDLESS)
+    loaded_board.replace(ENDLESS)
     expect(loaded_board.status).to_have_text("Checking line 2…")
     with loaded_board.page.workers[0].expect_event("close"):
         assert loaded_board.check("N_a^a = I") == "1 step: 1 false (line 1)."
@@ -88,19 +94,21 @@ def test_a_text_that_overflows_the_browsers_stack_leaves_a_board_that_works(load
 def test_the_keyboard_is_enough(board):
     board.visit().settled()
     keys = board.page.keyboard
-    board.gallery.focus()
+    board.menu.focus()
     keys.press("ArrowDown")
-    expect(board.editor).to_have_value(GALLERY["Least squares"])
-    for _ in range(3):
+    board.shows(GALLERY["Least squares"])
+    for _ in range(4):
         keys.press("Tab")
     expect(board.editor).to_be_focused()
+    aids = [board.editor.get_attribute(x) for x in ("autocorrect", "autocapitalize", "spellcheck")]
+    assert aids == ["off", "off", "false"]
     board.page.clock.install()
     board.page.clock.pause_at(4e9)  # so only the keys can start a check
     keys.press("Control+a")
     keys.type("N_a' = N_a")
     keys.press("Shift+Enter")
     assert board.settled() == "1 step: 1 false (line 1)."
-    expect(board.editor).to_have_value("N_a' = N_a")
+    board.shows("N_a' = N_a")
     keys.insert_text(f"\n{ENDLESS}")
     keys.press("Shift+Enter")
     expect(board.status).to_have_text("Checking line 3…")
@@ -111,18 +119,26 @@ def test_the_keyboard_is_enough(board):
 
 
 def test_the_steps_stand_beside_the_text(loaded_board):
-    text, steps = loaded_board.editor.bounding_box(), loaded_board.steps.bounding_box()
+    text, steps = (
+        loaded_board.page.locator("#text").bounding_box(),
+        loaded_board.steps.bounding_box(),
+    )
     assert text["x"] + text["width"] < steps["x"] and abs(text["y"] - steps["y"]) < 30
     assert steps["y"] + steps["height"] < 720
 
 
-def test_nothing_runs_off_a_phone(browser, site):
+def test_nothing_runs_off_a_phone_and_a_marks_message_is_in_the_editor(browser, site):
     phone = {"viewport": {"width": 320, "height": 640}, "is_mobile": True, "has_touch": True}
     with Board.for_new_reader(browser, site, **phone) as board:
-        board.visit().gallery.select_option("Find the slip: a sandwich")
+        board.visit().menu.select_option("Find the slip: a sandwich")
         board.page.get_by_text("The language").tap()
         board.link()
         assert "1 false" in board.settled()
         assert board.page.evaluate("document.documentElement.scrollWidth") == 320
         parts = [board.editor, *board.steps.locator(".cohortnb-mark").all()]
         assert all(0 <= x["x"] <= 320 - x["width"] for x in (p.bounding_box() for p in parts))
+        board.editor.get_by_text("let").first.tap()
+        expect(board.page.locator(".message")).to_have_count(0)
+        board.page.locator(".marks").get_by_text("✗").tap()
+        expect(board.editor.locator(".message")).to_contain_text("False")
+        expect(board.editor.locator(".message")).to_be_in_viewport()

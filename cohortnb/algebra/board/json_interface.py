@@ -6,7 +6,7 @@ from typing import Any
 
 from cohortnb.algebra.board import html_output
 from cohortnb.algebra.board.derivation import finished
-from cohortnb.algebra.board.steps import Shown
+from cohortnb.algebra.board.steps import GREY, MARKS, RED, Shown
 from cohortnb.algebra.board.worksheet import Outcome, Worksheet
 from cohortnb.algebra.notation.assumptions import Equality
 from cohortnb.errors import InputError
@@ -43,9 +43,18 @@ class JsonBoard:
 
 
 def _row(shown: Shown) -> dict[str, Any]:
-    """Its HTML, its line, and whether it still waits for a verdict."""
-    waits = shown.row.kind == "step" and shown.step is None
-    return {"html": html_output.row(shown), "line": shown.row.line, "open": waits}
+    """Its HTML, its line, whether it still waits for a verdict, and its mark for the margin."""
+    line, step = shown.row.line, shown.step
+    waits = shown.row.kind == "step" and step is None
+    mark: dict[str, Any] | None = None
+    if step:
+        sign, _, colour = MARKS[step._mark]
+        mark = {"line": step.line, "sign": sign, "colour": colour, "message": step.message}
+        mark |= {"columns": step.columns} if step.columns else {}
+    elif waits or shown.warning:
+        sign, colour = ("…", GREY) if waits else ("!", RED)
+        mark = {"line": line, "sign": sign, "colour": colour, "message": shown.warning}
+    return {"html": html_output.row(shown), "line": line, "open": waits, "mark": mark}
 
 
 def _news(kind: str, **content: Any) -> str:

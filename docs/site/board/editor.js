@@ -1,146 +1,103 @@
-// The text and where it comes from: the gallery, a draft, or the link in the address.
-// The tab's history entry remembers which, so that a reload or Back shows the same text.
+// The field that the reader types in, which is CodeMirror's.
 
-import * as drafts from "./drafts.js";
-import { textOf } from "./link.js";
-
-const BLANK = "A blank board";
-const FROM_LINK = "From the link";
+import {
+  history,
+  historyKeymap,
+  insertNewline,
+  isolateHistory,
+  standardKeymap,
+} from "@codemirror/commands";
+import { EditorState } from "@codemirror/state";
+import { EditorView, keymap, lineNumbers, placeholder } from "@codemirror/view";
+import { margin, setMarks } from "./margin.js";
 
 /**
- * @typedef {string | number} Choice a name in the menu, or the number of a draft
+ * "replace" is typing over the whole text, and "undo" includes redoing.
+ * @typedef {"type" | "delete" | "replace" | "undo"} Change
  * @typedef {object} Listener
- * @property {(before: string) => void} typed
- * @property {(fault: string) => void} opened with why a link could not be read, if so
- * @property {(isDraft: boolean, allSaved: boolean) => void} listed
+ * @property {(text: string, change: Change, line: number) => void} typed with the first line changed
+ * @property {() => void} check
  */
 
 export class Editor {
-  #area;
-  #menu;
-  #maxText;
-  #listener;
-  #first;
-  /** @type {Map<Choice, string>} the texts that are not drafts */
-  #fixed;
-  /** @type {Choice} */
-  #choice = BLANK;
-  /** Only a draft that was started or chosen here is changed in place. Any other is copied. */
-  #own = false;
-  #text = "";
+  #view;
+  #extensions;
 
   /**
-   * @param {HTMLTextAreaElement} area
-   * @param {HTMLSelectElement} menu
-   * @param {{gallery: Record<string, string>, maxText: number}} settings
+   * @param {HTMLElement} parent
    * @param {Listener} listener
    */
-  constructor(area, menu, { gallery, maxText }, listener) {
-    this.#area = area;
-    this.#menu = menu;
-    this.#maxText = maxText;
-    this.#listener = listener;
-    this.#first = Object.keys(gallery)[0];
-    this.#fixed = new Map([[BLANK, ""], ...Object.entries(gallery)]);
-    area.addEventListener("input", () => this.#typed());
-    menu.addEventListener("change", () => this.#choose(Number(menu.value) || menu.value, true));
-    addEventListener("popstate", () => this.open());
-    addEventListener("storage", () => this.#list());
+  constructor(parent, listener) {
+    // Whatever was typed before a text is opened would be lost.
+    this.#view = new EditorView({ parent, extensions: EditorView.editable.of(false) });
+    this.#extensions = [
+      lineNumbers(),
+      margin,
+      history(),
+      // What is typed in an emptied editor is another draft, so it is undone apart.
+      EditorState.transactionExtender.of((/** @type {any} */ { docChanged, newDoc }) =>
+        docChanged && !newDoc.toString().trim()
+          ? { annotations: isolateHistory.of("after") }
+          : null,
+      ),
+      keymap.of([
+        { key: "Shift-Enter", run: () => (listener.check(), true) },
+        { key: "Enter", run: insertNewline },
+        ...standardKeymap,
+        ...historyKeymap,
+      ]),
+      placeholder("let A, B: n x n\n(A B)' = B'A'"),
+      EditorView.lineWrapping,
+      EditorView.contentAttributes.of({ "aria-labelledby": "label", "aria-describedby": "keys" }),
+      EditorView.updateListener.of((/** @type {any} */ update) => {
+        if (!update.docChanged) return;
+        const { doc } = update.state;
+        let first = doc.length;
+        update.changes.iterChangedRanges((/** @type {number} */ from) => {
+          first = Math.min(first, from);
+        });
+        listener.typed(doc.toString(), changeIn(update), doc.lineAt(first).number);
+      }),
+    ];
   }
 
-  get text() {
-    return this.#text;
-  }
-
-  /** Show what the address holds; or else this tab's text, the latest draft, or the gallery's. */
-  async open() {
-    const { choice, own, text } = history.state ?? {};
-    const texts = this.#texts();
-    if (location.hash) await this.#openLink(location.hash);
-    else if (text && text !== texts.get(choice)) this.#choose(drafts.save(text), true);
-    else if (texts.has(choice)) this.#choose(choice, own);
-    else this.#choose(texts.has(drafts.latest()) ? drafts.latest() : this.#first, false);
-  }
-
-  deleteDraft() {
-    drafts.remove(Number(this.#choice));
-    this.#choose(BLANK, false);
-  }
-
-  /** @param {string} fragment */
-  async #openLink(fragment) {
-    let [text, fault] = ["", ""];
-    try {
-      text = (await textOf(fragment, this.#maxText)).replace(/\r\n?/g, "\n");
-    } catch (error) {
-      fault = /** @type {Error} */ (error).message;
-    }
-    if (fragment !== location.hash) return;
-    if (!fault) this.#fixed.set(FROM_LINK, text);
-    this.#show(fault ? BLANK : FROM_LINK, false, fault);
+  /** The line of the cursor, if the reader is in the editor. */
+  get line() {
+    const { hasFocus, state } = this.#view;
+    return hasFocus ? Number(state.doc.lineAt(state.selection.main.head).number) : undefined;
   }
 
   /**
-   * @param {Choice} choice
-   * @param {boolean} own
+   * Show another text, with nothing to undo.
+   * @param {string} text
    */
-  #choose(choice, own) {
-    this.#show(choice, own, "");
-    this.#remember();
+  open(text) {
+    this.#view.setState(EditorState.create({ doc: text, extensions: this.#extensions }));
+    this.#view.scrollDOM.scrollTop = 0;
   }
 
-  /**
-   * @param {Choice} choice
-   * @param {boolean} own
-   * @param {string} fault
-   */
-  #show(choice, own, fault) {
-    [this.#choice, this.#own] = [choice, own];
-    this.#text = this.#area.value = this.#texts().get(choice) ?? "";
-    this.#area.readOnly = false; // what was typed before now would have been lost
-    this.#area.setSelectionRange(0, 0);
-    this.#list();
-    this.#listener.opened(fault);
+  /** @param {import("./python.js").Mark[]} marks */
+  mark(marks) {
+    this.#view.dispatch({ effects: setMarks.of(marks) });
   }
 
-  #typed() {
-    const [before, number] = [this.#text, Number(this.#choice)];
-    const inPlace = this.#own && drafts.all().get(number) === before; // or another tab has it now
-    this.#text = this.#area.value;
-    if (this.#text) {
-      this.#choice = drafts.save(this.#text, inPlace ? number : undefined);
-    } else {
-      if (inPlace) drafts.remove(number);
-      this.#choice = BLANK;
-    }
-    this.#own = true;
-    this.#list();
-    this.#listener.typed(before);
-    this.#remember();
+  focus() {
+    this.#view.focus();
   }
+}
 
-  /** A link keeps its history entry, so Back returns to it. */
-  #remember() {
-    const fleeting = this.#choice === FROM_LINK || drafts.unsaved.has(Number(this.#choice));
-    const state = { choice: this.#choice, own: this.#own, text: fleeting ? this.#text : "" };
-    if (location.hash) history.pushState(state, "", location.pathname + location.search);
-    else if (JSON.stringify(state) !== JSON.stringify(history.state)) {
-      history.replaceState(state, "");
-    }
-  }
-
-  #texts() {
-    return new Map([...this.#fixed, ...drafts.all()]);
-  }
-
-  #list() {
-    const options = [...this.#texts()].map(([choice, text]) => {
-      const ending = text.trim().split("\n").pop()?.trim().slice(0, 40);
-      const name = typeof choice === "number" ? `Your draft ${choice}: ${ending}` : choice;
-      return new Option(name, String(choice));
-    });
-    this.#menu.replaceChildren(...options);
-    this.#menu.value = String(this.#choice);
-    this.#listener.listed(typeof this.#choice === "number", !drafts.unsaved.size);
-  }
+/**
+ * @param {any} update
+ * @returns {Change}
+ */
+function changeIn({ startState: before, state, transactions }) {
+  /** @param {string} event */
+  const by = (event) => transactions.some((/** @type {any} */ step) => step.isUserEvent(event));
+  if (by("undo") || by("redo")) return "undo";
+  // An input method selects and rewrites the word that it is composing, which may be all there is.
+  const composing = by("input.type.compose") && !by("input.type.compose.start");
+  const { from, to } = before.selection.main;
+  const spared = before.sliceDoc(0, from) + before.sliceDoc(to);
+  if (from < to && !spared.trim() && !composing) return "replace";
+  return state.doc.length < before.doc.length && !composing ? "delete" : "type";
 }

@@ -1,29 +1,39 @@
-// Joins the editor, the checker and the typeset steps to the page's controls.
+// Joins the editor, the drafts, the checker and the typeset steps to the page's controls.
 
 import { Checker } from "./checker.js";
+import { Desk } from "./desk.js";
 import { Editor } from "./editor.js";
 import { counted, fragmentOf, isTooLong } from "./link.js";
 import { Steps } from "./steps.js";
+import { title } from "./titles.js";
 
 const PAUSE = 400; // ms without typing, before a check starts
+const UNSAVED =
+  "This browser will not store your drafts. Download each before you leave this page.";
 
 /** @type {(id: string) => any} */
 const byId = (id) => document.getElementById(id);
 const settings = JSON.parse(byId("settings").textContent);
-/** @type {HTMLTextAreaElement} */
-const area = byId("text");
 const steps = new Steps(byId("steps"));
 let timer = 0;
+let frame = 0;
 let latex = "";
 /** Whether Python is still on its way, so that the status line is about that. */
 let loading = true;
 /** Whether the present text still waits for verdicts. */
 let busy = false;
 
-/** @param {string} words */
-function say(words) {
-  if (byId("status").textContent !== words) byId("status").textContent = words;
+/**
+ * Words that are there already are left alone, or a screen reader would say them again.
+ * @param {string} id
+ * @param {string} words
+ */
+function write(id, words) {
+  if (byId(id).textContent !== words) byId(id).textContent = words;
 }
+
+/** @param {string} words */
+const say = (words) => write("status", words);
 
 /** @param {{loading?: boolean, busy?: boolean}} change */
 function become(change) {
@@ -37,8 +47,11 @@ function become(change) {
   if (checking) say("Checking…");
 }
 
-/** @param {string} text up to some place */
-const lineAtEnd = (text) => text.split("\n").length;
+/** Bring the editor's margin up to date, once for all the verdicts that come in one frame. */
+function mark() {
+  cancelAnimationFrame(frame);
+  frame = requestAnimationFrame(() => editor.mark(steps.marks));
+}
 
 const checker = new Checker(settings.parts, {
   downloading(bytes, total) {
@@ -68,9 +81,8 @@ const checker = new Checker(settings.parts, {
       steps.set(news.place, news.row);
     }
     if (busy && steps.waiting) say(`Checking line ${steps.waiting}…`);
-    if (news.kind !== "row" && document.activeElement === area) {
-      steps.reveal(lineAtEnd(area.value.slice(0, area.selectionStart)));
-    }
+    if (news.kind !== "row" && editor.line) steps.reveal(editor.line);
+    mark();
   },
   failed(message, started) {
     abandon(
@@ -81,24 +93,27 @@ const checker = new Checker(settings.parts, {
   },
 });
 
-const editor = new Editor(area, byId("gallery"), settings, {
-  typed(before) {
-    let same = 0;
-    while (same < before.length && before[same] === editor.text[same]) same++;
-    withdraw(lineAtEnd(before.slice(0, same)));
+const editor = new Editor(byId("text"), {
+  typed(text, change, line) {
+    withdraw(line);
     timer = setTimeout(check, PAUSE);
+    desk.typed(text, change);
   },
-  opened(fault) {
+  check,
+});
+
+const desk = new Desk(byId("menu"), settings, {
+  opened(text, fault) {
+    editor.open(text);
     withdraw(0);
     steps.show([]);
     byId("alert").textContent = fault;
     check();
   },
-  listed(isDraft, allSaved) {
+  listed(isDraft, note, allSaved) {
     byId("delete").disabled = !isDraft;
-    byId("unsaved").textContent = allSaved
-      ? ""
-      : "This browser will not store your drafts. Download each before you leave this page.";
+    write("note", note);
+    write("unsaved", allSaved ? "" : UNSAVED);
   },
 });
 
@@ -110,6 +125,7 @@ function withdraw(line) {
   clearTimeout(timer);
   checker.withdraw();
   steps.doubt(line);
+  mark();
   byId("alert").textContent = byId("details").textContent = "";
   byId("shared").hidden = byId("save-latex").disabled = true;
   become({ busy: true });
@@ -118,7 +134,7 @@ function withdraw(line) {
 function check() {
   clearTimeout(timer);
   become({ busy: true });
-  checker.check(editor.text);
+  checker.check(desk.text);
 }
 
 function stop() {
@@ -132,17 +148,18 @@ function stop() {
 function abandon(words) {
   become({ busy: false });
   steps.abandon();
+  mark();
   say(words);
 }
 
 async function copyLink() {
-  const { text } = editor;
+  const { text } = desk;
   if (isTooLong(text, settings.maxText)) {
     byId("alert").textContent = `A link holds at most ${counted(settings.maxText)} characters.`;
     return;
   }
   const fragment = await fragmentOf(text);
-  if (text !== editor.text) return;
+  if (text !== desk.text) return;
   history.replaceState(history.state, "", fragment);
   byId("link").value = location.href;
   byId("shared").hidden = false;
@@ -169,26 +186,25 @@ function save(name, text) {
 byId("check").onclick = check;
 byId("stop").onclick = stop;
 byId("copy").onclick = copyLink;
-byId("delete").onclick = () => {
-  if (!confirm("Delete this draft for good?")) return;
-  editor.deleteDraft();
-  area.focus();
+byId("new").onclick = () => {
+  desk.openBlank();
+  editor.focus();
 };
-byId("save-text").onclick = () => save("derivation.txt", editor.text);
+byId("delete").onclick = () => {
+  if (!confirm(`Delete the draft “${title(desk.text)}” for good?`)) return;
+  desk.deleteDraft();
+  editor.focus();
+};
+byId("save-text").onclick = () => save("derivation.txt", desk.text);
 byId("save-latex").onclick = () => save("derivation.tex", latex);
 byId("large").onchange = () => byId("board").classList.toggle("large", byId("large").checked);
 addEventListener("pageshow", byId("large").onchange);
 addEventListener("keydown", (event) => {
-  if (event.isComposing) return;
-  if (event.key === "Escape") stop();
-  if (event.key === "Enter" && event.shiftKey && event.target === area) {
-    event.preventDefault();
-    check();
-  }
+  if (event.key === "Escape" && !event.isComposing) stop();
 });
 for (const cells of Object.entries(settings.language)) {
   const row = byId("language").insertRow();
   for (const text of cells) row.insertCell().textContent = text;
 }
 byId("alert").textContent = byId("alert").className = "";
-editor.open();
+desk.open();

@@ -1,7 +1,8 @@
 // The page's end of the worker.
 
 /**
- * @typedef {{html: string, line: number, open: boolean}} Row
+ * @typedef {{line: number, sign: string, colour: string, message: string, columns?: number[]}} Mark
+ * @typedef {{html: string, line: number, open: boolean, mark: Mark | null}} Row
  * @typedef {{kind: "ready"}
  *   | {kind: "refused", message: string}
  *   | {kind: "rows", rows: Row[]}

@@ -22,6 +22,12 @@ export class Steps {
     return this.#rows.find((row) => row.open)?.line;
   }
 
+  /** The marks that still stand. */
+  get marks() {
+    const elements = [...this.#panel.children];
+    return this.#rows.flatMap((row, place) => (!elements[place].className && row.mark) || []);
+  }
+
   /** @param {Row[]} rows */
   async show(rows) {
     const turn = ++this.#turn;
@@ -63,11 +69,8 @@ export class Steps {
    */
   doubt(line) {
     this.#turn++;
-    const elements = [...this.#panel.children];
-    const step = this.#rows.findLast(
-      (row, place) => row.line <= line && elements[place].querySelector(".cohortnb-mark"),
-    );
-    for (const element of elements.slice(this.#place(step?.line ?? line))) {
+    const step = this.#rows.findLast((row) => row.line <= line && row.mark);
+    for (const element of [...this.#panel.children].slice(this.#place(step?.line ?? line))) {
       element.className = "stale";
     }
   }
@@ -79,9 +82,9 @@ export class Steps {
     if (stale >= 0) this.#shorten(stale);
     this.#rows.forEach((row, place) => {
       const mark = this.#panel.children[place].querySelector(".cohortnb-mark");
-      if (row.open && mark) {
+      if (row.open && row.mark && mark) {
         mark.textContent = "– not checked";
-        this.#rows[place] = { ...row, html: "" };
+        this.#rows[place] = { ...row, html: "", mark: { ...row.mark, sign: "–" } };
       }
     });
   }

@@ -23,6 +23,13 @@ def test_the_rows_come_first_and_then_each_verdict():
     assert done["summary"] == "2 steps: 1 proved, 1 false (line 3)."
 
 
+def test_a_mark_is_on_the_line_of_the_fault():
+    declared, unread = news(JsonBoard(), "let A: n x n\nA = (A\n  + Q)")[0]["rows"]
+    mark = unread["mark"]
+    assert declared["mark"] is None and "Q is not declared" in mark["message"]
+    assert (mark["sign"], mark["line"], mark["columns"]) == ("!", 3, [5, 5])
+
+
 def test_a_check_that_is_broken_off_keeps_its_verdicts():
     board = JsonBoard()
     check = board.check(TEXT)
