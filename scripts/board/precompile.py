@@ -4,6 +4,7 @@ Compiling SymPy would otherwise be most of the wait at every visit, and only the
 run the bytecode can write it. Modules that the gallery does not load stay as source.
 """
 
+import ast
 import marshal
 import sys
 import zipfile
@@ -25,6 +26,16 @@ def loaded_by_the_gallery() -> set[str]:
     return {file.partition(".zip/")[2] for file in files}
 
 
+def tree_of(name: str, source: bytes) -> ast.Module:
+    """The libraries' docstrings are emptied: they are long, and nobody here can read them."""
+    tree = ast.parse(source)
+    for node in ast.walk(tree) if name.startswith(("sympy/", "mpmath/", "z3/")) else ():
+        match node:
+            case ast.Expr(ast.Constant(str()) as docstring):
+                docstring.value = ""
+    return tree
+
+
 def compile_in(path: Path, loaded: set[str]) -> None:
     """Write the archive again: uncompressed, and with no dates, so that builds are alike."""
     with zipfile.ZipFile(path) as archive:
@@ -32,7 +43,9 @@ def compile_in(path: Path, loaded: set[str]) -> None:
     with zipfile.ZipFile(path, "w") as archive:
         for name, content in files.items():
             if name in loaded and name.endswith(".py"):
-                code = marshal.dumps(compile(content, name, "exec", dont_inherit=True))
+                code = marshal.dumps(
+                    compile(tree_of(name, content), name, "exec", dont_inherit=True)
+                )
                 name, content = f"{name}c", MAGIC_NUMBER + UNCHECKED + source_hash(content) + code
             archive.writestr(zipfile.ZipInfo(name), content)
 
