@@ -6,7 +6,6 @@ import tempfile
 import time
 from pathlib import Path
 
-from cohortnb.algebra.board.gallery import GALLERY
 from tests.algebra.board.lectures import derivations
 from tests.benchmarks.harness import Measurement
 from tests.browser.chromium import open_chromium
@@ -21,13 +20,11 @@ CLOCK = """addEventListener('DOMContentLoaded', () => {
     }).observe(steps, {attributeFilter: ['aria-busy'], childList: true, subtree: true})
 })"""
 CHECK = """async (area, text) => {
-    const press = keys => area.dispatchEvent(new KeyboardEvent('keydown', keys))
     const clipboardData = new DataTransfer()
     clipboardData.setData('text/plain', text)
-    press({key: 'a', ctrlKey: true})
     const start = performance.now(), end = new Promise(done => window.finished = done)
     area.dispatchEvent(new ClipboardEvent('paste', {clipboardData}))
-    press({key: 'Enter', shiftKey: true})
+    area.dispatchEvent(new KeyboardEvent('keydown', {key: 'Enter', shiftKey: true}))
     return (await end - start) / 1000
 }"""
 LINE = {"offline": False, "latency": 40, "downloadThroughput": 20e6 / 8, "uploadThroughput": 1e6}
@@ -69,12 +66,14 @@ def later_verdicts(browser, site):
         board.context.add_init_script(CLOCK)
         board.visit().settled()
 
-        def check(text):
+        def check(text, selection):
+            for keys in selection:
+                board.editor.press(keys)
             time.sleep(0.3)
             return board.editor.evaluate(CHECK, text)
 
-        hat = GALLERY["The hat matrix"]
-        times = [check(f"{hat}tr({k} H) = {k} p") for k in range(2, 17)]
+        last_line = ["Control+End", "Shift+Home"]  # of the hat matrix, which the board opens with
+        times = [check(f"tr({k} H) = {k} p", last_line) for k in range(2, 17)]
         yield Measurement("Browser board, a new step", statistics.median(times))
-        times = [check(text) for text in derivations("lectures.txt")]
+        times = [check(text, ["Control+a"]) for text in derivations("lectures.txt")]
         yield Measurement("Browser board, the slowest of the lectures", max(times))

@@ -44,7 +44,9 @@ export class Desk {
     for (const [key, waiting] of history.state?.unsaved ?? []) drafts.unsaved.set(key, waiting);
     drafts.store();
     menu.addEventListener("change", () => {
-      this.#choose(drafts.all().find(({ key }) => key === menu.value) ?? menu.value);
+      const draft = drafts.all().find(({ key }) => key === menu.value);
+      if (draft || this.#gallery.has(menu.value)) this.#choose(draft ?? menu.value);
+      else this.#list(); // another tab has just changed it
     });
     addEventListener("popstate", () => this.open());
     addEventListener("storage", () => this.#list());

@@ -84,6 +84,7 @@ const signs = gutter({
   domEventHandlers: {
     click(/** @type {any} */ view, /** @type {any} */ { from }) {
       view.dispatch({ selection: { anchor: view.state.doc.lineAt(from).to } });
+      return true;
     },
   },
 });
