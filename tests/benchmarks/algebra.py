@@ -9,6 +9,7 @@ from cohortnb import algebra, widgets
 from cohortnb.algebra.board.gallery import GALLERY
 from cohortnb.algebra.designs.design_plots import DESIGN_WIDTHS
 from cohortnb.algebra.judging import judge
+from cohortnb.algebra.language.scanning import lines
 from cohortnb.algebra.provers.noncommutative import design_rank
 from tests.algebra.board.lectures import derivations
 from tests.benchmarks.harness import Comparison, Measurement, measured, moved, new_figure, timed
@@ -46,8 +47,9 @@ def afresh(text):
     """Seconds for a derivation, with nothing remembered from the call before."""
 
     def work():
-        for forget in (clear_cache, design_rank.is_proved.cache_clear, judge._can_hold.cache_clear):
-            forget()
+        clear_cache()
+        for remembering in (design_rank.is_proved, judge._can_hold, lines._remembered):
+            remembering.cache_clear()
         return algebra.derive(text)
 
     return timed(work, seconds=0, least=3)[0]
@@ -55,12 +57,12 @@ def afresh(text):
 
 def regressions(count):
     """Ten lines for each of some regressions. They share their sizes, and each has a false step."""
-    lines = [
+    texts = [
         *("let X_#: n x p", "let C_#: p x n", "assume C_# X_# = I", "L_# := (X_#'X_#)^-1 X_#'"),
         *("H_# := X_# L_#", "H_# H_# = H_#", "tr(H_#) = p", "C_# H_# = L_#", "C_# = L_#"),
         "C_# H_# X_# = I",
     ]
-    return "\n".join(line.replace("#", str(k)) for k in range(count) for line in lines)
+    return "\n".join(line.replace("#", str(k)) for k in range(count) for line in texts)
 
 
 def lectures():

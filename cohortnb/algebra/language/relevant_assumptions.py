@@ -12,6 +12,8 @@ def relevant(formulas: Sequence[Expression], scope: Scope) -> tuple[list[Given],
 
     A proof may use the first kind. A counterexample has to satisfy both.
     """
+    if not scope.givens:
+        return [], []
 
     def every(assumption: Assumption) -> frozenset[str]:
         return assumption.matrices | assumption.symbols

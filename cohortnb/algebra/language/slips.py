@@ -102,7 +102,7 @@ def is_premise(statement: Statement, scope: Scope) -> bool:
     return bool(_PROPERTY.search(words) and "=" not in words and ":" not in words)
 
 
-def excuse(defined: str, names: set[str], remark: str, scope: Scope) -> str:
+def excuse(defined: str, names: frozenset[str], remark: str, scope: Scope) -> str:
     """Why a claim about these names is not called false if it fails, or nothing."""
     if defined:
         return f"{advice(defined, scope)} If the equation is given, put assume before it."

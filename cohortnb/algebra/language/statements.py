@@ -227,15 +227,15 @@ class Interpreter:
         rows, self.last = [], sides[-1]._replace(name="")
         for k, (left, right) in enumerate(pairwise(sides)):
             pair, uses = (matrix_of(left.value), matrix_of(right.value)), left.uses | right.uses
+            symbols = symbols_in(pair)
             claim = ", ".join([f"{left.source} = {right.source}", *typed])
             equality = replace(
                 self._equality(pair, local, uses, claim),
-                readings=readings(reader, symbols_in(pair)),
+                readings=readings(reader, symbols),
                 latex=" ".join([*left.latex, "=", *right.latex]),
             )
             defined = "" if k else slips.defined_by(left, right, self.scope)
-            names = {*uses, *symbols_in(pair)}
-            excuse = slips.excuse(defined, names, self.statement.remark, self.scope)
+            excuse = slips.excuse(defined, uses | symbols, self.statement.remark, self.scope)
             if defined:
                 self.scope.undefined.setdefault(key(defined), right.line)
             shown = () if goes_on or k else left.latex

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
+from functools import lru_cache
 from math import prod
 
 import sympy
@@ -78,7 +79,7 @@ class Poly:
         return bool(self.terms)
 
     def __repr__(self) -> str:
-        return str(self.as_sympy())
+        return _printed(self)
 
     @property
     def degree(self) -> int:
@@ -130,6 +131,12 @@ class Poly:
         """The same polynomial as a SymPy expression."""
         terms = self.terms.items()
         return sympy.Add(*(sympy.Mul(sympy.Rational(v), *map(sympy.Symbol, m)) for m, v in terms))
+
+
+@lru_cache(maxsize=4096)
+def _printed(poly: Poly) -> str:
+    """Conditions are sorted by their text, which SymPy is slow to give."""
+    return str(poly.as_sympy())
 
 
 def bits(value: Poly | Number) -> int:

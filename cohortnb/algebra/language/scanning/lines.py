@@ -3,6 +3,7 @@
 import re
 from bisect import bisect
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import pairwise
 
 from cohortnb.algebra.language.operators import RELATIONS
@@ -70,6 +71,9 @@ def _scanned(source: str, offset: int, latex: bool) -> tuple[list[Token], list[T
         return [Token("sign", "", offset, offset + 1, problem=problem)], []
 
 
+_remembered = lru_cache(maxsize=256)(_scanned)  # the board reads its text again at each change
+
+
 def _rows(text: str, one_line: bool) -> Iterator[Statement | None]:
     """Each statement of each row, and None for a blank line."""
     code, comments = uncommented(text)
@@ -80,9 +84,10 @@ def _rows(text: str, one_line: bool) -> Iterator[Statement | None]:
         source, line = code[start:end], bisect(starts, start)
         latex = bool(re.search(r"[\\$&]", source))
         rule = bool(_RULE.fullmatch(source))
-        tokens, remarks = ([], []) if rule else _scanned(source, start, latex)
+        scanned = _remembered if len(source) <= MAX_CHARACTERS else _scanned
+        tokens, remarks = ([], []) if rule else scanned(source, start, latex)
         while comments and comments[-1].start <= end:
-            remarks.append(comments.pop())
+            remarks = [*remarks, comments.pop()]
         blank = Statement(line, [], after=after, latex=latex, rule=rule)
         indent = len(source) - len(source.lstrip())
         cut = map(_limited, _cut(tokens, blank._replace(indent=indent)))
