@@ -5,6 +5,7 @@ The writer is asked. Each check raises an error that points at the place.
 
 import re
 import unicodedata
+from string import digits
 
 from cohortnb.algebra.language.names import is_letter
 from cohortnb.algebra.language.operators import BESIDE
@@ -88,6 +89,11 @@ class AmbiguousLetters:
         word = head.text
         if word in self.inference.shown or not word[0].islower():  # a capital is refused later
             return
+        stem = key(word).rstrip(digits)
+        if stem != key(word) and any(
+            re.fullmatch(rf"{re.escape(stem)}\d+", key(x)) for x in self.inference.shown
+        ):
+            return  # in b_0 + b_1 (x - m), b_0 shows what b_1 is
         self.scope.asked.add(word)
         if not right.is_bracketed:
             sign = "This x could be a number or a sign. For a product, write *."

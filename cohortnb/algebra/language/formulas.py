@@ -112,11 +112,10 @@ def readings(reader: Reader, symbols: Iterable[str] = ()) -> tuple[str, ...]:
     inference, leaves = reader.inference, reader.leaves
     numbers = (leaves.numbers | set(symbols)) - inference.counted - {"I", "J"}
     powers = reader.powers - inference.sizes
-    told = [
-        f"{listing(sorted(x))} {plural(len(x), f'is read as a {kind}', f'are read as {kind}s')}."
-        for x, kind in ((numbers, "number"), (powers, "whole number"))
-        if x
-    ]
+    told = []
+    for names, kind in ((numbers, "number"), (powers, "whole number")):
+        taken = plural(len(names), f"is read as a {kind}", f"are read as {kind}s")
+        told += [f"{listing(sorted(names), len(names))} {taken}."] if names else []
     told += ["K stands for I + J - 1."] * (leaves.tied and "K" in inference.names)
     both = sorted(name for name, bold in leaves.faces if bold and (name, False) in leaves.faces)
     told += [f"Bold and light type are read alike in {listing(both)}."] * bool(both)
