@@ -14,7 +14,7 @@ from cohortnb.algebra.language.scanning.statement import Statement
 from cohortnb.algebra.language.scope import Scope, key
 from cohortnb.algebra.language.size_inference import SizeInference
 from cohortnb.algebra.language.syntax import parse
-from cohortnb.algebra.language.tokens import Token, fault, require_read, text_at
+from cohortnb.algebra.language.tokens import Token, fault, text_at
 from cohortnb.algebra.language.typesetting import typeset
 from cohortnb.algebra.notation.assumptions import Assumption, existence
 from cohortnb.algebra.notation.banded_matrices import Declared, E
@@ -102,7 +102,6 @@ def require_new(name: Token, scope: Scope) -> None:
 
 def declaration(tokens: list[Token], scope: Scope) -> Declaration:
     """Read a line that starts with let."""
-    require_read(tokens)
     names = names_in(tokens)
     colon = 2 * len(names)
     if not names or [token.text for token in tokens[colon : colon + 1]] != [":"]:

@@ -18,7 +18,6 @@ from cohortnb.algebra.language.tokens import (
     closing,
     fault,
     outermost,
-    require_read,
 )
 from cohortnb.algebra.language.trees import Node
 from cohortnb.algebra.language.unsupported import REASONS, refusal
@@ -30,7 +29,6 @@ _TOO_DEEP = f"This is nested too deeply; the limit is {MAX_DEPTH} levels."
 
 def parse(tokens: list[Token], scope: Scope, calls: bool = True) -> Node:
     """The tree of some tokens. Without ``calls``, as in a size, n(n - 1) is a product."""
-    require_read(tokens)
     for token in tokens:
         own = scope.meaning(token.text) or token.text in scope.counted
         if token.text in REASONS and not own:
