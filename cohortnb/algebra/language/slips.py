@@ -10,7 +10,7 @@ from cohortnb.algebra.language.rows import Side
 from cohortnb.algebra.language.scanning.remarks import CONDITION
 from cohortnb.algebra.language.scanning.statement import Statement
 from cohortnb.algebra.language.scope import Scope, key
-from cohortnb.algebra.language.tokens import Token, fault
+from cohortnb.algebra.language.tokens import Space, Token, fault
 from cohortnb.algebra.language.trees import Node
 from cohortnb.algebra.notation.assumptions import holds_any, symbols_in
 from cohortnb.algebra.notation.banded_matrices import Declared
@@ -52,6 +52,13 @@ def require_a_formula(name: Token, body: list[Token], after_let: bool, scope: Sc
             f"define it, write {name.text} := ... with a * in each product.",
             name,
         )
+
+
+def require_no_bullet(statement: Statement) -> None:
+    """In typed text, a dash and a space may open an item of a list."""
+    dash, *rest = statement.tokens
+    if dash.text == "-" and rest and rest[0].space >= Space.TYPED and not statement.latex:
+        raise fault("This could be a bullet or a minus. Take it away, or close the space.", dash)
 
 
 def is_new(word: str, scope: Scope) -> bool:

@@ -64,6 +64,7 @@ class Interpreter:
             return self._read(body, partial(self._definition, names[0]))
         if sign := next((token for token in tokens if token.text == ":="), None):
             raise fault("Only one name can stand before :=, as in H := X (X'X)^-1 X'.", sign)
+        slips.require_no_bullet(self.statement)
         goes_on = tokens[0].text == "="
         body = tokens[goes_on:] or self._missing(tokens[0])
         try:
