@@ -1,6 +1,6 @@
 """Simulate the coverage of every kind of 95% interval: ``python -m tests.coverage [PART ...]``.
 
-Prints Markdown tables. Exits with 1 if an interval misses its target and gives no warning.
+Prints Markdown tables. Exits with 1 if an interval misses its target.
 """
 
 import argparse
@@ -27,7 +27,7 @@ def simulate(part, number, share):
 def cell(finding, target):
     text = f"{100 * finding.coverage:.1f}"
     text += f" ({finding.width:.2f}×)" if finding.width else ""
-    text += f" [{100 * finding.warned:.0f}]" if finding.warned >= 0.005 else ""
+    text += f" [{100 * finding.withheld:.0f}]" if finding.withheld >= 0.005 else ""
     return text if target is None or finding.meets(target) else f"{text} **missed**"
 
 

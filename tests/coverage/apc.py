@@ -111,14 +111,13 @@ def without_a_prior(world, rng, **options):
     effects = replace(world, variances=(world.variances[0], 0, world.variances[2])).effects(rng)
     eta = world.eta(effects)
     fit = apc.classical(world.table(world.frame(rng, eta)), **options)
-    warned = any("too narrow" in note for note in fit.notes)
     per_cent = np.array if world.family == "gaussian" else lambda x: 100 * np.expm1(x)
     bends = [np.diff(x, 2) for x in effects.values()]
     return {
-        "net drift": outcome(fit.net_drift, per_cent(slope(effects["cohort"])), warned=warned),
-        "local drifts": outcome(fit.local_drift, per_cent(slope(eta)), warned=warned),
-        "second differences": stacked(map(fit.second_differences, FACTORS), bends, warned=warned),
-        "AC not rejected": Outcome(fit.deviance_table["p_value"]["APC"] > 0.05, 1, warned),
+        "net drift": outcome(fit.net_drift, per_cent(slope(effects["cohort"]))),
+        "local drifts": outcome(fit.local_drift, per_cent(slope(eta))),
+        "second differences": stacked(map(fit.second_differences, FACTORS), bends),
+        "AC not rejected": Outcome(fit.deviance_table["p_value"]["APC"] > 0.05, 1),
     }
 
 
@@ -155,4 +154,4 @@ def studies():
     }.items():
         yield Study(name, partial(without_a_prior, world), 1000, quick=60 * (world is national))
     ignored = partial(without_a_prior, national, dispersion=1)
-    yield Study("Poisson, 12 × 8, dispersion 5, `dispersion=1`", ignored, 1000)
+    yield Study("Poisson, 12 × 8, dispersion 5, `dispersion=1`", ignored, 1000, target=None)

@@ -40,11 +40,11 @@ def trial(f, alpha, cells, n, rng):
     powers = [alpha[0] - 3 * alpha[1], alpha[1]] if len(alpha) == 2 else alpha  # (u − 1)(u − 2)
     above, below = (np.array([x.trace(d) for d in range(1, len(x))]) for x in (cells, cells.T))
     return {  # the Wald intervals come last, since some tables have none
-        "α*, profile": outcome(fit.profile(), alpha, warned=profile),
+        "α*, profile": outcome(fit.profile(), alpha),
         "share": outcome(models.share.to_frame().T, above.sum() / (above + below).sum()),
         "shares by distance": outcome(models.shares, above / (above + below)),
-        "α*, Wald": outcome(fit.alpha, alpha, warned=wald),
-        "α, Wald": outcome(fit.power_alpha, powers, warned=wald),
+        "α*, Wald": outcome(fit.alpha, alpha),
+        "α, Wald": outcome(fit.power_alpha, powers),
     }
 
 

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 TARGET = 0.90  # for a 95% interval whose assumptions hold
+MOST_WITHHELD = 0.05  # the share of intervals that a result may decline to give
 BESIDE_KNOWN, WIDEST = 0.92, 2.0  # the targets of one that is held against known variances
 
 
@@ -18,24 +19,25 @@ BESIDE_KNOWN, WIDEST = 0.92, 2.0  # the targets of one that is held against know
 class Outcome:
     """One kind of interval on one data set: ``covered`` of its ``count`` held the truth.
 
-    ``warned`` says whether the result cast doubt on them. ``widths`` is their mean width, and that
-    of the intervals that they are to be held against.
+    ``withheld`` counts the further estimates that came with no interval. ``widths`` is the
+    intervals' mean width, and that of the intervals that they are to be held against.
     """
 
     covered: int
     count: int
-    warned: bool = False
+    withheld: int = 0
     widths: tuple[float, float] | None = None
 
 
-def outcome(frame, truth, *, warned=False, beside=None):
-    """Hold the columns lower and upper against the truth. A row with no interval is not counted."""
+def outcome(frame, truth, *, beside=None):
+    """Hold the columns lower and upper against the truth."""
     lower, upper = (np.asarray(frame[end], dtype=float) for end in ("lower", "upper"))
     given, truth = ~(np.isnan(lower) | np.isnan(upper)), np.asarray(truth, dtype=float)
     widths = None
     if beside is not None:
         widths = (upper - lower).mean(), np.mean(beside["upper"] - beside["lower"])
-    return Outcome(int(((lower <= truth) & (truth <= upper)).sum()), given.sum(), warned, widths)
+    covered = int(((lower <= truth) & (truth <= upper)).sum())
+    return Outcome(covered, given.sum(), (~given).sum(), widths)
 
 
 @dataclass(frozen=True)
@@ -70,8 +72,9 @@ class Finding:
         return np.linalg.norm(excess) / sum(x.count for x in self.outcomes)
 
     @property
-    def warned(self):
-        return np.mean([x.warned for x in self.outcomes])
+    def withheld(self):
+        withheld = sum(x.withheld for x in self.outcomes)
+        return withheld / (withheld + sum(x.count for x in self.outcomes))
 
     @property
     def width(self):
@@ -80,21 +83,21 @@ class Finding:
         return np.divide(*np.sum(pairs, axis=0)) if pairs else None
 
     def meets(self, target, slack=0.0):
-        """Whether the intervals cover, or else a warning marks the data sets where they do not."""
+        """Whether the intervals are given, cover, and are not too wide."""
+        if self.withheld > MOST_WITHHELD:
+            return False
         if self.width:
             return self.coverage >= BESIDE_KNOWN - slack and self.width <= WIDEST
-        if self.coverage >= target - slack or self.warned >= TARGET:
-            return True
-        return Finding([x for x in self.outcomes if not x.warned]).coverage >= target - slack
+        return self.coverage >= target - slack
 
 
 def run(study, trials):
     """A Finding for each kind of interval. The seeds come from the study's name."""
     found = {}
     for n in range(trials):
-        with warnings.catch_warnings(action="ignore"):  # the notes of a result repeat them
+        with warnings.catch_warnings(action="ignore"):
             outcomes = study.trial(np.random.default_rng([zlib.crc32(study.setting.encode()), n]))
         for kind, each in outcomes.items():
-            if each.count:
+            if each.count or each.withheld:
                 found.setdefault(kind, []).append(each)
     return {kind: Finding(outcomes) for kind, outcomes in found.items()}

@@ -62,13 +62,12 @@ def resampled(trial, rng, **options):
     split = keystage.stage_split(frame, STAGES, **options | {"balance": False})
     change = np.diff(trial.levels.var() * GAIN * (GAIN[-1] - GAIN[0]) + ERRORS[-1] - ERRORS[0])
     return {
-        "factor": outcome(bands.iloc[:4], fit.individuals * truth[0], warned=warned),
-        "residual": outcome(bands.iloc[4:], fit.individuals * truth[1], warned=warned),
-        "percentages": outcome(shares, 100 * truth.ravel() / truth.sum(), warned=warned),
+        "factor": outcome(bands.iloc[:4], fit.individuals * truth[0]),
+        "residual": outcome(bands.iloc[4:], fit.individuals * truth[1]),
+        "percentages": outcome(shares, 100 * truth.ravel() / truth.sum()),
         "slopes of equation (10)": outcome(
             split.rename(columns=lambda name: name.removeprefix("slope_")),
             change / change.sum(),
-            warned=any(note.startswith("The intervals") for note in split.attrs["notes"]),
         ),
     }
 
@@ -86,11 +85,9 @@ def mixed(people, stages, rng):
     five, eight = keystage.fit_model5(*arguments), keystage.fit_model8(*arguments)
     said = [any("too narrow" in note for note in fit.notes) for fit in (five, eight)]
     return {
-        "model (5), levels": outcome(
-            five.coefficients[:3], [1, *size * (1 + fade)], warned=said[0]
-        ),
-        "model (5), slopes": outcome(five.coefficients[3:], -size * fade, warned=said[0]),
-        "model (8)": outcome(eight.coefficients, [*size, fade], warned=said[1]),
+        "model (5), levels": outcome(five.coefficients[:3], [1, *size * (1 + fade)]),
+        "model (5), slopes": outcome(five.coefficients[3:], -size * fade),
+        "model (8)": outcome(eight.coefficients, [*size, fade]),
     }
 
 

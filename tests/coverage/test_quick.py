@@ -22,7 +22,7 @@ def test_the_same_simulation_catches_intervals_that_take_the_variances_as_known(
     assert period.coverage < 0.75 and not period.meets(0.9, slack=0.06)
 
 
-def test_a_warning_excuses_misses_only_if_it_marks_them():
-    hit, miss = Outcome(1, 1), Outcome(0, 1)
-    assert Finding([hit] * 8 + [Outcome(0, 1, warned=True)] * 2).meets(0.9)
-    assert not Finding([Outcome(1, 1, warned=True)] * 4 + [hit] * 4 + [miss] * 2).meets(0.9)
+def test_withholding_intervals_is_no_way_to_meet_the_target():
+    assert Finding([Outcome(19, 20)]).meets(0.9)
+    assert not Finding([Outcome(16, 20)]).meets(0.9)
+    assert not Finding([Outcome(16, 16, withheld=4)]).meets(0.9)

@@ -50,30 +50,26 @@ def curves(world, rng, step=5, missing=0.0, **options):
     per = 1e5 if world.family == "poisson" else 1
     a = np.broadcast_to(ages, c.shape)[kept]
     by_age_line = line(a, np.broadcast_to(by_age, c.shape)[kept], ages)
-    warned = any("biased" in note for note in fit.notes)
     over_time = by_age[i] + trend(years - ages[i])
     return {
-        "net drift": outcome(fit.net_drift, 100 * np.expm1(drift), warned=warned),
-        "local drifts": outcome(fit.local_drift, 100 * np.expm1(local), warned=warned),
+        "net drift": outcome(fit.net_drift, 100 * np.expm1(drift)),
+        "local drifts": outcome(fit.local_drift, 100 * np.expm1(local)),
         "age curves, trend": stacked(
             [fit.longitudinal_age / per, fit.cross_sectional_age / per, fit.temporal_trend / per],
             [
                 np.exp(x)
                 for x in (by_age + by_cohort[k], by_age + trend(years[j] - ages), over_time)
             ],
-            warned=warned,
         ),
         "rate ratios": stacked(
             [x.drop(x.index[at]) for x, at in [(fit.period_rr, j), (fit.cohort_rr, k)]],
             [np.exp(np.delete(x - x[at], at)) for x, at in [(over_time, j), (by_cohort, k)]],
-            warned=warned,
         ),
         "deviations": stacked(
             [getattr(fit, f"{f}_deviations") for f in FACTORS],
             [by_age - by_age_line, 0 * years, by_cohort - trend(born)],
-            warned=warned,
         ),
-        "true null kept": Outcome(fit.tests["p_value"]["period deviations = 0"] > 0.05, 1, warned),
+        "true null kept": Outcome(fit.tests["p_value"]["period deviations = 0"] > 0.05, 1),
     }
 
 
