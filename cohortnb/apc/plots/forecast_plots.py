@@ -66,6 +66,12 @@ def backtest(held: Observations, table: pd.DataFrame, ax: Panels) -> Axes:
     return _dress(ax, held.family, "age", "Observed")
 
 
+def excess(family: Family, made: Any, seen: Any) -> Any:
+    """By how much a projection overshot: in per cent, or for means in their own unit."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return made - seen if family.has_dispersion else 100 * (made / seen - 1)
+
+
 def misses(held: Observations, estimates: Mapping[str, pd.Series], ax: Panels) -> Array:
     """For each method, by how much it overshot the observed total of each period, and each age."""
     axes, grid, size = panels(ax, 2), held.grid, held.cell_sizes
@@ -73,15 +79,17 @@ def misses(held: Observations, estimates: Mapping[str, pd.Series], ax: Panels) -
         axes, ["period", "age"], [grid.periods, grid.spans], strict=True
     ):
         at = getattr(grid, factor)
-        seen = np.bincount(at, held.cell_family.observed * size, len(classes))
+        share = size / np.bincount(at, size)[at]
+        seen = np.bincount(at, held.cell_family.observed * share, len(classes))
+        shown = np.unique(at if held.family.has_dispersion else at[seen[at] > 0])
         for n, (name, estimate) in enumerate(estimates.items()):
-            made = np.bincount(at, estimate * size, len(classes))
-            x, y = classes.midpoints[seen > 0], 100 * (made[seen > 0] / seen[seen > 0] - 1)
+            made = np.bincount(at, estimate * share, len(classes))
+            x, y = classes.midpoints[shown], excess(held.family, made, seen)[shown]
             ax.plot(x, y, color=points(ax, n, x, y, name), linewidth=1)
         ax.axhline(0, color="0.6", linewidth=0.7)
         year_axis(ax, factor)
     axes[0].set_xlim(grid.periods.lower[0], grid.periods.upper[-1])
-    axes[0].set_ylabel("Projected above observed (%)")
+    axes[0].set_ylabel("Projected above observed" + " (%)" * (not held.family.has_dispersion))
     axes[1].legend(title="Method", fontsize="small", loc="center left", bbox_to_anchor=(1, 0.5))
     return np.array([finish(ax) for ax in axes])
 

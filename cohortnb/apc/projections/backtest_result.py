@@ -2,85 +2,67 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Final, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from cohortnb.apc.cells.grid import Observations
 from cohortnb.apc.plots import forecast_plots
+from cohortnb.apc.plots.forecast_plots import excess
 from cohortnb.apc.plots.table_plots import unit
-from cohortnb.apc.projections.methods import METHODS, NAMES, Method, project_rates
-from cohortnb.apc.projections.projected_rates import counts, limits
+from cohortnb.apc.projections.held_back import FORECAST, TESTED, HeldBack, MethodTest
+from cohortnb.apc.projections.methods import NAMES
 from cohortnb.apc.results.result import Fit
-from cohortnb.apc.table import observations
 from cohortnb.common.exports.result import Result
 from cohortnb.common.plotting import Panels
+from cohortnb.common.progress import progress
 from cohortnb.common.report import Report, Table
-from cohortnb.common.wording import number, significant
+from cohortnb.common.wording import listing, number, significant
 from cohortnb.errors import InputError
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-FORECAST: Final = "forecast"
-
-
-class MethodTest(NamedTuple):
-    """One method's row for each held-back cell, as in `Backtest.table`, and its notes."""
-
-    table: pd.DataFrame
-    notes: tuple[str, ...]
-
-
-def try_method(past: Observations, held: Observations, method: Method, level: float) -> MethodTest:
-    """Project the held-back cells, with their own exposure as the population."""
-    found, cells = project_rates(past, held.grid, method), held.cell_family
-    lower, upper = limits(found.estimate, found.futures, level)
-    _, fewest, most = counts(found, held.grid, cells, cells.size, level)[0].T
-    events = cells.total.round(9)
-    with np.errstate(divide="ignore"):
-        deviances = cells.deviances(cells.link(found.estimate.clip(1e-300)))
-    deviances = np.where((found.estimate == 0) & (events > 0), np.inf, deviances)
-    columns = {"observed": cells.observed, "estimate": found.estimate, "lower": lower}
-    covered = (fewest <= events) & (events <= most) if len(found.futures) else np.nan
-    columns |= {"upper": upper, "covered": covered, "deviance": deviances}
-    return MethodTest(pd.DataFrame(columns, held.grid.labels()), found.notes)
-
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Backtest(Result):
-    """Forecasts of held-back cells, beside what was observed.
+    """Projections of held-back cells, beside what was observed.
 
     Attributes
     ----------
-    fit
-        The Bayesian model's fit to the earlier periods alone, for the method "forecast".
-    drift
-        Whether its walks went on at their average slopes.
     method
         The method that ``table``, ``coverage``, ``deviance`` and ``plot`` are about.
     """
 
-    fit: Fit
-    drift: bool
     method: str
-    _held_back: Observations
-    _made: dict[str, MethodTest]  # that of the method, and that of the fit's forecast
+    _held: HeldBack
+    _made: dict[str, MethodTest]  # those that did not wait to be asked for
 
     @property
+    def fit(self) -> Fit:
+        """The Bayesian model's fit to the earlier periods alone, for the method "forecast"."""
+        return self._held.fit
+
+    @property
+    def drift(self) -> bool:
+        """Whether that fit's walks went on at their average slopes."""
+        return self._held.drift
+
+    def _scaled(self, test: MethodTest) -> pd.DataFrame:
+        """Every method's squared errors of means are divided by the same residual variance."""
+        return test.table.assign(deviance=test.table["deviance"] / self._made[self.method].residual)
+
+    @cached_property
     def _table(self) -> pd.DataFrame:
-        return self._made[self.method].table
+        return self._scaled(self._made[self.method])
 
     @cached_property
     def _tests(self) -> tuple[dict[str, MethodTest], list[str]]:
         """Every method that takes the table, and why any other does not."""
-        tests, refusals, past = {FORECAST: self._made[FORECAST]}, [], observations(self.fit.table)
-        for name in METHODS if self.fit.table.family != "gaussian" else ():
+        tests, refusals = {}, []
+        for name in progress(TESTED, "Back-testing methods"):
             try:
-                tests[name] = self._made.get(name) or try_method(
-                    past, self._held_back, name, self.fit.level
-                )
+                tests[name] = self._made.get(name) or self._held.test(name)
             except InputError as error:
                 refusals.append(f'The method "{name}" is left out. {error}')
         return tests, refusals
@@ -90,14 +72,15 @@ class Backtest(Result):
         """A row for each method that takes the table: deviance, bias, coverage and width.
 
         ``bias`` is the per cent by which the projected total exceeds the observed one. ``width``
-        is the median of upper / lower, for the underlying value.
+        is the median of upper / lower, for the underlying value. For means, both are differences.
         """
-        rows, sizes = {}, self._held_back.cell_sizes
-        for name, (cells, _) in self._tests[0].items():
-            with np.errstate(divide="ignore", invalid="ignore"):
-                bias = 100 * ((cells["estimate"] @ sizes) / (cells["observed"] @ sizes) - 1)
-            width = np.median(cells["upper"] / cells["lower"].where(cells["lower"] > 0))
-            rows[name] = cells["deviance"].sum(), bias, cells["covered"].mean(), width
+        rows, family = {}, self._held.future.cell_family
+        for name, test in self._tests[0].items():
+            cells, share = self._scaled(test), family.size / family.size.sum()
+            bias = excess(family, cells["estimate"] @ share, family.observed @ share)
+            lower, upper = cells["lower"], cells["upper"]
+            widths = upper - lower if family.has_dispersion else upper / lower.where(lower > 0)
+            rows[name] = cells["deviance"].sum(), bias, cells["covered"].mean(), np.median(widths)
         columns = ["deviance", "bias", "coverage", "width"]
         return pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="method"), columns)
 
@@ -106,7 +89,10 @@ class Backtest(Result):
         """What the reader should know, about the table and about each method."""
         tests, refusals = self._tests
         own = [note for each in tests.values() for note in each.notes]
-        return tuple(dict.fromkeys([*self.fit.table.notes, *own, *refusals]))
+        if self._held.options and self.method != FORECAST:
+            given = listing(self._held.options, 9)
+            own.append(f'Only the method "{FORECAST}" uses what was given for {given}.')
+        return tuple(dict.fromkeys([*self._held.table.notes, *own, *refusals]))
 
     @property
     def table(self) -> pd.DataFrame:
@@ -140,10 +126,10 @@ class Backtest(Result):
         Axes
             The axes drawn on.
         """
-        return forecast_plots.backtest(self._held_back, self._table, ax)
+        return forecast_plots.backtest(self._held.future, self._table, ax)
 
     def plot_methods(self, ax: Panels = None) -> np.ndarray:
-        """Draw how far each method's projected events were from the observed ones, in per cent.
+        """Draw how far each method's projection was from what was observed, as ``bias`` is.
 
         Parameters
         ----------
@@ -156,14 +142,16 @@ class Backtest(Result):
             The panels by period and by age.
         """
         estimates = {name: each.table["estimate"] for name, each in self._tests[0].items()}
-        return forecast_plots.misses(self._held_back, estimates, ax)
+        return forecast_plots.misses(self._held.future, estimates, ax)
 
     def _compared(self) -> Table:
         rounding = {"deviance": 1, "bias": 1, "coverage": 2, "width": 2}
+        if self._held.future.family.has_dispersion:
+            return Table(self.methods, "The methods", rounding | {"bias": 3, "width": 3})
         return Table(self.methods, "The methods, with bias in per cent", rounding)
 
     def _by_period(self) -> Table:
-        held = self._held_back
+        held = self._held.future
         per, quantity = unit(held.family)
         period, size = held.grid.period, held.cell_sizes
         columns = {
@@ -183,11 +171,11 @@ class Backtest(Result):
         is_fit, cells = self.method == FORECAST, self._table
         drift = f", {'with' if self.drift else 'without'} drift" * is_fit
         covered = (
-            f"The {100 * self.fit.level:g}% predictive intervals cover {cells['covered'].sum()} of "
-            f"{len(cells)} held-back cells"
+            f"The {100 * self._held.level:g}% predictive intervals cover "
+            f"{cells['covered'].sum()} of {len(cells)} held-back cells"
         )
         parts: list[str | Table] = [
-            f"Fitted up to {self.fit.table.periods[-1]}{drift}. "
+            f"Fitted up to {self._held.last_fitted}{drift}. "
             f"{'There are no intervals' if np.isnan(self.coverage) else covered}, and the "
             f"deviance is {number(self.deviance, 1)}.",
             self._by_period(),

@@ -1,52 +1,38 @@
-"""Test a forecast on the latest periods, which the fit does not see."""
+"""Test a projection on the latest periods, which it does not see."""
 
-from dataclasses import replace
 from typing import Literal
 
-import numpy as np
-import pandas as pd
-from scipy import special
-
-from cohortnb.apc.cells.classes import Array
-from cohortnb.apc.cells.families import Family
-from cohortnb.apc.cells.grid import Observations
-from cohortnb.apc.engine.intervals.normal_mixtures import Margins
-from cohortnb.apc.engine.model import RESIDUAL
-from cohortnb.apc.engine.problem import ModelName, Prior, Problem
-from cohortnb.apc.fitting import pose
-from cohortnb.apc.projections.backtest_result import FORECAST, Backtest, MethodTest, try_method
-from cohortnb.apc.projections.methods import METHODS
-from cohortnb.apc.results.forecasts import predict
-from cohortnb.apc.results.result import Intervals, solve
+from cohortnb.apc.engine.problem import ModelName, Prior
+from cohortnb.apc.projections.backtest_result import Backtest
+from cohortnb.apc.projections.held_back import FORECAST, TESTED, HeldBack
+from cohortnb.apc.results.result import Intervals
 from cohortnb.apc.table import CohortTable, observations
 from cohortnb.common import arguments
-from cohortnb.common.threads import one_thread
 from cohortnb.errors import InputError
-
-_NODES = 400  # values of eta in each cell, over all the parts of its mixture
 
 
 def backtest(
     table: CohortTable,
-    model: ModelName = "APC",
+    model: ModelName | None = None,
     *,
     holdout: int = 1,
-    method: Literal["forecast", "fading", "nordpred"] = "forecast",
-    drift: bool = False,
-    prior: Prior = "bapc",
-    interaction: bool = False,
-    overdispersion: bool = False,
-    by_group: bool | str = False,
-    covariates: bool | str = True,
+    method: Literal["fading", "nordpred", "forecast"] | None = None,
+    drift: bool | None = None,
+    prior: Prior | None = None,
+    interaction: bool | None = None,
+    overdispersion: bool | Literal["auto"] | None = None,
+    by_group: bool | str | None = None,
+    covariates: bool | str | None = None,
     variances: dict[str, float] | None = None,
     level: float = 0.95,
-    intervals: Intervals = "marginal",
+    intervals: Intervals | None = None,
 ) -> Backtest:
-    """Fit without the last periods, forecast them, and compare.
+    """Hold back the last periods, project them from the others, and compare.
 
-    The result's ``methods`` compares this model's forecast with the methods of `project`. Every
-    option but ``holdout``, ``method`` and ``level`` is for the forecast alone, in which held-back
-    cells keep their own covariates.
+    The result describes `project`'s default method, and its ``methods`` compares that with Nordpred
+    and with `Fit.forecast`. Every option but ``holdout``, ``method`` and ``level`` belongs to
+    `Fit.forecast`, so giving one makes that the method described. Those that are not given have
+    their defaults in `fit`. In that forecast, held-back cells keep their own covariates.
 
     Parameters
     ----------
@@ -57,7 +43,7 @@ def backtest(
     holdout
         The number of periods to hold back.
     method
-        The method to show in full: "forecast" for `Fit.forecast`, or one of `project`'s.
+        The method to show in full: one of `project`'s, or "forecast" for `Fit.forecast`.
     drift
         Whether each walk goes on at its average slope so far. Otherwise it forecasts no trend.
     prior
@@ -84,62 +70,27 @@ def backtest(
     Backtest
         The forecasts beside the observations.
     """
-    data = observations(table)
-    periods = data.grid.periods
-    if len(periods) < 3:
+    count = len(observations(table).grid.periods)
+    if count < 3:
         raise InputError("A back-test needs at least 3 periods: two to fit and one to forecast.")
-    known = len(periods) - arguments.whole_number(holdout, "holdout", 1, len(periods) - 2)
-    drift, level = arguments.flag(drift, "drift"), arguments.level(level)
-    method = arguments.choice(method, "method", (FORECAST, *METHODS))
-    early = data.rows.period < known
-    past = _periods(data, early, np.arange(known))
-    future = _periods(data, ~early, np.arange(known, len(periods)))
-    made: dict[str, MethodTest] = (
-        {} if method == "forecast" else {method: try_method(past, future, method, level)}
-    )
-    with one_thread():
-        whole = pose(table, model, prior, interaction, overdispersion, by_group, covariates)
-        fixed = whole.fixed.take(early)
-        if np.linalg.matrix_rank(fixed.matrix) < fixed.matrix.shape[1]:
-            raise InputError(
-                "A group or a covariate's level occurs only in the held-back periods, so it "
-                "cannot be estimated. Hold back fewer periods, or leave it out."
-            )
-        problem = Problem(past, whole.terms, fixed)
-        held = problem.held({} if variances is None else variances)
-        fit = solve(CohortTable(past, table.notes), problem, held, level, intervals)
-    by_row = predict(fit._posterior, future.rows, whole.fixed.matrix[~early], drift)
-
-    cells = future.cell_family
-    estimate = future.by_cell(cells.mean(by_row.values))
-    shifts, sd = (
-        np.array([*map(future.by_cell, x)]) for x in (by_row.shifts, by_row.variances**0.5)
-    )
-    eta = Margins(cells.link(estimate), shifts, sd**2)
-    lower, upper = cells.mean(eta.limits(level))
-    columns = {"observed": cells.observed, "estimate": estimate, "lower": lower, "upper": upper}
-    dispersion = fit.variances.get(RESIDUAL, 1.0)
-    columns["covered"] = _covered(cells, eta, dispersion, level)
-    columns["deviance"] = cells.deviances(eta.values) / dispersion
-    notes = () if fit.converged else ("The fit did not converge.",)
-    made[FORECAST] = MethodTest(pd.DataFrame(columns, future.grid.labels()), notes)
-    return Backtest(fit, drift, method, future, made)
-
-
-def _periods(data: Observations, rows: Array, kept: Array) -> Observations:
-    """The data of some consecutive periods."""
-    part = data.take(np.flatnonzero(rows))
-    grid = replace(
-        part.grid, periods=part.grid.periods.take(kept), period=part.grid.period - kept[0]
-    )
-    return replace(part, grid=grid)
-
-
-def _covered(cells: Family, eta: Margins, dispersion: float, level: float) -> Array:
-    """Average each tail's probability over the uncertainty in eta."""
-    count = _NODES // len(eta.shifts)
-    z = special.ndtri((np.arange(count) + 0.5) / count)  # equally likely values of a normal
-    possible = np.vstack(eta.values + eta.shifts + eta.variances**0.5 * z[:, None, None])
-    below = cells.probability(possible, dispersion, below=True).mean(axis=0)
-    not_above = cells.probability(possible, dispersion, below=False).mean(axis=0)
-    return (below <= (1 + level) / 2) & (not_above >= (1 - level) / 2)
+    known = count - arguments.whole_number(holdout, "holdout", 1, count - 2)
+    of_the_fit = {
+        "model": model,
+        "drift": None if drift is None else arguments.flag(drift, "drift"),
+        "prior": prior,
+        "interaction": interaction,
+        "overdispersion": overdispersion,
+        "by_group": by_group,
+        "covariates": covariates,
+        "variances": variances,
+        "intervals": intervals,
+    }
+    options = {name: value for name, value in of_the_fit.items() if value is not None}
+    default = FORECAST if options else TESTED[0]
+    shown = default if method is None else arguments.choice(method, "method", TESTED)
+    held = HeldBack(table, known, arguments.level(level), options)
+    # The other methods wait until they are asked for, but a bad option is refused at once.
+    made = {
+        name: held.test(name) for name in TESTED if name == shown or name == FORECAST == default
+    }
+    return Backtest(shown, held, made)

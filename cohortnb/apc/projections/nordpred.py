@@ -71,7 +71,9 @@ def nordpred(past: LexisGrid, family: Family, future: LexisGrid) -> ProjectedRat
 def _standard_table(grid: LexisGrid, family: Family) -> tuple[Array, Array]:
     """Events and exposure as ages by periods of one width, counted back from the latest."""
     if not isinstance(family, Poisson):
-        raise InputError(f"Nordpred is for events in an exposure, not proportions. {_INSTEAD}")
+        raise InputError(
+            f"Nordpred is for events in an exposure, not {family.quantity}s. {_INSTEAD}"
+        )
     ages, periods, width = grid.ages, grid.periods, grid.ages.widths[0]
     each = width / periods.gap
     is_even = np.allclose(periods.steps, 1) and np.allclose(np.diff(ages.lower), width)

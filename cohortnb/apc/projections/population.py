@@ -24,6 +24,8 @@ _JUMP = 1.8  # times the latest exposure: more than a population changes, less t
 
 def future_sizes(frame: Any, data: Observations, cells: LexisGrid, notes: list[str]) -> Array:
     """The exposure or trials of each future cell. Finer classes are added up."""
+    if data.family.has_dispersion:
+        raise InputError("population= is for counting cases, and this table holds means.")
     if not isinstance(frame, pd.DataFrame):
         raise InputError(
             "population= must be a DataFrame with the columns age, period and exposure, not a "
@@ -57,9 +59,7 @@ def future_sizes(frame: Any, data: Observations, cells: LexisGrid, notes: list[s
         notes.append(f"Left out {left} of the population, for cells that are not projected.")
     if used.sum() > len(cells):
         notes.append("The population's finer classes were added up into the table's.")
-    sizes = np.bincount(cell[used], values[used], len(cells))
-    notes.extend(_doubts(data, cells, sizes))
-    return sizes
+    return np.bincount(cell[used], values[used], len(cells))
 
 
 def _located(frame: pd.DataFrame, data: Observations, notes: list[str]) -> Located:
@@ -131,19 +131,17 @@ def _boxes(grid: LexisGrid) -> Array:
     return np.stack([np.minimum(ages, _NO_ONE), np.round(years, 9)], axis=1)
 
 
-def _doubts(data: Observations, cells: LexisGrid, sizes: Array) -> list[WarningNote]:
+def check_units(data: Observations, cells: LexisGrid, sizes: Array) -> None:
     """A population in thousands, or for one year of five, jumps from the latest exposure."""
     latest = data.grid.period == len(data.grid.periods) - 1
     if data.family.quantity != "rate":
-        return []
+        return
     longer = cells.periods.widths[0] / data.grid.periods.widths[-1]
     ratio = sizes[cells.period == 0].mean() / data.cell_sizes[latest].mean() / longer
-    if 1 / _JUMP < ratio < _JUMP:
-        return []
-    return [
-        WarningNote(
+    if not 1 / _JUMP < ratio < _JUMP:
+        raise InputError(
             f"The population in {cells.periods.labels[0]} is {ratio:.3g} times the table's latest "
-            "exposure, year for year. Check that both have the same units: person-years over the "
-            "whole period, and not thousands, nor the people of a single year."
+            "exposure, year for year. Are both in the same units? Give person-years over the whole "
+            "period, and not thousands, nor the people of a single year. If it really is a "
+            "population of another size, give other_population=True."
         )
-    ]

@@ -8,7 +8,8 @@ import pandas as pd
 from cohortnb.apc.cells.classes import Classes
 from cohortnb.apc.cells.grid import LexisGrid
 from cohortnb.apc.projections.methods import METHODS, Method, project_rates
-from cohortnb.apc.projections.population import future_sizes
+from cohortnb.apc.projections.population import check_units, future_sizes
+from cohortnb.apc.projections.projection_warnings import last_period
 from cohortnb.apc.projections.result import Projection
 from cohortnb.apc.results.forecasts import cells_ahead
 from cohortnb.apc.table import CohortTable, observations
@@ -23,13 +24,15 @@ def project(
     population: pd.DataFrame | None = None,
     method: Method = "fading",
     level: float = 0.95,
+    last_period_complete: bool = False,
+    other_population: bool = False,
 ) -> Projection:
-    """Project rates or proportions by age, and the cases that a future population will have.
+    """Project rates, proportions or means by age, and the cases that a future population will have.
 
     Parameters
     ----------
     table
-        Events, with exposure or trials. Each group is projected alone.
+        The data. Each group is projected alone.
     horizon
         The number of periods to add. For surveys, they come at the median gap.
     population
@@ -40,6 +43,12 @@ def project(
         which gives no intervals.
     level
         The coverage of the intervals.
+    last_period_complete
+        True says that a sharp fall in the last period is real. Otherwise such a fall is refused,
+        since it usually means that not all the events have been counted.
+    other_population
+        True says that the population really is far larger or smaller than the table's latest.
+        Otherwise such a population is refused, since it is usually in the wrong units.
 
     Returns
     -------
@@ -61,6 +70,10 @@ def project(
     if data.grid.ages_change:
         notes.append("The age classes change, and those of the latest period are projected.")
     sizes = None if population is None else future_sizes(population, data, cells, notes)
+    if not arguments.flag(other_population, "other_population") and sizes is not None:
+        check_units(data, cells, sizes)
+    if not arguments.flag(last_period_complete, "last_period_complete"):
+        notes.extend(last_period(data))
     found = project_rates(data, cells, method)
     people = data.cell_sizes[latest] if sizes is None else sizes
     said = announce([*notes, *found.notes])

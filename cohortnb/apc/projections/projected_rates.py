@@ -11,7 +11,7 @@ from cohortnb.apc.cells.grid import LexisGrid
 
 @dataclass(frozen=True, eq=False)
 class ProjectedRates:
-    """Rates or proportions: ``fitted`` in the past cells, and ``estimate`` in the future ones.
+    """Rates, proportions or means: ``fitted`` in past cells, and ``estimate`` in future ones.
 
     Each row of ``futures`` is one way that all the future cells may turn out. A method without
     intervals has no rows. ``details`` are what it chose or estimated, for each group.

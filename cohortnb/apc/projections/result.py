@@ -34,7 +34,7 @@ _LATEST = "With no population, the ages within a class of the standard keep thei
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Projection(Result):
-    """Future rates or proportions by age; and, with a population, the cases.
+    """Future rates, proportions or means by age; and, with a population, the cases.
 
     Nordpred gives no intervals, so its ``lower`` and ``upper`` are NaN.
 
@@ -75,11 +75,13 @@ class Projection(Result):
 
     @property
     def table(self) -> pd.DataFrame:
-        """The underlying rate per person-year, or proportion, of each future cell."""
+        """The underlying rate per person-year, proportion or mean of each future cell."""
         return pd.DataFrame(self._rates, self._cells.labels(), _COLUMNS, copy=True)
 
     @cached_property
     def _counts(self) -> tuple[Array, Array]:
+        if self._data.family.has_dispersion:
+            raise InputError("This table holds means, so it has no cases. The means are in table.")
         if self._sizes is None:
             raise InputError(
                 "Cases need the future population. Give apc.project population=, a DataFrame with "

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 from cohortnb import apc
@@ -67,7 +67,9 @@ class Modelled(Analysis):
         self._prior = controls.dropdown("Prior", [("BAPC", "bapc"), ("HAPC", "hapc")], prior, 80)
         self._model = controls.dropdown("Model", MODELS, model, 130)
         self._horizon = controls.slider("Forecast horizon", 3, 1, 10, live=False, width=160)
+        self._alone = controls.checkbox("Prior alone")
         self._drift = controls.checkbox("With drift")
+        self._projection = lru_cache(1)(apc.project)
         self.sliders: dict[str, VarianceSlider] = {
             f: VarianceSlider(f"{f.capitalize()} variance") for f in FACTORS
         }
@@ -80,10 +82,10 @@ class Modelled(Analysis):
         self._known = controls.checkbox("Variances as known")
         self._beside = controls.checkbox("BAPC beside HAPC", beside)
         self._common = controls.checkbox("Common scale", common)
-        self.controls = [self._prior, self._model, self._horizon, self._drift]
+        self.controls = [self._prior, self._model, self._horizon, self._alone, self._drift]
         self.boxes = [self._known, *self._extras.values()]
         self.turning = {
-            FORECAST: [self._horizon, self._drift],
+            FORECAST: [self._horizon, self._alone, self._drift],
             EFFECTS: [self._beside, self._common],
         }
         self.rows = [
@@ -128,7 +130,14 @@ class Modelled(Analysis):
             self._show_variances(result.variances)
         return moved
 
-    def _forecast(self, result: apc.Fit) -> apc.Forecast:
+    @property
+    def _by_prior(self) -> bool:
+        """Whether the forecast is the fit's own. Only that has a drift."""
+        return self._alone.value or self._drift.value
+
+    def _forecast(self, result: apc.Fit) -> apc.Forecast | apc.Projection:
+        if not self._by_prior:
+            return self._projection(result.table, self._horizon.value)
         return result.forecast(self._horizon.value, drift=self._drift.value)
 
     def draw(self, picture: Picture, table: apc.CohortTable, result: apc.Fit) -> None:
@@ -165,6 +174,8 @@ class Modelled(Analysis):
             line += f"; {other.prior.upper()}: {number(other.abic)}"
         if fits.moved:
             line += "; the bands take these variances as known"
+        if self._view.value == FORECAST:
+            line += f"; forecast by {'its prior alone' if self._by_prior else 'fading trends'}"
         return line if result.converged else f"{line} (did not converge)"
 
     def doubts(self, result: apc.Fit) -> Sequence[str]:
@@ -182,7 +193,9 @@ class Modelled(Analysis):
             lines.append(f"result = result.with_variances({fits.moved!r})")
         if view == FORECAST:
             horizon, drift = self._horizon.value, self._drift.value
-            lines.append(f"forecast = result.forecast({horizon}, drift={drift})")
+            own = f"result.forecast({horizon}, drift={drift})"
+            made = own if self._by_prior else f"apc.project(table, {horizon})"
+            lines.append(f"forecast = {made}")
         scale = {} if self._common.value else {"common_scale": False}
         if view != EFFECTS:
             lines.append(f"axes = {VIEWS[view][1]}")

@@ -147,19 +147,26 @@ class Projected(_Plotted):
         self._horizon = controls.slider("Periods ahead", 3, 1, 4, live=False, width=115)
         self._standard = controls.dropdown("Standardise to", [BY_AGE, *_standards()], width=138)
         self._group = controls.dropdown("Group shown", [], width=90)
-        self.controls = [self._method, self._horizon, self._standard, self._group]
+        self._complete = controls.checkbox("Last period is complete")
+        self.controls = [self._method, self._horizon, self._standard, self._group, self._complete]
         self._kept: tuple[Any, apc.Projection] | None = None
         self._drawn: dict[str, Table] = {}  # the standardised rates, if they are in the picture
 
     def suit(self, table: apc.CohortTable) -> None:
         self._horizon.max = max(_periods_in(MAX_YEARS, table), 2)
         self._horizon.value = _periods_in(15, table)
+        self._complete.value = False
         controls.offer(self._group, table.groups, next(iter(table.groups), None))
 
+    @property
+    def _options(self) -> dict[str, Any]:
+        complete = {"last_period_complete": True} if self._complete.value else {}
+        return {"method": self._method.value, **complete}
+
     def compute(self, table: apc.CohortTable) -> apc.Projection:
-        wanted = table, self._horizon.value, self._method.value
+        wanted = table, self._horizon.value, self._options
         if not self._kept or self._kept[0] != wanted:
-            self._kept = wanted, apc.project(table, self._horizon.value, method=self._method.value)
+            self._kept = wanted, apc.project(table, self._horizon.value, **self._options)
         return self._kept[1]
 
     def plot(self, table: apc.CohortTable, result: apc.Projection, axes: list[Any]) -> None:
@@ -183,7 +190,7 @@ class Projected(_Plotted):
         horizon, standard, group = self._horizon.value, self._standard.value, self._group.value
         by_age = call("ax = result.plot", **({"group": group} if group else {}))
         return [
-            call("result = apc.project", "table", str(horizon), method=self._method.value),
+            call("result = apc.project", "table", str(horizon), **self._options),
             by_age if standard == BY_AGE else f"ax = result.plot_standardised({standard!r})",
         ]
 
@@ -223,17 +230,19 @@ class Backtested(_Plotted):
         result.plot_methods(axes)
 
     def headline(self, result: apc.Backtest) -> str:
-        ranked = result.methods["deviance"].sort_values()
-        deviances = ", ".join(f"{name} {number(x, 1)}" for name, x in ranked.items())
-        last = result.fit.table.periods[-1]
-        return f"fitted up to {last}; deviance (the less, the better): {deviances}"
+        each = result.methods["deviance"].items()
+        deviances = ", ".join(f"{name} {number(x, 1)}" for name, x in each)
+        return (
+            f"fitted up to {result._held.last_fitted}; {NAMES[result.method]} covered "
+            f"{result.coverage:.0%} of the cells; deviance (the less, the better): {deviances}"
+        )
 
     def code(self, result: Any) -> list[str]:
         lines = call("result = apc.backtest", "table", holdout=self._holdout.value)
         return [lines, "axes = result.plot_methods()"]
 
     def doubts(self, result: apc.Backtest) -> Sequence[str]:
-        return [note for note in result.notes if note not in result.fit.table.notes]
+        return [note for note in result.notes if note not in result._held.table.notes]
 
 
 def analyses() -> dict[str, Analysis]:

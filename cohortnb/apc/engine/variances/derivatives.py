@@ -25,6 +25,7 @@ from cohortnb.apc.cells.classes import Array
 from cohortnb.apc.cells.families import Gaussian
 from cohortnb.apc.engine.interaction import KalmanHessian
 from cohortnb.apc.engine.laplace import Mode
+from cohortnb.apc.engine.markov import MarkovHessian
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +47,7 @@ def differentiate(mode: Mode) -> Derivatives:
     penalty = mode.theta @ sigma_inv_b
     average = np.diag(penalty) - sigma_inv_b.T @ d_theta
 
-    if isinstance(hessian, KalmanHessian):
+    if isinstance(hessian, KalmanHessian | MarkovHessian):
         (edf, leverage), expected = hessian.edf_and_leverage(), None
     else:
         C = hessian.inverse()

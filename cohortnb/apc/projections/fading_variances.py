@@ -1,0 +1,82 @@
+"""The posterior of the variances of fading trends: its peak, and weighted points around it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from cohortnb.apc.cells.classes import Array
+from cohortnb.apc.engine.intervals import importance_sampling
+from cohortnb.apc.engine.laplace import Mode, find_mode
+from cohortnb.apc.engine.model import Model
+from cohortnb.apc.engine.variances.derivatives import differentiate
+from cohortnb.apc.projections.fading_trends_model import PRIOR_WEIGHT
+
+_REACH = 12.0  # how far below its peak a log variance is sampled
+_ENOUGH = 50  # the effective number of points to find; half as many will pass
+_TOLERANCE = 1e-3  # on the fall in the cost that the next step promises
+_MAX_STEPS = 100
+
+
+@dataclass(frozen=True, eq=False)
+class VariancesOfTrends:
+    """Each term's variance has an inverse gamma prior about its ``typical`` value.
+
+    A Gaussian outcome's residual comes last, and has a flat prior on its standard deviation.
+    ``tick`` is called at every point, to show progress.
+    """
+
+    model: Model
+    typical: Array
+    tick: Callable[[], object]
+
+    def at(self, log_v: Array, start: Array | None, tolerance: float = np.inf) -> Mode:
+        """The mode of the effects. One step from the peak's is exact for means, or else close."""
+        self.tick()
+        return find_mode(self.model, np.exp(log_v), start, tolerance)
+
+    def _prior(self, v: Array) -> tuple[float, Array, Array]:
+        """-2 log prior of the log variances, its gradient, and the diagonal of its curvature."""
+        own, residual = np.split(v, [len(self.typical)])
+        ratio = self.typical / own
+        cost = PRIOR_WEIGHT * (np.log(own) + ratio).sum() - np.log(residual).sum()
+        gradient = np.append(PRIOR_WEIGHT * (1 - ratio), -np.ones_like(residual))
+        return cost, gradient, np.append(PRIOR_WEIGHT * ratio, np.ones_like(residual))
+
+    def _cost(self, mode: Mode) -> float:
+        return mode.criterion + self._prior(mode.variances)[0]
+
+    def peak(self, start: Array) -> tuple[Mode, Array]:
+        """The mode at the likeliest variances, by Newton's steps, and the curvature there."""
+        mode = self.at(np.log(start), None, _TOLERANCE**2)
+        for _ in range(_MAX_STEPS):
+            found, (_, gradient, bend) = differentiate(mode), self._prior(mode.variances)
+            gradient += found.gradient
+            gradient[len(self.typical) :] -= 1  # the level takes one of the residual's df
+            curvature = found.expected + np.diag(bend)
+            step = -np.linalg.solve(curvature, gradient)
+            if -gradient @ step < _TOLERANCE or not (lower := self._downhill(mode, step)):
+                break
+            mode = lower
+        return mode, curvature
+
+    def _downhill(self, mode: Mode, step: Array) -> Mode | None:
+        for length in min(2 / np.abs(step).max(), 1) / 3 ** np.arange(5):
+            trial = self.at(np.log(mode.variances) + length * step, mode.theta, _TOLERANCE**2)
+            if self._cost(trial) < self._cost(mode):
+                return trial
+        return None
+
+    def sample(self, peak: Mode, curvature: Array) -> tuple[Array, Array, Array, bool]:
+        """The points' weights, log variances and modes of (b, level); and whether they suffice."""
+        origin = np.log(peak.variances) - _REACH
+
+        def visit(x: Array) -> tuple[float, Array]:
+            mode = self.at(origin + x, peak.theta)
+            return -self._cost(mode) / 2, np.append(origin + x, mode.theta[: self.model.gamma.stop])
+
+        root = np.linalg.cholesky(2 * np.linalg.inv(curvature))
+        first = importance_sampling.Proposal(np.full(len(origin), _REACH), root)
+        weights, values = importance_sampling.sample(visit, [first], _ENOUGH)
+        enough = importance_sampling.effective_size(weights) >= _ENOUGH / 2
+        return weights, values[:, : len(origin)], values[:, len(origin) :], enough
