@@ -1,7 +1,7 @@
 """The classical analysis, with no prior: what the data say by themselves."""
 
 import warnings
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -65,9 +65,7 @@ class Classical(ThreeEffects):
 
     @cached_property
     def _estimate(self) -> Estimate:
-        full = self._full.estimate
-        covariance = full.joint.covariance * self.dispersion
-        return replace(full, joint=Joint.normal(full.values, covariance, self._dispersion.df))
+        return self._full.scaled(self.dispersion, self._dispersion.df)
 
     @cached_property
     def _effects(self) -> dict[str, Effect]:
@@ -265,7 +263,10 @@ def classical(
     with one_thread():
         fits = {
             name: fit_glm(
-                family, with_drift if "d" in name else fixed.matrix, [x[f] for f in name.strip("d")]
+                family,
+                with_drift if "d" in name else fixed.matrix,
+                [x[f] for f in name.strip("d")],
+                rows.errors,
             )
             for name in progress(_AGAINST, "Classical models")
         }

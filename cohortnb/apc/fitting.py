@@ -1,12 +1,14 @@
 """Fit one model, or the eight."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from dataclasses import replace
+from typing import Any, Literal
 
 import numpy as np
 
 from cohortnb.apc.cells.classes import FACTORS
 from cohortnb.apc.engine.fixed_effects import fixed_effects
+from cohortnb.apc.engine.model import OVERDISPERSION
 from cohortnb.apc.engine.problem import MODELS, PRIORS, ModelName, Prior, Problem, Terms, factors_in
 from cohortnb.apc.results.ranking import Ranking
 from cohortnb.apc.results.result import Fit, Intervals, solve
@@ -16,6 +18,8 @@ from cohortnb.common.progress import progress
 from cohortnb.common.threads import one_thread
 from cohortnb.errors import InputError
 
+Automatic = bool | Literal["auto"]
+
 
 def fit(
     table: CohortTable,
@@ -23,7 +27,7 @@ def fit(
     *,
     prior: Prior = "bapc",
     interaction: bool = False,
-    overdispersion: bool = False,
+    overdispersion: Automatic = "auto",
     by_group: bool | str = False,
     covariates: bool | str = True,
     variances: Mapping[str, float] | None = None,
@@ -43,7 +47,8 @@ def fit(
     interaction
         Whether to add age × period effects.
     overdispersion
-        Whether to add an effect for each cell.
+        Whether to add an effect for each cell. "auto" does so if it lowers the ABIC of the table's
+        Bayesian APC model. False gives the paper's model.
     by_group
         Which effects may differ between the table's groups: True for every factor in the model, or
         letters such as "AC".
@@ -72,9 +77,11 @@ def fit(
     (584.657, 0.023)
     """
     with one_thread():
-        problem = pose(table, model, prior, interaction, overdispersion, by_group, covariates)
+        problem = pose(table, model, prior, interaction, by_group, covariates)
+        level = arguments.level(level)
+        problem = allowing_for(overdispersion, table, problem, variances)
         held = problem.held({} if variances is None else variances)
-        return solve(table, problem, held, arguments.level(level), intervals)
+        return solve(table, problem, held, level, intervals)
 
 
 def compare(
@@ -83,7 +90,7 @@ def compare(
     prior: Prior = "bapc",
     models: Iterable[ModelName] = MODELS,
     interaction: bool = False,
-    overdispersion: bool = False,
+    overdispersion: Automatic = "auto",
     by_group: bool | str = False,
     covariates: bool | str = True,
     level: float = 0.95,
@@ -104,7 +111,8 @@ def compare(
     interaction
         Whether to add age × period effects.
     overdispersion
-        Whether to add an effect for each cell.
+        Whether to add an effect for each cell. "auto" does so if it lowers the ABIC of the table's
+        Bayesian APC model. False gives the paper's model.
     by_group
         Which effects may differ between the table's groups: True for every factor in the model, or
         letters such as "AC".
@@ -132,10 +140,11 @@ def compare(
     """
     if isinstance(models, str) or not isinstance(models, Iterable) or not (models := list(models)):
         raise InputError('models must be a list of one or more names, such as ["AC", "APC"].')
-    options = prior, interaction, overdispersion, by_group, covariates
+    options = prior, interaction, by_group, covariates
     level = arguments.level(level)
     with one_thread():
         problems = [pose(table, model, *options) for model in models]  # refuses before any fit
+        problems = [allowing_for(overdispersion, table, problem) for problem in problems]
         fits = {
             problem.terms.letters: solve(table, problem, {}, level, intervals)
             for problem in progress(problems, "Models")
@@ -186,11 +195,10 @@ def pose(
     model: Any,
     prior: Any = "bapc",
     interaction: Any = False,
-    overdispersion: Any = False,
     by_group: Any = False,
     covariates: Any = True,
 ) -> Problem:
-    """Check the options of ``fit``, and pair them with the table's data."""
+    """Check the options of ``fit``, but for overdispersion, and pair them with the table's data."""
     data, factors = observations(table), factors_in(model, "model")
     if isinstance(by_group, str):
         word = by_group.strip().lower()
@@ -205,8 +213,26 @@ def pose(
         factors,
         arguments.choice(prior, "prior", PRIORS),
         arguments.flag(interaction, "interaction"),
-        arguments.flag(overdispersion, "overdispersion"),
+        False,
         by_group,
         arguments.formula(covariates),
     )
     return Problem(data, terms, fixed_effects(data, terms.covariates))
+
+
+def allowing_for(option: Any, table: CohortTable, problem: Problem, held: Any = None) -> Problem:
+    """The problem with the overdispersion that ``option``, or a held variance, asks for."""
+    if not (automatic := isinstance(option, str) and option == "auto"):
+        if not isinstance(option, bool | np.bool_):
+            raise InputError(f'overdispersion must be "auto", True or False, not {option!r:.60}.')
+        if not option:
+            return problem
+    automatic = automatic and not (hasattr(held, "items") and OVERDISPERSION in held)
+    has_patterns = len(problem.data.cell) > len(problem.data.grid)
+    terms = replace(
+        problem.terms,
+        overdispersion=not automatic or table._overdispersion.gain > 0,
+        dispersion=table._overdispersion.within if has_patterns else 1.0,
+        automatic=automatic,
+    )
+    return replace(problem, terms=terms)

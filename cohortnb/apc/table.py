@@ -1,6 +1,7 @@
 """The checked cohort table that every analysis starts from."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, get_args
 
 import numpy as np
@@ -9,6 +10,8 @@ import pandas as pd
 from cohortnb.apc.cells.classes import Factor
 from cohortnb.apc.cells.families import Gaussian, Poisson
 from cohortnb.apc.cells.grid import Observations, check_factor
+from cohortnb.apc.engine.overdispersion import Overdispersion, find_overdispersion
+from cohortnb.apc.engine.wide_cells import with_weighted_parts
 from cohortnb.apc.inputs.build.binning import Binning
 from cohortnb.apc.inputs.build.changing_ages import CHANGE
 from cohortnb.apc.inputs.build.class_labels import in_natural_order
@@ -21,6 +24,7 @@ from cohortnb.apc.standardisation.standardised_rates import standardise
 from cohortnb.common import arguments
 from cohortnb.common.plotting import Panels
 from cohortnb.common.report import Report, Reported
+from cohortnb.common.threads import one_thread
 from cohortnb.common.wording import counted, listing
 from cohortnb.errors import InputError
 
@@ -45,6 +49,15 @@ class CohortTable(FromFrames, Reported):
     >>> table.shape, table.family, table.cohorts[0]
     ((11, 5), 'poisson', '1878-1882')
     """
+
+    @cached_property
+    def _weighted(self) -> Observations:
+        with one_thread():
+            return with_weighted_parts(self._data)
+
+    @cached_property
+    def _overdispersion(self) -> Overdispersion:
+        return find_overdispersion(observations(self))
 
     def regrouped(
         self,
@@ -288,10 +301,10 @@ class CohortTable(FromFrames, Reported):
 
 
 def observations(table: Any) -> Observations:
-    """The data in a table. Anything that is not a table is refused."""
+    """The data in a table, as the models take them. Anything that is not a table is refused."""
     if not isinstance(table, CohortTable):
         raise InputError(
             f"The table must be a CohortTable, not a {type(table).__name__}. Make one with "
             "apc.read, CohortTable.from_frame, from_wide, from_pair or from_records."
         )
-    return table._data
+    return table._weighted

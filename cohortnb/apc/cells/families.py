@@ -19,7 +19,7 @@ from cohortnb.apc.cells.classes import Array
 
 @dataclass(frozen=True, eq=False)
 class Family(ABC):
-    """A likelihood. Its dispersion is the residual variance, or 1 for counts."""
+    """A likelihood. Its dispersion is the residual variance, or as a rule 1 for counts."""
 
     observed: Array
     size: Array
@@ -68,7 +68,10 @@ class Family(ABC):
 
     @abstractmethod
     def saturated(self, dispersion: float) -> float:
-        """-2 log f when every row is fitted exactly, with every constant kept."""
+        """-2 log f when every row is fitted exactly, with every constant kept.
+
+        For counts with a dispersion above 1, f is Nelder and Pregibon's extended quasi-likelihood.
+        """
 
     @abstractmethod
     def probability(self, eta: Array, dispersion: float, *, below: bool) -> Array:
@@ -113,7 +116,7 @@ class Poisson(Family):
         return float(-2 * (special.xlogy(y, y) - y - special.gammaln(y + 1)).sum())
 
     def saturated(self, dispersion: float) -> float:
-        return self._constant
+        return self._constant + len(self.size) * float(np.log(dispersion))
 
     def probability(self, eta: Array, dispersion: float, *, below: bool) -> Array:
         shape = self.total.round(9) + (not below)
@@ -158,7 +161,7 @@ class Binomial(Family):
         return float(-2 * (ways + self._entropy).sum())
 
     def saturated(self, dispersion: float) -> float:
-        return self._constant
+        return self._constant + len(self.size) * float(np.log(dispersion))
 
     def probability(self, eta: Array, dispersion: float, *, below: bool) -> Array:
         a = self.total.round(9) + (not below)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -26,12 +27,20 @@ from cohortnb.errors import InputError
 MAX_CLASSES = {"age": 150, "period": 400, "group": 50}
 
 
+class Parts(NamedTuple):
+    """What is known of the finest age classes within each cell. Both have a row for each cell."""
+
+    weights: Array  # its entries in X_A
+    errors: Array  # L, where L L' is the covariance of the error that the weights leave in eta
+
+
 @dataclass(frozen=True, eq=False)
 class LexisGrid:
     """The classes, and for each cell the positions of its age, period and group.
 
     ``age`` is a position in ``spans``, the age classes as the cells are labelled. Those are the
-    same as ``ages``, the classes that have effects, unless ``ages_change``.
+    same as ``ages``, the classes that have effects, unless ``ages_change``. Then a cell's parts
+    count by their years of age, or else as ``parts`` says.
     """
 
     spans: Classes
@@ -41,6 +50,7 @@ class LexisGrid:
     period: Array
     group: Array
     cohort_width: float | None = None
+    parts: Parts | None = None
 
     def __len__(self) -> int:
         return len(self.age)
@@ -57,7 +67,7 @@ class LexisGrid:
 
     @cached_property
     def span_shares(self) -> Incidence:
-        """The row of X_A for each of the spans."""
+        """The share of each span's years that lies in each of the finest classes."""
         return age_shares(self.spans, self.ages)
 
     @cached_property
@@ -81,7 +91,23 @@ class LexisGrid:
     @cached_property
     def shares(self) -> Incidence:
         """X_C."""
-        return cohort_shares(*self.births, self.cohorts)
+        return self.shares_in(self.cohorts)
+
+    def shares_in(self, cohorts: Classes) -> Incidence:
+        """X_C for these cohort classes."""
+        whole = cohort_shares(*self.births, cohorts)
+        if self.parts is None:
+            return whole
+        pieces, cell, weight = self.pieces()
+        parts, share = cohort_shares(*pieces.births, cohorts), np.zeros_like(whole.share)
+        place = (parts.column - whole.column[cell, :1]).clip(0, share.shape[1] - 1)
+        np.add.at(share, (cell[:, None], place), parts.share * weight[:, None])
+        return whole._replace(share=share)
+
+    @property
+    def errors(self) -> Array:
+        """The errors of ``parts``, with no columns if there are none."""
+        return np.empty((len(self), 0)) if self.parts is None else self.parts.errors
 
     @cached_property
     def is_standard(self) -> bool:
@@ -99,20 +125,21 @@ class LexisGrid:
         if factor == "cohort":
             return self.shares
         if factor == "age" and self.ages_change:
-            return self.span_shares.take(self.age)
+            x = self.span_shares.take(self.age)
+            return x if self.parts is None else x._replace(share=self.parts.weights)
         return Incidence.of(getattr(self, factor), len(self.classes(factor)))
 
     def take(self, cells: Array) -> LexisGrid:
         """These cells, with the same classes of age and period."""
-        return replace(
-            self, age=self.age[cells], period=self.period[cells], group=self.group[cells]
-        )
+        age, period, group = self.age[cells], self.period[cells], self.group[cells]
+        parts = None if self.parts is None else Parts(*(x[cells] for x in self.parts))
+        return replace(self, age=age, period=period, group=group, parts=parts)
 
     def pieces(self) -> tuple[LexisGrid, Array, Array]:
         """The cells cut at the finest age classes; and each piece's cell, and its share of that."""
         x = self.incidence("age")
         cell, place = np.nonzero(x.share)
-        cut = replace(self.take(cell), spans=self.ages, age=x.column[cell, place])
+        cut = replace(self.take(cell), spans=self.ages, age=x.column[cell, place], parts=None)
         return cut, cell, x.share[cell, place]
 
     def with_groups(self, groups: tuple[str, ...]) -> LexisGrid:
@@ -168,7 +195,7 @@ class LexisGrid:
             ~present & (in_use(self.spans, present) if self.ages_change else True)
         )
         period, group = np.divmod(slot, max(len(self.groups), 1))
-        return replace(self, age=age, period=period, group=group)
+        return replace(self, age=age, period=period, group=group, parts=None)
 
     def spread(self, values: Array, weights: Array) -> Array:
         """Weighted means as a spans x periods array, NaN where there is no cell."""

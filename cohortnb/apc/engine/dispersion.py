@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf, nan
 
 import numpy as np
@@ -74,28 +74,50 @@ class Dispersion:
         return float(special.fdtrc(df, self.df, change / df / self.value))
 
 
-def scatter_about(data: Observations, fit: Glm, covariates: int) -> Scatter:
-    """The scatter of the rows about an unpenalised fit, which has so many columns of covariates.
+def _rows_and_cells(
+    data: Observations, eta: Array, rows: Array, rank: float, covariates: int
+) -> tuple[Scatter, Scatter]:
+    """The scatter of some rows about a fit, and that of their totals in each cell."""
+    family = type(data.family)(data.family.observed[rows], data.family.size[rows])
+    mean, cell = family.mean(eta[rows]), np.unique(data.cell[rows], return_inverse=True)[1]
+    by_row = Scatter.about(family, mean, len(data.cell) - rank)
+    variances = np.bincount(cell, family.size * family.variance(mean)).clip(1e-100)
+    terms = np.bincount(cell, family.size * (family.observed - mean)) ** 2 / variances
+    df = len(data.grid) - rank + covariates
+    extra = 0.0 if family.has_dispersion else (1 / variances).sum()
+    return by_row, Scatter(float(terms.sum()), df, 2 * df + extra, float(terms.max()))
 
-    A binomial row within a cell may be one person, and a single yes or no cannot be overdispersed.
-    So there, the rows of each cell are added up.
+
+def scatter_within(data: Observations, eta: Array, covariates: int) -> Scatter:
+    """The scatter of the rows about their own cells, given so many columns of covariates."""
+    rows, cells = _rows_and_cells(data, eta, np.ones(len(eta), dtype=bool), covariates, covariates)
+    return Scatter(
+        rows.x2 - cells.x2, rows.df - cells.df, rows.variance - cells.variance, rows.largest
+    )
+
+
+def scatter_about(data: Observations, fit: Glm, covariates: int) -> Scatter:
+    """The scatter about an unpenalised fit, which has so many columns of covariates.
+
+    It is that of the rows, or of the individuals, unless whole cells clearly stray further. A
+    binomial row may be one person, and a single yes or no cannot be overdispersed. So there it is
+    that of the cells, unless the rows clearly stray further.
     """
-    family, rows = data.family, fit.rows
-    mean, cells = family.mean(fit.eta[rows]), len(data.grid)
-    kept = type(family)(family.observed[rows], family.size[rows])
-    if not isinstance(family, Binomial) or len(rows) == cells:
-        return Scatter.about(kept, mean, len(rows) - fit.rank)
-    cell = np.unique(data.cell[rows], return_inverse=True)[1]
-    variances = np.bincount(cell, kept.size * kept.variance(mean)).clip(1e-100)
-    terms = np.bincount(cell, kept.size * (kept.observed - mean)) ** 2 / variances
-    df = cells - fit.rank + covariates
-    return Scatter(float(terms.sum()), df, 2 * df + (1 / variances).sum(), float(terms.max()))
+    family = data.family
+    usual, other = _rows_and_cells(data, fit.eta, fit.rows, fit.rank, covariates)
+    if isinstance(family, Gaussian):
+        df = usual.df + family.count - len(family.size)
+        usual = replace(usual, x2=usual.x2 + family.scatter, df=df)
+    elif isinstance(family, Binomial):
+        usual, other = other, usual
+    unit = usual.ratio if family.has_dispersion else np.fmax(usual.ratio, 1)
+    return other if unit > 0 and replace(other, x2=other.x2 / unit).is_excessive else usual
 
 
 def dispersion_of(family: Family, scatter: Scatter, given: float | None) -> Dispersion:
     """The dispersion that was given, or else Pearson's estimate, as R's quasi-families have it."""
     if isinstance(family, Gaussian):
-        return _residual_variance(family, scatter, given)
+        return _residual_variance(scatter, given)
     found = f"{scatter}, a ratio of {number(scatter.ratio, 2)}"
     if given is not None:
         note = (
@@ -126,12 +148,12 @@ def dispersion_of(family: Family, scatter: Scatter, given: float | None) -> Disp
     return Dispersion(scatter.ratio, scatter.df, sentence, (note,) * is_one_count)
 
 
-def _residual_variance(family: Gaussian, scatter: Scatter, given: float | None) -> Dispersion:
+def _residual_variance(scatter: Scatter, given: float | None) -> Dispersion:
     if given not in (None, 1):
         raise InputError(
             "dispersion= is for counts. A Gaussian outcome's residual variance is always estimated."
         )
-    squares, df = scatter.x2 + family.scatter, scatter.df + family.count - len(family.size)
+    squares, df = scatter.x2, scatter.df
     if not (df > 0 and squares > 0):
         return Dispersion(
             nan, df, "The APC model fits exactly, so there are no intervals or tests."

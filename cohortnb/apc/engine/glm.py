@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import linalg, sparse
@@ -29,13 +29,22 @@ class Glm:
     eta: Array
     rank: int
     converged: bool
+    shifts: Array  # how each of the design's errors moves the estimate
+
+    def scaled(self, dispersion: float, df: float) -> Estimate:
+        """The estimate with its whole covariance, given a dispersion with this ``df``."""
+        covariance = self.estimate.joint.covariance * dispersion + self.shifts @ self.shifts.T
+        return replace(self.estimate, joint=Joint.normal(self.estimate.values, covariance, df))
 
 
-def fit_glm(family: Family, fixed: Array, factors: Sequence[Incidence]) -> Glm:
+def fit_glm(
+    family: Family, fixed: Array, factors: Sequence[Incidence], errors: Array | None = None
+) -> Glm:
     """The estimate of least length in sum-to-zero coding.
 
     A class with no events has an effect of minus infinity. Its cells are fitted exactly, so
-    they are set aside, and the effect is marked as not known.
+    they are set aside, and the effect is marked as not known. Each column of ``errors`` is an
+    independent error that the design may leave in eta.
     """
     parts = [sparse.csr_array(fixed), *(sparse_rows(*factor) for factor in factors)]
     x = sparse.hstack(parts, format="csr")
@@ -51,7 +60,10 @@ def fit_glm(family: Family, fixed: Array, factors: Sequence[Incidence]) -> Glm:
     eta = x @ theta
     deviance = float(family.deviances(eta)[rows].sum())
     estimate = Estimate(Joint.normal(theta, covariance), known, null)
-    return Glm(estimate, blocks, rows, max(deviance, 0.0), eta, rank, converged)
+    weights = family.size * rows * family.variance(family.mean(np.where(rows, eta, 0.0)))
+    errors = np.empty((len(eta), 0)) if errors is None else errors
+    shifts = covariance @ (x.T @ (weights[:, None] * errors))
+    return Glm(estimate, blocks, rows, max(deviance, 0.0), eta, rank, converged, shifts)
 
 
 def _at_the_edge(family: Family, eta: Array) -> Array:

@@ -32,11 +32,20 @@ class Model:
     """Data and terms. Its variances are always given in the order of ``names``."""
 
     def __init__(
-        self, family: Family, terms: list[Term], fixed: Array, cell: Array, overdispersed: bool
+        self,
+        family: Family,
+        terms: list[Term],
+        fixed: Array,
+        cell: Array,
+        overdispersed: bool,
+        dispersion: float = 1.0,
     ) -> None:
-        """``cell`` numbers the cell of each row; the rows of one cell are consecutive."""
+        """``cell`` numbers the cell of each row; the rows of one cell are consecutive.
+
+        Counts are taken to vary ``dispersion`` times as much as their family allows.
+        """
         self.family, self.terms, self.fixed, self.cell = family, terms, fixed, cell
-        self.overdispersed = overdispersed
+        self.overdispersed, self._dispersion = overdispersed, dispersion
         self.cells = int(cell[-1]) + 1
         self._starts = None if self.cells == len(cell) else np.unique(cell, return_index=True)[1]
         self.z: Design = self._design()
@@ -62,8 +71,8 @@ class Model:
         return Hessian(self, weights, precision)
 
     def dispersion(self, variances: Array) -> float:
-        """The residual variance, or 1 for counts."""
-        return float(variances[-1]) if self.family.has_dispersion else 1.0
+        """The residual variance, or the dispersion of counts."""
+        return float(variances[-1]) if self.family.has_dispersion else self._dispersion
 
     def by_cell(self, by_row: Array) -> Array:
         """Sums over the rows of each cell."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import count
@@ -20,6 +20,7 @@ from cohortnb.apc.engine.model import RESIDUAL, Hessian
 from cohortnb.apc.engine.problem import Problem
 from cohortnb.apc.engine.terms import GROUP, class_count
 from cohortnb.apc.engine.variances.derivatives import differentiate
+from cohortnb.apc.engine.variances.search import Search
 from cohortnb.common.progress import progress
 from cohortnb.common.threads import one_thread
 from cohortnb.errors import ConvergenceWarning, InputError
@@ -40,17 +41,24 @@ class Posterior:
     theta: Array
     eta: Array
     criterion: float
-    uncertain: tuple[str, ...]
+    converged: bool
+    uncertain: tuple[str, ...] = ()
 
     @classmethod
-    def at(cls, problem: Problem, mode: Mode, uncertain: tuple[str, ...]) -> Posterior:
+    def search(cls, problem: Problem, held: Mapping[str, float]) -> Posterior:
+        """Estimate the variances that are not held."""
+        steps = iter(progress(count(), f"Fitting {problem.terms.letters}"))
+        return cls.at(problem, *Search(problem.model, held, steps.__next__).run(problem.seesaws()))
+
+    @classmethod
+    def at(cls, problem: Problem, mode: Mode, converged: bool) -> Posterior:
         """Keep what a result needs from a mode."""
         variances = dict(zip(mode.model.names, mode.variances.tolist(), strict=True))
         model = mode.model
         theta = np.where(
             model.membership @ (mode.variances[: len(model.sizes)] == 0), 0, mode.theta
         )
-        return cls(problem, variances, theta, mode.eta, float(mode.criterion), uncertain)
+        return cls(problem, variances, theta, mode.eta, float(mode.criterion), bool(converged))
 
     def __getstate__(self) -> dict[str, Any]:
         large = "_hessians", "_components"
@@ -87,6 +95,14 @@ class Posterior:
         model = self.problem.model
         return [find_mode(model, x.variances, self.theta, np.inf).hessian for x in self._components]
 
+    @cached_property
+    def _shifts(self) -> Array:
+        """A row for each error that the wide cells may hold, with how it moves (b, gamma)."""
+        model, errors = self.problem.model, self.problem.data.rows.errors
+        hessian = self._hessians[len(self._hessians) // 2]
+        shifts = [hessian.solve(model.transpose_times(hessian.weights * e)) for e in errors.T]
+        return np.reshape(shifts, (-1, len(self.theta)))[:, : model.gamma.stop]
+
     def variance_by_component(self, name: str) -> Array:
         """A column with a term's variance in each component. Zero if the term is absent."""
         rows = (
@@ -122,7 +138,7 @@ class Posterior:
     def _factors(self, weights: Array) -> Iterator[tuple[Array, Array]]:
         """For each component, L and R such that the covariance of the sums is L R'."""
         for component, hessian in zip(self._components, self._hessians, strict=True):
-            spread = weights @ component.offsets.T
+            spread = weights @ np.vstack([component.offsets, self._shifts]).T
             yield (
                 np.hstack([hessian.covariance_with(weights), spread]),
                 np.hstack([weights, spread]),
@@ -185,20 +201,18 @@ class Posterior:
     @property
     def scatter(self) -> Scatter:
         """How far the cells stray from the fit."""
-        data, residual = self.problem.data, self.variances.get(RESIDUAL, 1.0)
+        data = self.problem.data
         df = len(data.grid) - self._used - max(len(data.grid.groups), 1)
-        return Scatter.about(data.cell_family, self.cell_means, df, residual)
+        return Scatter.about(data.cell_family, self.cell_means, df, self.dispersion)
 
     @property
-    def scatter_of_rows(self) -> Scatter:
-        """The same for counts, by pattern of covariates within the cells."""
-        family, (rows, fixed) = self.problem.data.family, self.problem.fixed.matrix.shape
-        return Scatter.about(family, family.mean(self.eta), rows - self._used - fixed)
+    def dispersion(self) -> float:
+        """The residual variance, or the dispersion that the model allows the counts."""
+        return self.variances.get(RESIDUAL, self.problem.terms.dispersion)
 
     def residuals(self) -> dict[str, Array]:
         """The deviance and Pearson residuals of each cell."""
         cells, mean = self.problem.data.cell_family, self.cell_means
-        dispersion = self.variances.get(RESIDUAL, 1.0)
-        deviance = cells.deviances(cells.link(mean)).clip(0) / dispersion
-        pearson = cells.pearson(mean) / np.sqrt(dispersion)
+        deviance = cells.deviances(cells.link(mean)).clip(0) / self.dispersion
+        pearson = cells.pearson(mean) / np.sqrt(self.dispersion)
         return {"deviance": np.sign(pearson) * np.sqrt(deviance), "pearson": pearson}

@@ -1,7 +1,7 @@
 """What the user asked to fit, checked against the table and turned into a mixed model."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal, get_args
 
@@ -48,6 +48,8 @@ class Terms:
     overdispersion: bool
     by_group: tuple[Factor, ...]
     covariates: str | None
+    dispersion: float = 1.0  # of counts, within a cell
+    automatic: bool = field(default=False, compare=False)  # the table decided on overdispersion
 
     @property
     def letters(self) -> str:
@@ -92,7 +94,8 @@ class Problem:
         built = [build_term(data.grid, name, terms.prior) for name in terms.random]
         large = terms.interaction and class_count(data.grid, INTERACTION) > DENSE_PAIRS
         kind = KalmanModel if large else Model
-        return kind(data.family, built, self.fixed.matrix, data.cell, terms.overdispersion)
+        options = terms.overdispersion, terms.dispersion
+        return kind(data.family, built, self.fixed.matrix, data.cell, *options)
 
     def seesaws(self) -> list[dict[int, Array]]:
         """The changes in b that tilt the effects by one unit a year and leave eta as it is."""
@@ -153,7 +156,7 @@ class Problem:
         if pairs > (most := min(MAX_PAIRS, MAX_LINKS // max(others, 1))):
             raise InputError(
                 f"The interaction has {pairs:,} effects (ages × periods), and the limit for this "
-                f"model is {most:,}. Use wider classes, or overdispersion=True, which has no limit."
+                f"model is {most:,}. Use wider classes, or leave it out."
             )
 
     def _check_residual(self) -> None:

@@ -91,7 +91,7 @@ def contrasts(count: int) -> Array:
 def build_term(grid: LexisGrid, name: str, prior: str) -> Term:
     """The term with this name: a factor, the interaction, or the groups' departures."""
     if name == INTERACTION:
-        cells = grid.incidence("period").paired(grid.incidence("age"))
+        cells = grid.incidence("period").paired(grid.span_shares.take(grid.age))
         bases = walk_basis(grid.periods), walk_basis(grid.ages)
         term = Interaction(name, cells, None, *bases, grid.periods.steps)
         if not grid.ages_change:

@@ -13,7 +13,7 @@ from cohortnb.apc.cells.grid import Observations
 from cohortnb.apc.engine.intervals.normal_mixtures import Margins
 from cohortnb.apc.engine.model import RESIDUAL
 from cohortnb.apc.engine.problem import ModelName, Prior, Problem
-from cohortnb.apc.fitting import pose
+from cohortnb.apc.fitting import Automatic, allowing_for, pose
 from cohortnb.apc.projections.backtest_result import FORECAST, Backtest, MethodTest, try_method
 from cohortnb.apc.projections.methods import METHODS
 from cohortnb.apc.results.forecasts import predict
@@ -35,7 +35,7 @@ def backtest(
     drift: bool = False,
     prior: Prior = "bapc",
     interaction: bool = False,
-    overdispersion: bool = False,
+    overdispersion: Automatic = "auto",
     by_group: bool | str = False,
     covariates: bool | str = True,
     variances: dict[str, float] | None = None,
@@ -98,16 +98,18 @@ def backtest(
         {} if method == "forecast" else {method: try_method(past, future, method, level)}
     )
     with one_thread():
-        whole = pose(table, model, prior, interaction, overdispersion, by_group, covariates)
+        whole = pose(table, model, prior, interaction, by_group, covariates)
         fixed = whole.fixed.take(early)
         if np.linalg.matrix_rank(fixed.matrix) < fixed.matrix.shape[1]:
             raise InputError(
                 "A group or a covariate's level occurs only in the held-back periods, so it "
                 "cannot be estimated. Hold back fewer periods, or leave it out."
             )
+        known_table = CohortTable(past, table.notes)
         problem = Problem(past, whole.terms, fixed)
+        problem = allowing_for(overdispersion, known_table, problem, variances)
         held = problem.held({} if variances is None else variances)
-        fit = solve(CohortTable(past, table.notes), problem, held, level, intervals)
+        fit = solve(known_table, problem, held, level, intervals)
     by_row = predict(fit._posterior, future.rows, whole.fixed.matrix[~early], drift)
 
     cells = future.cell_family

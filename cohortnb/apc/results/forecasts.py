@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cohortnb.apc.cells.age_spans import overlaps
-from cohortnb.apc.cells.classes import Array, Classes, cohort_classes, cohort_shares
+from cohortnb.apc.cells.classes import Array, Classes, cohort_classes
 from cohortnb.apc.cells.grid import LexisGrid, Observations
 from cohortnb.apc.engine.intervals.estimates import slope_weights
 from cohortnb.apc.engine.intervals.normal_mixtures import Margins
@@ -198,7 +198,7 @@ def _continued(
     grid, walk = posterior.problem.data.grid, posterior.problem.terms.prior == "bapc"
     if name == INTERACTION:  # a walk over periods, whose steps are each a walk over ages
         by_period, unknown = _factor(grid, "period", cells, True, drift)
-        ages = cells.incidence("age").dense()
+        ages = grid.span_shares.take(cells.age).dense()
         spread = ((grid.span_shares.dense() @ walk_basis(grid.ages)) ** 2).sum(axis=1)
         return _row_kron(by_period, ages), unknown * spread[cells.age]
     by_class, unknown = _factor(grid, name.removeprefix(GROUP), cells, walk, drift)
@@ -221,7 +221,7 @@ def _factor(
         last = max(cells.births[1].max(), past.upper[-1])
         cohorts = cohort_classes(past.lower[0], last, past.widths[0])
         future = cohorts.midpoints[len(past) :]
-        x = cohort_shares(*cells.births, cohorts).dense()
+        x = cells.shares_in(cohorts).dense()
     carried, unknown = continuation(past, future, walk, drift)
     return x @ carried, ((x @ unknown) * x).sum(axis=1)
 

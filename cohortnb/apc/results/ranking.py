@@ -8,7 +8,7 @@ import pandas as pd
 
 from cohortnb.apc.plots import effect_plots
 from cohortnb.apc.results.result import Fit
-from cohortnb.apc.results.summary import FROM_THE_PRIOR, overdispersion
+from cohortnb.apc.results.summary import FROM_THE_PRIOR, misfit, overdispersion
 from cohortnb.common.exports.result import Result
 from cohortnb.common.report import Report, Table
 from cohortnb.common.wording import listing, number
@@ -69,7 +69,8 @@ class Ranking(Result):
         notes = list(self.best.table.notes)
         if failed := [name for name, fit in self.fits.items() if not fit.converged]:
             notes.append(f"{listing(failed, 8)} did not converge, and so cannot be ranked.")
-        notes += [note.replace("The fit", "The best fit") for note in overdispersion(self.best)]
+        notes += overdispersion(self.best)
+        notes += [note.replace("The fit", "The best fit") for note in misfit(self.best)]
         if self.best.model == "APC":
             notes.append(FROM_THE_PRIOR)
         return tuple(notes)

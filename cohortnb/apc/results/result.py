@@ -3,7 +3,6 @@
 import warnings
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from itertools import count
 from typing import TYPE_CHECKING, Any, Literal, cast, get_args
 
 import numpy as np
@@ -17,7 +16,6 @@ from cohortnb.apc.engine.laplace import find_mode
 from cohortnb.apc.engine.posterior import Posterior
 from cohortnb.apc.engine.problem import ModelName, Problem
 from cohortnb.apc.engine.terms import GROUP, INTERACTION
-from cohortnb.apc.engine.variances.search import Search
 from cohortnb.apc.plots import effect_plots, table_plots
 from cohortnb.apc.results import summary
 from cohortnb.apc.results.forecasts import Forecast, forecast
@@ -26,7 +24,6 @@ from cohortnb.apc.table import CohortTable
 from cohortnb.common import arguments
 from cohortnb.common.exports.result import statistics
 from cohortnb.common.plotting import Panels
-from cohortnb.common.progress import progress
 from cohortnb.common.report import Report, Table
 from cohortnb.common.threads import one_thread
 from cohortnb.common.wording import significant
@@ -50,18 +47,25 @@ class Fit(ThreeEffects):
         The data that were fitted.
     level
         The coverage of the intervals.
-    converged
-        Whether the search reached a maximum.
     """
 
     table: CohortTable
     level: float
-    converged: bool
     _posterior: Posterior
     _held: tuple[str, ...]
 
     def __getstate__(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    @property
+    def converged(self) -> bool:
+        """Whether the search reached a maximum."""
+        return self._posterior.converged
+
+    @property
+    def overdispersion(self) -> bool:
+        """Whether the model has an effect for each cell."""
+        return self._posterior.problem.terms.overdispersion
 
     @property
     def model(self) -> ModelName:
@@ -97,7 +101,8 @@ class Fit(ThreeEffects):
     @property
     def h(self) -> int:
         """The number of variances and fixed effects. A variance counts even if it was fixed."""
-        return len(self._posterior.variances) + self._posterior.problem.fixed.matrix.shape[1]
+        problem = self._posterior.problem
+        return len(self.variances) + (problem.terms.dispersion > 1) + problem.fixed.matrix.shape[1]
 
     @property
     def abic(self) -> float:
@@ -299,6 +304,7 @@ class Fit(ThreeEffects):
             "log_likelihood",
             "h",
             "deviance",
+            "overdispersion",
             "dispersion",
             "intervals",
             "converged",
@@ -333,23 +339,24 @@ def solve(
     start: Array | None = None,
 ) -> Fit:
     """Search for the variances that are not held, or with a ``start`` only find the mode."""
-    model, intervals = problem.model, arguments.choice(intervals, "intervals", get_args(Intervals))
+    intervals = arguments.choice(intervals, "intervals", get_args(Intervals))
     try:
-        if start is None:
-            steps = iter(progress(count(), f"Fitting {problem.terms.letters}"))
-            mode, converged = Search(model, held, steps.__next__).run(problem.seesaws())
-        else:
+        if start is not None:
+            model = problem.model
             variances = np.array([held[name] for name in model.names])
             start = np.where(model.membership @ (variances[: len(model.sizes)] == 0), 0.0, start)
             mode = find_mode(model, variances, start)
-            converged = mode.converged
+            posterior = Posterior.at(problem, mode, mode.converged)
+        else:
+            made = problem.terms.automatic and not held and table._overdispersion.fit_of(problem)
+            posterior = made or Posterior.search(problem, held)
     except np.linalg.LinAlgError:
         mend = "Fix smaller variances." if held else "Look for wild values, or rescale the data."
         raise InputError(
             f"The model {problem.terms.letters} is numerically singular on this table. {mend}"
         ) from None
-    if not converged:
+    if not posterior.converged:
         message = f"The fit of {problem.terms.letters} {summary.NOT_CONVERGED}"
         warnings.warn(message, ConvergenceWarning, stacklevel=3)
-    uncertain = tuple(n for n in model.names if n not in held and intervals == "marginal")
-    return Fit(table, level, bool(converged), Posterior.at(problem, mode, uncertain), tuple(held))
+    uncertain = tuple(n for n in posterior.variances if n not in held and intervals == "marginal")
+    return Fit(table, level, replace(posterior, uncertain=uncertain), tuple(held))

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cohortnb.apc.cells.classes import FACTORS
-from cohortnb.apc.cells.families import Gaussian, Poisson
+from cohortnb.apc.cells.families import Gaussian
 from cohortnb.apc.engine.model import RESIDUAL
 from cohortnb.common.intervals import decimals_for
 from cohortnb.common.report import Report, Table
@@ -25,6 +25,9 @@ CONDITIONAL = (
     "The intervals take the estimated variances as known, as the paper's do, and can be far too "
     'narrow. Leave out intervals="conditional" to allow for them.'
 )
+NOT_OVERDISPERSED = (
+    "ABIC finds no overdispersion in the table, so the cells have no effects of their own."
+)
 FROM_THE_PRIOR = (
     "The split of the linear trend between age, period and cohort comes from the prior, not the "
     "data. The data fix only the curved parts and the sums of slopes age + period and period + "
@@ -38,27 +41,39 @@ def variance_text(value: float) -> str:
 
 
 def overdispersion(fit: Fit) -> list[str]:
-    """A note if the data vary more than the model allows."""
+    """What was done about overdispersion, if anything."""
+    problem, found = fit._posterior.problem, []
+    terms, family = problem.terms, problem.data.family
+    if terms.automatic and terms.overdispersion:
+        found.append(
+            "The table is overdispersed, so every model of it has an effect for each cell. That "
+            f"lowers the ABIC of its APC model by {number(fit.table._overdispersion.gain, 1)}. "
+            "overdispersion=False gives the paper's model."
+        )
+    if terms.dispersion > 1:
+        found.append(
+            f"Within a cell, the counts have {number(terms.dispersion, 2)} times the {family.name} "
+            "variance. The likelihood is scaled to allow for that, and h counts the scale."
+        )
+    return found
+
+
+def misfit(fit: Fit) -> list[str]:
+    """A note if the cells stray too far from the model that the user chose."""
     posterior = fit._posterior
     data, terms = posterior.problem.data, posterior.problem.terms
     means_alone = isinstance(data.family, Gaussian) and data.family.count == len(data.grid)
-    if not (terms.overdispersion or means_alone) and (cells := posterior.scatter).is_excessive:
-        lacking = ["a further factor"] * (len(terms.factors) < 3)
-        lacking += ["by_group=True"] * (len(data.grid.groups) > 1 and not terms.by_group)
-        first = f", unless {listing(lacking, last='or')} mends it" * bool(lacking)
-        return [
-            f"The fit is overdispersed by a factor of {cells.ratio:,.1f} ({cells}), so its "
-            "intervals are too narrow and ABIC favours needless terms. Fit with "
-            f"overdispersion=True{first}."
-        ]
-    has_patterns = isinstance(data.family, Poisson) and len(data.cell) > len(data.grid)
-    if has_patterns and (rows := posterior.scatter_of_rows).is_excessive:
-        return [
-            f"The fit is overdispersed within its cells by a factor of {rows.ratio:,.1f} ({rows}), "
-            "so the covariates' intervals are too narrow. An effect for each cell cannot mend "
-            "that; apc.classical scales its errors for it."
-        ]
-    return []
+    is_checked = terms.automatic and len(terms.factors) == 3 and not fit._held
+    if terms.overdispersion or means_alone or is_checked:
+        return []
+    if not (cells := posterior.scatter).is_excessive:
+        return []
+    lacking = ["a further factor"] * (len(terms.factors) < 3)
+    lacking += ["by_group=True"] * (len(data.grid.groups) > 1 and not terms.by_group)
+    return [
+        f"The fit is overdispersed by a factor of {cells.ratio:,.1f} ({cells}), so its intervals "
+        f"are too narrow. Try {listing([*lacking, 'overdispersion=True'], last='or')}."
+    ]
 
 
 def notes(fit: Fit) -> list[str]:
@@ -67,7 +82,7 @@ def notes(fit: Fit) -> list[str]:
     problem, found = posterior.problem, []
     if not fit.converged:
         found.append(f"The fit {NOT_CONVERGED}")
-    found += overdispersion(fit)
+    found += overdispersion(fit) + misfit(fit)
     if held:
         found.append(f"The variance of {listing(held, 9)} was fixed, and still counts in h.")
     if zero := [n for n, v in posterior.variances.items() if v == 0 and n not in held]:
@@ -102,6 +117,8 @@ def report(fit: Fit) -> Report:
         f"ABIC {number(fit.abic)} = {number(-2 * fit.log_likelihood)} + 2 × {fit.h}, for a "
         f"{family.name} outcome in {fit.table.shape[0]} ages × {fit.table.shape[1]} periods."
     ]
+    if fit._posterior.problem.terms.automatic and not fit.overdispersion:
+        parts.append(NOT_OVERDISPERSED)
     if fit.variances:
         terms = pd.DataFrame({"variance": pd.Series(fit.variances).map(variance_text)})
         factors = [factor for factor in FACTORS if factor in fit.variances]

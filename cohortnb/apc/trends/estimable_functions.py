@@ -132,12 +132,6 @@ def _on_the_table(data: Observations, layout: Layout, estimator: Estimator) -> l
             f"The cohorts are {cohorts.widths[0]:g} years wide here, since periods this far apart "
             "cannot tell narrower ones from the ages. The table's cohort_width= sets another width."
         )
-    if (layout.x["age"].share < 1).any():
-        notes.append(
-            "A wide age class is fitted as the mean of its finest ones on the log scale. Where the "
-            "classes change, the error in that passes for a trend, and can move the drifts by more "
-            "than their intervals. Compare with one set of classes, from regrouped(age_width=)."
-        )
     complete = len(grid) == len(grid.ages) * len(grid.periods) * max(len(grid.groups), 1)
     if estimator == "nci" and not (complete and grid.is_standard):
         notes.append(

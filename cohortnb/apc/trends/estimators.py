@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from math import inf
 from typing import Literal
 
@@ -52,10 +52,9 @@ def fit_group(
     if estimator == "nci":
         fit, scale, notes = _least_squares(data, layout)
     else:
-        fit, notes = _fit(data.family, layout), []
+        fit, notes = _fit(data.family, layout, data.grid.errors), []
         scale = dispersion_of(data.family, scatter_about(data, fit, 0), dispersion)
-    joint = Joint.normal(fit.estimate.values, fit.estimate.joint.covariance * scale.value, scale.df)
-    estimate, kept = replace(fit.estimate, joint=joint), layout.take(fit.rows)
+    estimate, kept = fit.scaled(scale.value, scale.df), layout.take(fit.rows)
     if not _has_slopes(kept):
         return None
     cells = kept.take(_linked(kept, fit))
@@ -74,8 +73,8 @@ def fit_group(
     return GroupFit(estimate, contrasts, scale, fit.converged, (*scale.notes, *notes))
 
 
-def _fit(family: Family, layout: Layout) -> Glm:
-    return fit_glm(family, np.ones((len(family.size), 1)), list(layout.x.values()))
+def _fit(family: Family, layout: Layout, errors: Array) -> Glm:
+    return fit_glm(family, np.ones((len(family.size), 1)), list(layout.x.values()), errors)
 
 
 def _has_slopes(layout: Layout) -> bool:
@@ -104,7 +103,7 @@ def _least_squares(data: Observations, layout: Layout) -> tuple[Glm, Dispersion,
     """The NCI's estimator: least squares on the log rates, weighted by the counts."""
     zero = data.family.observed == 0
     events = np.where(zero, FOR_ZERO, data.family.total)
-    fit = _fit(Gaussian(np.log(events / data.family.size), events), layout)
+    fit = _fit(Gaussian(np.log(events / data.family.size), events), layout, data.grid.errors)
     if (df := len(events) - fit.rank) < 1:
         plain = dispersion_of(data.family, scatter_about(data, fit, 0), None)
         return fit, plain, _on_zeros(data, layout, zero)

@@ -7,7 +7,7 @@ from typing import Any
 
 from cohortnb import apc
 from cohortnb.apc.cells.classes import FACTORS
-from cohortnb.apc.results.summary import overdispersion
+from cohortnb.apc.results.summary import misfit
 from cohortnb.common.report import Report, Table
 from cohortnb.common.wording import number
 from cohortnb.widgets.apc import views
@@ -20,7 +20,7 @@ from cohortnb.widgets.base.shown_code import call
 
 BEST = "Best by ABIC"
 MODELS = [BEST, *apc.MODELS]
-OPTION = "overdispersion=True"
+CELL_EFFECTS = [("If ABIC finds it", "auto"), ("Yes", True), ("No", False)]
 
 
 @dataclass
@@ -72,8 +72,8 @@ class Modelled(Analysis):
             f: VarianceSlider(f"{f.capitalize()} variance") for f in FACTORS
         }
         self._reset = controls.button("Back to the optimum", reset)
+        self._overdispersion = controls.dropdown("Overdispersion", CELL_EFFECTS, "auto", 130)
         self._extras = {
-            "overdispersion": controls.checkbox("Overdispersion"),
             "interaction": controls.checkbox("Age × period"),
             "by_group": controls.checkbox("Groups differ"),
         }
@@ -81,14 +81,20 @@ class Modelled(Analysis):
         self._beside = controls.checkbox("BAPC beside HAPC", beside)
         self._common = controls.checkbox("Common scale", common)
         self.controls = [self._prior, self._model, self._horizon, self._drift]
-        self.boxes = [self._known, *self._extras.values()]
+        self.boxes = [self._overdispersion, self._known, *self._extras.values()]
         self.turning = {
             FORECAST: [self._horizon, self._drift],
             EFFECTS: [self._beside, self._common],
         }
         self.rows = [
             controls.row(*self.sliders.values(), self._reset),
-            controls.row(*self._extras.values(), self._known, self._beside, self._common),
+            controls.row(
+                self._overdispersion,
+                *self._extras.values(),
+                self._known,
+                self._beside,
+                self._common,
+            ),
         ]
         self._fits: Any = None
         self._shown: Any = None
@@ -101,6 +107,8 @@ class Modelled(Analysis):
 
     def compute(self, table: apc.CohortTable) -> apc.Fit:
         extras: dict[str, Any] = {name: True for name, box in self._extras.items() if box.value}
+        if self._overdispersion.value != "auto":
+            extras["overdispersion"] = self._overdispersion.value
         if self._known.value:
             extras["intervals"] = "conditional"
         wanted = _Fits(table, self._model.value, {"prior": self._prior.value, **extras})
@@ -168,8 +176,7 @@ class Modelled(Analysis):
         return line if result.converged else f"{line} (did not converge)"
 
     def doubts(self, result: apc.Fit) -> Sequence[str]:
-        notes = overdispersion(self._fits.optimum)
-        return [note.replace(OPTION, f'{OPTION} (tick "Overdispersion")') for note in notes]
+        return misfit(self._fits.optimum)
 
     def code(self, result: apc.Fit) -> list[str]:
         fits, view = self._fits, self._view.value

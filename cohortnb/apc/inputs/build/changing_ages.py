@@ -12,10 +12,9 @@ import numpy as np
 import pandas as pd
 
 from cohortnb.apc.cells.age_spans import overlaps
-from cohortnb.apc.cells.classes import Array, Classes
+from cohortnb.apc.cells.classes import Array
 from cohortnb.apc.cells.grid import LexisGrid
 from cohortnb.common.frames.class_labels import Interval, parse_classes, read_labels
-from cohortnb.common.input_warnings import WarningNote
 from cohortnb.common.wording import listing
 from cohortnb.errors import InputError
 
@@ -96,14 +95,7 @@ def _open_note(classes: list[Interval], reach: str, cut: float) -> str:
     ordered = sorted(classes, key=lambda c: (c, c.label))
     names = listing(dict.fromkeys(repr(c.label) for c in ordered))
     subject = f"class {names} is" if len(set(classes)) == 1 else f"classes {names} are"
-    note = f"The open age {subject} taken to {reach}, one class beyond {cut:g}."
-    if all(cut in (c.lower, c.upper) for c in classes):
-        return note
-    return WarningNote(
-        f"{note} Every year of age in an open class counts equally, however few people it has, "
-        "which can bias the effects and drifts where that class changes. Compare with a "
-        "fit that has one open class throughout, from regrouped(age_width=)."
-    )
+    return f"The open age {subject} taken to {reach}, one class beyond {cut:g}."
 
 
 def refuse_overlaps(rows: LexisGrid, mend: str) -> None:
@@ -136,8 +128,7 @@ def unseparated_ages(grid: LexisGrid) -> list[str]:
     indirect = ~(x == 1).any(axis=0) & ~unfixed
     kinds = {
         "so their effects come from a convention, and what depends on them is missing": unfixed,
-        "so their effects are differences of averages, in which any misfit builds up and can "
-        "zigzag beyond the intervals": indirect,
+        "so their effects are differences of averages, which are imprecise": indirect,
     }
     return [
         f"No cell has the ages {listing(labels[which])} on their own, {text}."
@@ -159,22 +150,6 @@ def change_notes(rows: LexisGrid) -> list[str]:
         f"{CHANGE} between {'groups' if within else 'periods'}. The age effects are those of the "
         f"{len(rows.ages)} finest classes, {rows.ages.labels[0]} to {rows.ages.labels[-1]}. The "
         f"cells of {listing([rows.spans.labels[i] for i in wide], 4)}, in "
-        f"{listing([rows.periods.labels[p] for p in periods], 4)}, are shared among those by "
-        "their years of age.",
-        *_staggered(rows.spans),
-    ]
-
-
-def _staggered(spans: Classes) -> list[WarningNote]:
-    """Classes that cut across one another pass any misfit on from each finest class to the next."""
-    later = np.less.outer(spans.lower, spans.lower) & np.less.outer(spans.upper, spans.upper)
-    if not len(pairs := np.argwhere(later & overlaps(spans, spans))):
-        return []
-    one, other = (spans.labels[i] for i in pairs[0])
-    return [
-        WarningNote(
-            f"{CHANGE} so that some cut across others, as {one} and {other} do. The effects of the "
-            "finest classes can then zigzag, by more than their intervals allow: read them as "
-            "averages over the table's own classes."
-        )
+        f"{listing([rows.periods.labels[p] for p in periods], 4)}, count as the mean of "
+        "those classes, weighted by an estimate of their people."
     ]
