@@ -15,16 +15,12 @@ cell. The walk first has a free level, and is then held to a sum of zero, as in 
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
-from scipy.linalg import lapack
 
 from cohortnb.apc.cells.classes import Array
-from cohortnb.apc.engine.model import cholesky
-
-
-def _solve(factor: Array, v: Array) -> Array:
-    """The inverse of the matrix that has this Cholesky factor, times v."""
-    return lapack.dpotrs(factor, v, lower=True)[0]
+from cohortnb.apc.engine.model import cholesky, inverse_of
 
 
 class KalmanSmoother:
@@ -37,46 +33,58 @@ class KalmanSmoother:
         self._B_A, self._root_gaps = B_A, np.sqrt(gaps)[:, None, None]
         self._q = sigma2 * gaps
         E = np.eye(B_A.shape[1])
-        self._S = [B_A.T * w[0] @ B_A]
-        self._L = []  # L_j L_j' = E + q_j S_j
+        self._S, self._M, pivots = [], [], []  # M_j is the inverse of E + q_j S_j
+        S = B_A.T * w[0] @ B_A
         for q_j, w_next in zip(self._q, w[1:], strict=True):
-            self._L.append(cholesky(E + q_j * self._S[-1]))
-            predicted = _solve(self._L[-1], self._S[-1])
-            self._S.append((predicted + predicted.T) / 2 + B_A.T * w_next @ B_A)
-        self._L_last = cholesky(self._S.pop())
+            self._S.append(S)
+            self._M.append(_inverse(E + q_j * S, pivots))
+            predicted = self._M[-1] @ S
+            S = (predicted + predicted.T) / 2 + B_A.T * w_next @ B_A
+        self._last = _inverse(S, pivots)
 
-        # The covariances of each c_j, and of each delta_j, with the sum of the walk.
-        self._cov_c_sum, self._cov_delta_sum = self._smooth(np.array([E] * len(w)))
-        self._L_sum = cholesky(self._cov_c_sum.sum(axis=0))
-        pivots = [factor.diagonal() for factor in [*self._L, self._L_last, self._L_sum]]
+        # The covariances of each c_j with the sum of the walk, and the precision of that sum.
+        self._with_sum = self._free(np.array([E] * len(w)))
+        self._of_sum = _inverse(self._with_sum[0].sum(axis=0), pivots)
         scale = len(gaps) * np.log(sigma2) + 2 * np.log(len(w))
         self.log_determinant = 2 * np.log(pivots).sum() - len(E) * scale
 
-    def _smooth(self, c: Array) -> tuple[Array, Array]:
+    def _free(self, c: Array) -> tuple[Array, Array]:
         """Turn right-hand sides, in place, into the walk c with a free level. Also its delta."""
         delta = np.empty_like(c[1:])
-        for j, L_j in enumerate(self._L):
-            c[j + 1] += _solve(L_j, c[j])
-        c[-1] = _solve(self._L_last, c[-1])
+        for j, M_j in enumerate(self._M):
+            c[j + 1] += M_j @ c[j]
+        c[-1] = self._last @ c[-1]
         for j in reversed(range(len(delta))):
-            residual = c[j] - self._S[j] @ c[j + 1]
-            np.multiply(_solve(self._L[j], residual), self._q[j], out=delta[j])
+            np.matmul(self._q[j] * self._M[j], c[j] - self._S[j] @ c[j + 1], out=delta[j])
             np.add(c[j + 1], delta[j], out=c[j])
         return c, delta
 
+    def smooth(self, by_period: Array) -> Array:
+        """The inverse times each column of (B_P ⊗ E)' v, given v by period. It spoils v."""
+        c, delta = self._free(by_period)
+        pull = self._of_sum @ c.sum(axis=0)
+        for step, with_sum, root in zip(delta, self._with_sum[1], self._root_gaps, strict=True):
+            step -= with_sum @ pull
+            step /= root
+        return delta.reshape(-1, delta.shape[2])
+
     def solve(self, v: Array) -> Array:
         """The inverse times a vector, or times each column of a matrix."""
-        by_step = v.reshape(len(self._q), len(self._L_last), -1) / self._root_gaps
-        c, delta = self._smooth(np.diff(by_step, axis=0, prepend=0, append=0))
-        delta -= self._cov_delta_sum @ _solve(self._L_sum, c.sum(axis=0))
-        delta /= self._root_gaps
-        return delta.reshape(v.shape)
+        by_step = v.reshape(len(self._q), len(self._last), -1) / self._root_gaps
+        return self.smooth(np.diff(by_step, axis=0, prepend=0, append=0)).reshape(v.shape)
 
+    @cached_property
     def variances(self) -> Array:
         """The diagonal of Z times the inverse times Z', by period and then age."""
-        E = np.eye(len(self._L_last))
-        free = [_solve(self._L_last, E)]  # Var(c_j), from the last period back
-        for L_j, q_j in zip(self._L[::-1], self._q[::-1], strict=True):
-            free.append(_solve(L_j, q_j * E + _solve(L_j, free[-1]).T))
-        given_sum = np.array(free[::-1]) - [u @ _solve(self._L_sum, u.T) for u in self._cov_c_sum]
+        free = [self._last]  # Var(c_j), from the last period back
+        for M_j, q_j in zip(self._M[::-1], self._q[::-1], strict=True):
+            free.append(q_j * M_j + M_j @ free[-1] @ M_j)
+        given_sum = np.array(free[::-1]) - [u @ self._of_sum @ u.T for u in self._with_sum[0]]
         return ((self._B_A @ given_sum) * self._B_A).sum(axis=2).ravel()
+
+
+def _inverse(matrix: Array, pivots: list[Array]) -> Array:
+    """The inverse of a matrix, which is spoilt. The diagonal of its factor joins ``pivots``."""
+    factor = cholesky(matrix)
+    pivots.append(factor.diagonal().copy())
+    return inverse_of(factor)

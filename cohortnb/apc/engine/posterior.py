@@ -152,7 +152,8 @@ class Posterior:
     def large_term(self, name: str) -> Margins:
         """The same, one by one."""
         count = class_count(self.problem.data.grid, name)
-        picks = (np.eye(len(block), count, block[0]) for block in self.in_blocks(count))
+        blocks = progress(self.in_blocks(count), "Intervals")
+        picks = (np.eye(len(block), count, block[0]) for block in blocks)
         return Margins.joined(self.marginal(self.loadings(name, pick)) for pick in picks)
 
     def loadings(self, name: str, by_class: Array) -> Array:

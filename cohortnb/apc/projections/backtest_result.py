@@ -175,7 +175,7 @@ class Backtest(Result):
             f"{cells['covered'].sum()} of {len(cells)} held-back cells"
         )
         parts: list[str | Table] = [
-            f"Fitted up to {self._held.last_fitted}{drift}. "
+            f"Fitted up to {self._held.past.periods[-1]}{drift}. "
             f"{'There are no intervals' if np.isnan(self.coverage) else covered}, and the "
             f"deviance is {number(self.deviance, 1)}.",
             self._by_period(),

@@ -3,6 +3,7 @@
 from typing import Literal
 
 from cohortnb.apc.engine.problem import ModelName, Prior
+from cohortnb.apc.fitting import Automatic
 from cohortnb.apc.projections.backtest_result import Backtest
 from cohortnb.apc.projections.held_back import FORECAST, TESTED, HeldBack
 from cohortnb.apc.results.result import Intervals
@@ -20,7 +21,7 @@ def backtest(
     drift: bool | None = None,
     prior: Prior | None = None,
     interaction: bool | None = None,
-    overdispersion: bool | Literal["auto"] | None = None,
+    overdispersion: Automatic | None = None,
     by_group: bool | str | None = None,
     covariates: bool | str | None = None,
     variances: dict[str, float] | None = None,

@@ -64,7 +64,7 @@ def between(x: Array, knots: Array) -> Incidence:
 
 def terms(past: LexisGrid, future: LexisGrid) -> dict[str, Walk]:
     """Every term but the cells' own, for one group."""
-    age, new_age = (np.mean(cells.age_bounds, axis=0) for cells in (past, future))
+    age, new_age = (sparse_rows(*x.incidence("age")) @ x.ages.midpoints for x in (past, future))
     year, new_year = (cells.periods.midpoints[cells.period] for cells in (past, future))
     by_age, years = innovations(past.ages.midpoints, MEMORY["age"]), np.union1d(year, new_year)
     period = _walk(year, new_year, years, "period")

@@ -44,9 +44,9 @@ class HeldBack:
     options: dict[str, Any]
 
     @cached_property
-    def past(self) -> Observations:
-        """The data that are fitted."""
-        return _periods(observations(self.table), 0, self.known)
+    def past(self) -> CohortTable:
+        """The periods that are fitted."""
+        return CohortTable(_periods(observations(self.table), 0, self.known), self.table.notes)
 
     @cached_property
     def future(self) -> Observations:
@@ -54,32 +54,15 @@ class HeldBack:
         return _periods(observations(self.table), self.known, len(self.table.periods))
 
     @property
-    def last_fitted(self) -> str:
-        """The label of the last period that is fitted."""
-        return self.table.periods[self.known - 1]
-
-    @property
     def drift(self) -> bool:
         """Whether the fit's walks go on at their average slopes."""
         return self.options.get("drift", False)
 
     @cached_property
-    def _fixed(self) -> list[Array]:
-        """F of the whole table, in the rows that are fitted and in the others."""
-        whole = fitting.pose(self.table, "G", covariates=self.options.get("covariates", True))
-        early, late = np.split(whole.fixed.matrix, [len(self.past.cell)])
-        if np.linalg.matrix_rank(early) < early.shape[1]:
-            raise InputError(
-                "A group or a covariate's level occurs only in the held-back periods, so it "
-                "cannot be estimated. Hold back fewer periods, or leave it out."
-            )
-        return [early, late]
-
-    @cached_property
     def fit(self) -> Fit:
         """The Bayesian model's fit to the past."""
         options = {name: value for name, value in self.options.items() if name != "drift"}
-        return fitting.fit(CohortTable(self.past, self.table.notes), level=self.level, **options)
+        return fitting.fit(self.past, level=self.level, **options)
 
     def test(self, method: Any) -> MethodTest:
         """Try one of the methods in ``TESTED``."""
@@ -88,7 +71,7 @@ class HeldBack:
     def _projection(self, method: Method) -> MethodTest:
         """The held-back cells' own exposure is the population."""
         grid, cells, level = self.future.grid, self.future.cell_family, self.level
-        found, residual = project_rates(self.past, grid, method), np.ones(1)
+        found, residual = project_rates(observations(self.past), grid, method), np.ones(1)
         if cells.has_dispersion:
             residual = np.array([each["sd of residual"] ** 2 for each in found.details])
             own = residual[np.unique(grid.group, return_inverse=True)[1]]
@@ -101,10 +84,8 @@ class HeldBack:
         return MethodTest(table, found.notes, float(residual.mean()))
 
     def _forecast(self) -> MethodTest:
-        (early, late), future, cells = self._fixed, self.future, self.future.cell_family
-        posterior = self.fit._posterior
-        fixed = late @ np.linalg.lstsq(early, posterior.problem.fixed.matrix)[0]  # as the fit codes
-        by_row = predict(posterior, future.rows, fixed, self.drift)
+        future, cells, fixed = self.future, self.future.cell_family, self._fixed()
+        by_row = predict(self.fit._posterior, future.rows, fixed, self.drift)
         estimate = future.by_cell(cells.mean(by_row.values))
         shifts, sd = (
             np.array([*map(future.by_cell, x)]) for x in (by_row.shifts, by_row.variances**0.5)
@@ -117,6 +98,24 @@ class HeldBack:
         table = self._rows(estimate, cells.mean(eta.limits(self.level)), covered)
         notes = () if self.fit.converged else ("The fit did not converge.",)
         return MethodTest(table, notes, residual)
+
+    def _fixed(self) -> Array:
+        """F in the held-back rows, coded as the fit codes it."""
+        whole = fitting.pose(self.table, "G", covariates=self.options.get("covariates", True))
+        early, late = np.split(whole.fixed.matrix, [-len(self.future.cell)])
+        if np.linalg.matrix_rank(early) < early.shape[1]:
+            raise InputError(
+                "A group or a covariate's level occurs only in the held-back periods, so it "
+                "cannot be estimated. Hold back fewer periods, or leave it out."
+            )
+        own = self.fit._posterior.problem.fixed.matrix
+        coding = np.linalg.lstsq(early, own)[0]
+        if not np.allclose(early @ coding, own, atol=1e-6):
+            raise InputError(
+                "The formula gives another model without the held-back periods. In place of "
+                "center() or scale(), subtract a number."
+            )
+        return late @ coding
 
     def _rows(self, estimate: Array, ends: Array, covered: Any) -> pd.DataFrame:
         cells = self.future.cell_family

@@ -7,6 +7,7 @@ import numpy as np
 from cohortnb.apc.cells.classes import Array
 from cohortnb.apc.cells.families import Family, Poisson
 from cohortnb.apc.cells.grid import LexisGrid
+from cohortnb.common.progress import progress
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +42,7 @@ def counts(
     Each future gets one draw of its counts, and a total is the sum within a future.
     """
     rng, each, totals = np.random.default_rng(0), np.empty((len(cells), 3)), []
-    for own in cells.by_slot():
+    for own in progress(cells.by_slot(), "Counting cases"):
         rates, size = found.futures[:, own].astype(float), sizes[own]
         if isinstance(family, Poisson):
             drawn = rng.poisson((rates * size).clip(max=1e15))

@@ -19,6 +19,7 @@ from cohortnb.apc.plots import forecast_plots
 from cohortnb.apc.plots.table_plots import unit
 from cohortnb.common import arguments
 from cohortnb.common.exports.result import Result
+from cohortnb.common.progress import progress
 from cohortnb.common.report import Report, Table
 from cohortnb.common.threads import one_thread
 from cohortnb.common.wording import significant
@@ -31,7 +32,7 @@ MAX_HORIZON = 100
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Forecast(Result):
-    """The rate, proportion or mean in future cells.
+    """The rate, proportion or mean in future cells, if the prior went on. See also `project`.
 
     The intervals are for the underlying value: they hold the error of the estimates and the
     future steps of the walks, but not the sampling noise of a future count.
@@ -107,7 +108,7 @@ def forecast(posterior: Posterior, horizon: int, drift: bool, level: float, name
     fixed = np.column_stack([data.by_cell(column) for column in posterior.problem.fixed.matrix.T])
     eta = predict(posterior, cells, fixed[repeated], drift)
 
-    notes = [_ASSUMPTIONS[terms.prior, drift]]
+    notes = [_ASSUMPTIONS[terms.prior, drift], _LESSON]
     if data.grid.ages_change:
         notes.append("The age classes change, and those of the latest period are forecast.")
     if terms.covariates:
@@ -141,6 +142,7 @@ def _latest_cells(grid: LexisGrid) -> Array:
     return latest[np.isin(latest, kept)]
 
 
+_LESSON = "This is what the prior alone would do. To predict the future, use apc.project."
 _ASSUMPTIONS = {
     ("bapc", False): "New periods and cohorts equal the last. drift=True continues trends.",
     ("bapc", True): "Periods and cohorts go on at their average slope so far.",
@@ -178,7 +180,7 @@ def continuation(classes: Classes, future: Array, walk: bool, drift: bool) -> tu
 def predict(posterior: Posterior, cells: LexisGrid, fixed: Array, drift: bool) -> Margins:
     """Eta in cells whose periods all follow those of the fit."""
     model, pieces = posterior.problem.model, []
-    for block in posterior.in_blocks(len(cells)):
+    for block in progress(posterior.in_blocks(len(cells)), "Forecasting"):
         weights = np.zeros((len(block), model.gamma.stop))
         weights[:, model.gamma] = fixed[block]
         to_come = posterior.variance_by_component(OVERDISPERSION)

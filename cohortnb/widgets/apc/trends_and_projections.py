@@ -233,7 +233,7 @@ class Backtested(_Plotted):
         each = result.methods["deviance"].items()
         deviances = ", ".join(f"{name} {number(x, 1)}" for name, x in each)
         return (
-            f"fitted up to {result._held.last_fitted}; {NAMES[result.method]} covered "
+            f"fitted up to {result._held.past.periods[-1]}; {NAMES[result.method]} covered "
             f"{result.coverage:.0%} of the cells; deviance (the less, the better): {deviances}"
         )
 

@@ -56,12 +56,18 @@ def effective_size(weights: Array) -> float:
 
 
 def sample(
-    visit: Callable[[Array], tuple[float, Array]], proposals: Sequence[Proposal], enough: float
+    visit: Callable[[Array], tuple[float, Array]],
+    proposals: Sequence[Proposal],
+    enough: float,
+    coarse: Array | None = None,
 ) -> tuple[Array, Array]:
     """Weights that sum to one, and the value at each point, once ``enough`` points count.
 
-    ``visit`` gives the log density at a point, and the value whose average is wanted.
+    ``visit`` gives the log density at a point, and the value whose average is wanted. The
+    coordinates marked ``coarse`` are costly to change. They take only values that are a standard
+    deviation apart, as in the midpoint rule, and points that share them are visited together.
     """
+    spacing = np.min([np.linalg.norm(proposal.root, axis=1) for proposal in proposals], axis=0)
     used: list[tuple[Proposal, int]] = []
     points: list[Array] = []
     visits: list[tuple[float, Array]] = []
@@ -71,6 +77,10 @@ def sample(
             new = proposal.points(sobol_points(len(proposal.centre))[drawn : drawn + count])
             used.append((proposal, count))
             points.extend(new[(new > 0).all(axis=1)])
+        if coarse is not None:
+            batch = points[len(visits) :]
+            batch = [np.where(coarse, (x // spacing + 0.5) * spacing, x) for x in batch]
+            points[len(visits) :] = sorted(batch, key=lambda x: tuple(x[coarse]))
         visits.extend(map(visit, points[len(visits) :]))
         x, logs = np.array(points), np.array([log for log, _ in visits])
         if not np.isfinite(logs.max()):

@@ -15,6 +15,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cohortnb.apc.cells.classes import Array
+from cohortnb.apc.engine.interaction import KalmanModel
 from cohortnb.apc.engine.intervals.importance_sampling import (
     Proposal,
     effective_size,
@@ -30,6 +31,8 @@ _TILT = 0.15  # without it, a variance that the data hardly see doubles an inter
 _POWER = 0.25  # the variances are sampled as fourth roots, whose posterior is roughly normal
 # Up to so many effects: the effective points to visit, and the times to halve them into components.
 _EFFORT = ((200, 90, 4), (500, 50, 3), (1200, 50, 2), (np.inf, 50, 0))
+_SLOW = 1200  # effects
+_NEAR = 2.0  # a costly climb ends with a step that gains about a quarter of this in log density
 _NEGLIGIBLE = 6.0  # a peak whose log mass is this far under the greatest is left out
 
 
@@ -52,6 +55,10 @@ class VariancePosterior:
     def __init__(self, mode: Mode, free: Array, tick: Callable[[], object]) -> None:
         """``tick`` is called at every point, to show progress."""
         self.mode, self.free, self.tick = mode, free, tick
+        model = mode.model
+        self.costly = None  # the variances that take a new Kalman filter, if that is slow
+        if isinstance(model, KalmanModel) and model.gamma.stop > _SLOW:
+            self.costly = model.costly[free]
         self.first = starting_values.first_variances(mode.model)
         spread = np.maximum(self.first, mode.model.family.empirical_eta().var())
         self.scale = _PRIOR_SCALE**2 * np.maximum(spread, mode.variances)[free]  # as a variance
@@ -62,7 +69,7 @@ class VariancePosterior:
         """The mixture, and the effective number of points behind it."""
         effects = self.mode.model.gamma.stop
         enough, halvings = next(effort for most, *effort in _EFFORT if effects <= most)
-        weights, values = sample(self._visit, self._proposals(seesaws), enough)
+        weights, values = sample(self._visit, self._proposals(seesaws), enough, self.costly)
         modes, deviations = values[:, :effects], values[:, effects:]
         components = []
         for share in equal_shares(weights, np.log(deviations), int(halvings)):
@@ -118,7 +125,10 @@ class VariancePosterior:
             derivatives = differentiate(mode)
             edf = derivatives.edf[self.free].clip(1e-12)
             penalty = (edf - derivatives.gradient[self.free]).clip(0)
-            v = v * (penalty + 1 - _TILT) / (edf + 2 * v / (self.scale + v))
+            change = (penalty + 1 - _TILT) / (edf + 2 * v / (self.scale + v))
+            v = v * change
+            if self.costly is not None and (edf + 1) @ np.log(change) ** 2 < _NEAR:
+                break
         average = (derivatives.expected + derivatives.observed)[self.free][:, self.free] / 2
         information = (average + np.eye(len(v))) / 2
         root = _POWER * (v**_POWER)[:, None] * np.linalg.cholesky(np.linalg.inv(information))
