@@ -11,13 +11,14 @@ from cohortnb.apc.cells.families import Family, Gaussian
 from cohortnb.apc.cells.grid import LexisGrid
 from cohortnb.apc.engine.markov import MarkovHessian, MarkovModel
 from cohortnb.apc.engine.terms import Term
-from cohortnb.apc.projections.fading_trends_model import TYPICAL, Walk, terms
+from cohortnb.apc.projections.fading_trends_model import TYPICAL, TYPICAL_OF_MEANS, Walk, terms
 from cohortnb.apc.projections.fading_variances import VariancesOfTrends
 from cohortnb.apc.projections.projected_rates import ProjectedRates
 from cohortnb.common.progress import progress
 
 _PARTS, _DRAWS = 100, 40  # sets of variances, and futures from each
 _HIGHEST = 80  # of a log rate: its exponential is still a finite single-precision number
+_ROUGH = 0.3**2  # a variance far above any typical one
 _LOGISTIC = np.pi / 3**0.5  # the standard deviation of the variable behind a log odds
 
 
@@ -45,18 +46,18 @@ def _project(past: LexisGrid, family: Family, future: LexisGrid) -> ProjectedRat
     carried, to_come = zip(*(walk.ahead() for walk in walks.values()), strict=True)
     carry = np.hstack([*carried, np.ones((len(future), 1))])
     model = _model(past, family, walks, carry.any(axis=0))
-    carry, names = carry[:, model.kept], [*walks, "cell"]
+    carry = carry[:, model.kept]
 
     def expected(theta: Array) -> Array:
         return np.append(model.z.effects(theta[model.b]), theta[model.gamma])[model.kept]
 
-    typical = start = np.array([TYPICAL[name] for name in names]) ** 2
-    if isinstance(family, Gaussian):
-        names.append("residual")
-        start = np.append(typical, family.scatter / family.count or 0.1 * family.size.mean())
-    posterior = VariancesOfTrends(model, typical, iter(progress(count(), "Projecting")).__next__)
-    peak, curvature = posterior.peak(start)
-    weights, log_v, modes, enough = posterior.sample(peak, curvature)
+    names = [*walks, "cell", *["residual"] * family.has_dispersion]
+    typical = TYPICAL_OF_MEANS if family.has_dispersion else TYPICAL
+    posterior = VariancesOfTrends(
+        model, np.array([*typical.values()]) ** 2, iter(progress(count(), "Projecting")).__next__
+    )
+    peaks = posterior.peaks(_starts(family, posterior.typical))
+    (weights, log_v, modes, enough), peak = posterior.sample(peaks), peaks[0].mode
 
     highest = np.inf if family.has_dispersion else _HIGHEST
     futures, order = [], log_v[:, names.index("period")].argsort()  # it weighs most on the future
@@ -79,6 +80,15 @@ def _project(past: LexisGrid, family: Family, future: LexisGrid) -> ProjectedRat
     return ProjectedRates(
         family.mean(fitted), family.mean(estimate), np.vstack(futures), converged, [details]
     )
+
+
+def _starts(family: Family, typical: Array) -> list[Array]:
+    """A rough table can be put down to the walks, or else to the shocks and the cells' effects."""
+    starts = [typical, np.append(typical[:-2], [_ROUGH, _ROUGH])]
+    if not isinstance(family, Gaussian):
+        return starts
+    residual = family.scatter / family.count or family.size.mean() / 10
+    return [np.append(start, residual) for start in starts]
 
 
 def _model(past: LexisGrid, family: Family, walks: dict[str, Walk], needed: Array) -> MarkovModel:
