@@ -27,6 +27,7 @@ def comparisons():
     yield from beside_r()
     yield from records()
     yield from explorer()
+    yield from longer_projections()
 
 
 def beside_r():
@@ -100,7 +101,9 @@ def explorer():
         ("Plot", list(views), np.median(list(views.values())), 1),
     ]
     for label, values, anew, target in rows:
-        seconds = moved(control(widgets.APCExplorer(), label), values)
+        shown = widgets.APCExplorer()
+        control(shown, "Prior alone").value = label == "Forecast horizon"
+        seconds = moved(control(shown, label), values)
         yield Comparison(f"APCExplorer: {label}", "drawing anew", seconds, anew, target)
 
     dragged = widgets.APCExplorer()
@@ -115,14 +118,14 @@ def explorer():
     yield Comparison("APCExplorer: Back to the optimum", "drawing anew", seconds, effects, 1)
 
 
-def rates(ages, periods, seed=0):
+def rates(ages, periods, seed=0, width=1):
     rng = np.random.default_rng(seed)
     age, period = (x.ravel() for x in np.meshgrid(np.arange(ages), np.arange(periods)))
     cohort = rng.normal(0, 0.03, ages + periods).cumsum()[period - age + ages - 1]
     eta = -9 + 4 * age / ages + rng.normal(0, 0.02, periods).cumsum()[period] + cohort
     deaths = rng.poisson(1e5 * np.exp(eta + rng.normal(0, 0.05, len(age))))
     frame = pd.DataFrame(
-        {"age": age, "period": 1700 + period, "deaths": deaths, "person_years": 1e5}
+        {"age": age, "period": 1700 + width * period, "deaths": deaths, "person_years": 1e5}
     )
     return tables.poisson(frame)
 
@@ -151,6 +154,17 @@ def projection(name, table, horizon, limit=np.inf):
         return ahead.table, ahead.totals, ahead.standardised(dict.fromkeys(table.ages, 1))
 
     return Measurement(f"A projection, {name}", timed(work)[0], limit=limit)
+
+
+def longer_projections():
+    """Ten times the periods may take at most 15 times as long."""
+    for ages, periods, width in [(18, 10, 5), (12, 8, 5), (18, 10, 1), (12, 39, 1)]:
+        shapes = (rates(5 * ages, count, width=width) for count in (periods, 10 * periods))
+        short, long = (
+            timed(partial(apc.project, table.regrouped(age_width=5), 3))[0] for table in shapes
+        )
+        name = f"A projection, {ages} × {10 * periods}, in {width}-year periods"
+        yield Comparison(name, f"ours, {ages} × {periods}", long, short, 1 / 15)
 
 
 def measurements():

@@ -108,12 +108,12 @@ def forecast(posterior: Posterior, horizon: int, drift: bool, level: float, name
     fixed = np.column_stack([data.by_cell(column) for column in posterior.problem.fixed.matrix.T])
     eta = predict(posterior, cells, fixed[repeated], drift)
 
-    notes = [_ASSUMPTIONS[terms.prior, drift], _LESSON]
+    notes = [_ASSUMPTIONS[terms.prior, drift]]
     if data.grid.ages_change:
         notes.append("The age classes change, and those of the latest period are forecast.")
     if terms.covariates:
         notes.append("Covariates stay at their means in the latest cell of each age.")
-    return Forecast(level, tuple(notes), name, data, posterior.cell_means, cells, eta)
+    return Forecast(level, (*notes, _LESSON), name, data, posterior.cell_means, cells, eta)
 
 
 def cells_ahead(grid: LexisGrid, horizon: int) -> tuple[LexisGrid, Array]:

@@ -138,8 +138,19 @@ def test_a_projection_is_the_same_on_every_run_and_after_pickling():
     pd.testing.assert_frame_equal(pickle.loads(pickle.dumps(one)).cases, two.cases)
 
 
+def test_a_rough_table_is_put_down_to_its_cells_and_not_to_its_trends():
+    """A search from the typical variances alone stops at a peak where the walks hold the noise."""
+    j, i = np.indices((5, 6)).reshape(2, -1)
+    for seed in range(6):
+        rng = np.random.default_rng(seed)
+        deaths = rng.poisson(40 * np.exp(rng.normal(0, 0.5, len(i))))
+        frame = pd.DataFrame({"age": 40 + 5 * i, "period": 1970 + 5 * j, "deaths": deaths})
+        ahead = apc.project(tables.poisson(frame.assign(person_years=1e4)), 1)
+        assert ahead.converged and 0.25 < ahead.details["sd of cell"].item() < 0.75
+
+
 def test_a_fit_that_did_not_converge_says_so(monkeypatch):
-    monkeypatch.setattr("cohortnb.apc.projections.fading_trends._ENOUGH", 1e6)
+    monkeypatch.setattr("cohortnb.apc.projections.fading_variances._ENOUGH", 1e6)
     with pytest.warns(ConvergenceWarning):
         ahead = apc.project(tables.bladder(), 1)
     assert not ahead.converged
@@ -149,7 +160,6 @@ def test_a_fit_that_did_not_converge_says_so(monkeypatch):
 @pytest.mark.parametrize(
     ("table", "options", "words"),
     [
-        (tables.log_rates, {"horizon": 1}, "holds means"),
         (tables.bladder, {"horizon": 0}, "horizon must be"),
         (tables.bladder, {"horizon": 1, "method": "bapc"}, "'fading' or 'nordpred'"),
         (

@@ -1,4 +1,4 @@
-"""Nordpred, against an independent program; and the comparison of methods."""
+"""Nordpred, against an independent program."""
 
 import numpy as np
 import pytest
@@ -59,30 +59,3 @@ def test_periods_named_by_their_first_year_give_the_same():
 def test_refusals(table, horizon, words):
     with pytest.raises(InputError, match=words):
         apc.project(table(), horizon, method="nordpred")
-
-
-def test_a_back_test_compares_what_each_method_gives_alone():
-    frame = bundled("denmark_men")
-    table = split(frame, 7, 0)[0]
-    test = apc.backtest(table, holdout=2, drift=True)
-    assert list(test.methods.index) == ["forecast", "fading", "nordpred"]
-    assert test.methods.loc["forecast", ["deviance", "coverage"]].tolist() == [
-        test.deviance,
-        test.coverage,
-    ]
-    assert_allclose(test.methods.loc["fading", ["deviance", "coverage"]], score(frame, 5, 2)[:2])
-    past, later = split(frame, 5, 2)
-    total = apc.project(past, 2, population=later).totals.estimate.sum()
-    assert test.methods.bias["fading"] == pytest.approx(100 * (total / later.events.sum() - 1))
-    by_period, by_age = test.plot_methods()
-    assert [text.get_text() for text in by_age.get_legend().texts] == list(test.methods.index)
-    assert len(by_period.lines[0].get_xdata()) == 2
-
-
-def test_a_back_test_says_which_method_it_left_out():
-    test = apc.backtest(tables.graduates(), holdout=2)
-    assert list(test.methods.index) == ["forecast", "fading"]
-    assert any('"nordpred" is left out' in note for note in test.notes)
-    assert list(apc.backtest(tables.log_rates()).methods.index) == ["forecast"]
-    with pytest.raises(InputError, match="holds means"):
-        apc.backtest(tables.log_rates(), method="fading")

@@ -32,8 +32,8 @@ def test_cases_are_rates_times_people_and_add_up():
 
 def test_a_small_population_has_poisson_limits():
     table, later = split(bundled("denmark_men"), 6, 1)
-    with pytest.warns(InputWarning, match="same units"):
-        ahead = apc.project(table, 1, population=later.assign(exposure=later.exposure / 3000))
+    town = later.assign(exposure=later.exposure / 3000)
+    ahead = apc.project(table, 1, population=town, other_population=True)
     expected = stats.poisson.interval(0.95, ahead.cases.estimate)
     assert_allclose(ahead.cases[["lower", "upper"]].T, expected, atol=1)
 

@@ -1,17 +1,21 @@
 """Tables that would give a projection nobody should trust, and sound ones that must not warn."""
 
-import re
 import warnings
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from cohortnb import ConvergenceWarning, InputWarning, apc, datasets
+from cohortnb import ConvergenceWarning, InputError, InputWarning, apc, datasets
 from tests.apc import tables
 from tests.apc.projections.backtesting import TESTS, bundled, split
 
 MEN = datasets.load("danish_mortality").query("sex == 'male' and period >= 1988")
+
+
+def last_year_times(share):
+    deaths = MEN.deaths.mask(MEN.period == 2012, (share * MEN.deaths).round())
+    return tables.poisson(MEN.assign(deaths=deaths))
 
 
 @pytest.mark.parametrize("method", ["fading", "nordpred"])
@@ -23,11 +27,25 @@ def test_sound_tables_give_no_warning(method):
 
 
 @pytest.mark.parametrize(("share", "words"), [(0.7, r"0\.6\d+ times"), (0, " 0 times")])
-def test_an_incomplete_last_year_is_doubted(share, words):
-    deaths = MEN.deaths.mask(MEN.period == 2012, (share * MEN.deaths).round())
-    with pytest.warns(InputWarning) as caught:
-        apc.project(tables.poisson(MEN.assign(deaths=deaths)), 1, method="nordpred")
-    assert re.search(f"{words} those of 2011", str(caught[0].message))
+def test_a_last_year_that_looks_incomplete_is_asked_about(share, words):
+    table = last_year_times(share)
+    with pytest.raises(InputError, match=f"{words} those of 2011. Are that period's events"):
+        apc.project(table, 1)
+    with warnings.catch_warnings(action="ignore"):
+        taken = apc.project(table, 1, last_period_complete=True)
+    assert len(taken.table) == 12
+    assert not any("those of 2011" in note for note in taken.notes)
+
+
+def test_a_leap_in_the_last_year_is_doubted():
+    with pytest.warns(InputWarning, match=r"1\.4\d times those of 2011"):
+        apc.project(last_year_times(1.5), 1, method="nordpred")
+
+
+def test_a_population_in_thousands_is_asked_about():
+    table, later = split(bundled("denmark_men"), 6, 1)
+    with pytest.raises(InputError, match="0.00103 times .* same units"):
+        apc.project(table, 1, population=later.assign(exposure=later.exposure / 1000))
 
 
 def test_nordpred_is_doubted_when_one_corner_cell_carries_it_away():
@@ -71,6 +89,6 @@ def test_a_year_that_is_missing_from_a_period_is_noted():
 
 
 def test_a_back_test_warns_of_a_method_that_did_not_converge(monkeypatch):
-    monkeypatch.setattr("cohortnb.apc.projections.fading_trends._ENOUGH", 10_000)
+    monkeypatch.setattr("cohortnb.apc.projections.fading_variances._ENOUGH", 10_000)
     with pytest.warns(ConvergenceWarning, match="fading trends did not converge"):
-        _ = apc.backtest(tables.bladder()).methods
+        apc.backtest(tables.bladder())

@@ -80,10 +80,10 @@ def test_the_interaction_of_a_wide_cell_stays_where_it_ended():
 
 
 def test_a_back_test_forecasts_the_held_back_cells_in_their_own_classes():
-    test = apc.backtest(poisson(men()), holdout=2)
+    test = apc.backtest(poisson(men()), "APC", holdout=2)
     early = apc.fit(poisson(men().query("period < 2007")))
     assert_allclose(test.table["estimate"], early.forecast(2).table["estimate"], rtol=1e-6)
-    across = apc.backtest(poisson(men()), holdout=7)  # no five-year class is fitted
+    across = apc.backtest(poisson(men()), "APC", holdout=7)  # no five-year class is fitted
     first = across.table.xs("1992", level="period").loc["40-44":"75-79"]
     assert len(across.table) == 84
     assert_allclose(first["estimate"], first["observed"], rtol=0.2)

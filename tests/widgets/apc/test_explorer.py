@@ -153,6 +153,7 @@ def test_the_callers_table_and_bad_arguments():
 def test_downloads_hold_the_result():
     explorer = widgets.APCExplorer(model="Best by ABIC")
     move(explorer, "Forecast horizon", 2)
+    move(explorer, "Prior alone", True)
     files = downloads(explorer)
     cohort, ranking, forecast = (
         pd.read_csv(io.BytesIO(files[f"{name}.csv"])) for name in ("cohort", "ranking", "forecast")

@@ -78,7 +78,31 @@ def test_the_back_test_ranks_the_methods_on_the_callers_table():
     explorer = widgets.APCExplorer(table, plot="Back-test")
     expected = TESTS.query("table == 'testis' and horizon == 2").deviance.item()
     assert f"nordpred {expected:.1f}" in repr(explorer)
+    assert explorer.result.method == "fading" and "the better): fading" in repr(explorer)
     assert "forecast" in pd.read_csv(io.BytesIO(downloads(explorer)["methods.csv"])).method.values
+
+
+def test_the_forecast_is_the_projection_unless_the_prior_is_asked_for():
+    explorer = widgets.APCExplorer(plot="Forecast")
+    assert "forecast = apc.project(table, 3)" in explorer.code
+    assert_code_gives_the_same(explorer)
+    for box, drift in [("Prior alone", False), ("With drift", True)]:
+        move(explorer, box, True)
+        assert f"result.forecast(3, drift={drift})" in explorer.code
+        assert "by its prior alone" in repr(explorer)
+        assert_code_gives_the_same(explorer)
+        move(explorer, box, False)
+
+
+@pytest.mark.filterwarnings("ignore:The table is projected to have")
+def test_a_box_answers_the_question_about_the_last_period():
+    frame = tables.bladder_frame()
+    halved = frame.deaths.mask(frame.period == "1975-1979", frame.deaths // 2)
+    explorer = widgets.APCExplorer(tables.poisson(frame.assign(deaths=halved)))
+    control(explorer, "Plot").value = "Projection"
+    assert "all counted?" in explorer.error
+    move(explorer, "Last period is complete", True)
+    assert "last_period_complete=True" in explorer.code
 
 
 def test_a_standardised_rate_says_which_ages_it_is_for():
@@ -91,10 +115,11 @@ def test_a_standardised_rate_says_which_ages_it_is_for():
 def test_a_refusal_leaves_the_last_result_whole():
     explorer = widgets.APCExplorer(tables.log_rates())
     fit = explorer.result
-    control(explorer, "Plot").value = "Projection"
+    control(explorer, "Plot").value = "Standardised"
     assert "holds means" in explorer.error and explorer.result is fit
     assert "cohort.csv" in downloads(explorer)
-    control(explorer, "Data set").label = "Male graduates"
+    control(explorer, "Plot").value = "Projection"
+    assert explorer.error == ""
     control(explorer, "Method").value = "nordpred"
     assert "Nordpred" in explorer.error and explorer.result.method == "fading"
     assert "rates.csv" in downloads(explorer)
