@@ -77,7 +77,7 @@ def fit(
     (584.657, 0.023)
     """
     with one_thread():
-        problem = pose(table, model, prior, interaction, by_group, covariates)
+        problem = pose(table, model, prior, interaction, False, by_group, covariates)
         level = arguments.level(level)
         problem = allowing_for(overdispersion, table, problem, variances)
         held = problem.held({} if variances is None else variances)
@@ -140,7 +140,7 @@ def compare(
     """
     if isinstance(models, str) or not isinstance(models, Iterable) or not (models := list(models)):
         raise InputError('models must be a list of one or more names, such as ["AC", "APC"].')
-    options = prior, interaction, by_group, covariates
+    options = prior, interaction, False, by_group, covariates
     level = arguments.level(level)
     with one_thread():
         problems = [pose(table, model, *options) for model in models]  # refuses before any fit
@@ -195,10 +195,11 @@ def pose(
     model: Any,
     prior: Any = "bapc",
     interaction: Any = False,
+    overdispersion: Any = False,
     by_group: Any = False,
     covariates: Any = True,
 ) -> Problem:
-    """Check the options of ``fit``, but for overdispersion, and pair them with the table's data."""
+    """Check the options of ``fit``, and pair them with the table's data."""
     data, factors = observations(table), factors_in(model, "model")
     if isinstance(by_group, str):
         word = by_group.strip().lower()
@@ -217,7 +218,8 @@ def pose(
         by_group,
         arguments.formula(covariates),
     )
-    return Problem(data, terms, fixed_effects(data, terms.covariates))
+    problem = Problem(data, terms, fixed_effects(data, terms.covariates))
+    return allowing_for(overdispersion, table, problem)
 
 
 def allowing_for(option: Any, table: CohortTable, problem: Problem, held: Any = None) -> Problem:

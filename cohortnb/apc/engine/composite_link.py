@@ -17,9 +17,9 @@ from cohortnb.apc.cells.families import Family
 from cohortnb.apc.cells.grid import LexisGrid
 from cohortnb.apc.engine.design import sparse_rows
 
-_MISFIT = 0.02**2  # the variance of a cell about the surface, apart from its sampling noise
-_ROUGHNESS = 0.1**2 / 5**3  # second differences over five years are about 0.1
-_TRENDS = (1.0, 0.2, 0.1)  # relative to that: of the ages' levels, and their slopes and bends
+_MISFIT = 0.01**2  # the variance of a cell about the surface, apart from its sampling noise
+# Typical second differences over five years: of the ages' levels, slopes and bends, and of cohorts.
+_AGES, _COHORTS = (0.2, 0.02, 0.01), 0.05
 _TREND_YEARS = 20
 _MOST_KNOTS = 150
 
@@ -77,19 +77,19 @@ def _design(pieces: LexisGrid) -> tuple[sparse.csr_array, Array]:
     knots = gap * np.arange(left.max() + 2)
     between = Incidence(left.astype(int)[:, None] + [0, 1], np.c_[1 - right, right], len(knots))
     time = (periods.midpoints - periods.midpoints.mean())[pieces.period, None] / _TREND_YEARS
-    by_age = [Incidence(pieces.age[:, None], time**n, len(ages)) for n in range(len(_TRENDS))]
+    by_age = [Incidence(pieces.age[:, None], time**n, len(ages)) for n in range(len(_AGES))]
     factors = *by_age, pieces.incidence("period"), between
     x = sparse.hstack([sparse_rows(*factor) for factor in factors], format="csr")
     penalty = linalg.block_diag(
-        *(_curvature(ages.midpoints) / size**2 for size in _TRENDS),
+        *(_curvature(ages.midpoints) / size**2 for size in _AGES),
         np.zeros((len(periods), len(periods))),
-        _curvature(knots),
+        _curvature(knots) / _COHORTS**2,
     )
     return x, penalty + 0.01 * np.eye(len(penalty))
 
 
 def _curvature(years: Array) -> Array:
-    """The matrix of the integral of a squared second derivative, over its variance."""
+    """The matrix of a sum of squared second differences, as if the classes were five years wide."""
     gaps = np.diff(years)
     bends = np.diff(np.diff(np.eye(len(years)), axis=0) / gaps[:, None], axis=0)
-    return bends.T @ (bends / (_ROUGHNESS * (gaps[1:] + gaps[:-1]) / 2)[:, None])
+    return bends.T @ (bends / ((gaps[1:] + gaps[:-1]) / 2 / 5**3)[:, None])

@@ -98,7 +98,7 @@ def backtest(
         {} if method == "forecast" else {method: try_method(past, future, method, level)}
     )
     with one_thread():
-        whole = pose(table, model, prior, interaction, by_group, covariates)
+        whole = pose(table, model, prior, interaction, False, by_group, covariates)
         fixed = whole.fixed.take(early)
         if np.linalg.matrix_rank(fixed.matrix) < fixed.matrix.shape[1]:
             raise InputError(

@@ -58,13 +58,18 @@ def overdispersion(fit: Fit) -> list[str]:
     return found
 
 
+def _has_means_alone(fit: Fit) -> bool:
+    """Whether the residual variance is itself the variation between the cells."""
+    data = fit._posterior.problem.data
+    return isinstance(data.family, Gaussian) and data.family.count == len(data.grid)
+
+
 def misfit(fit: Fit) -> list[str]:
     """A note if the cells stray too far from the model that the user chose."""
     posterior = fit._posterior
     data, terms = posterior.problem.data, posterior.problem.terms
-    means_alone = isinstance(data.family, Gaussian) and data.family.count == len(data.grid)
     is_checked = terms.automatic and len(terms.factors) == 3 and not fit._held
-    if terms.overdispersion or means_alone or is_checked:
+    if terms.overdispersion or _has_means_alone(fit) or is_checked:
         return []
     if not (cells := posterior.scatter).is_excessive:
         return []
@@ -117,7 +122,7 @@ def report(fit: Fit) -> Report:
         f"ABIC {number(fit.abic)} = {number(-2 * fit.log_likelihood)} + 2 × {fit.h}, for a "
         f"{family.name} outcome in {fit.table.shape[0]} ages × {fit.table.shape[1]} periods."
     ]
-    if fit._posterior.problem.terms.automatic and not fit.overdispersion:
+    if fit._posterior.problem.terms.automatic and not (fit.overdispersion or _has_means_alone(fit)):
         parts.append(NOT_OVERDISPERSED)
     if fit.variances:
         terms = pd.DataFrame({"variance": pd.Series(fit.variances).map(variance_text)})

@@ -92,7 +92,7 @@ class Contrasts:
 
     def curves(self, reference: Reference) -> dict[str, Array]:
         """The weights of every output, on the scale of the link."""
-        m, A, P, C = self._picks.values()
+        (m, *_), A, P, C = self._picks.values()  # any covariates are centred
         a, p, c = (self.layout.classes[factor].midpoints for factor in FACTORS)
         age, period, cohort = (self._lines[factor] for factor in FACTORS)
         i, j, k = reference

@@ -17,7 +17,6 @@ from cohortnb.apc.trends.curves import Curves
 from cohortnb.apc.trends.design import Layout
 from cohortnb.apc.trends.estimators import Estimator, GroupFit, fit_group
 from cohortnb.common import arguments
-from cohortnb.common.input_warnings import WarningNote, announce
 from cohortnb.common.threads import one_thread
 from cohortnb.common.wording import listing
 from cohortnb.errors import ConvergenceWarning, InputError
@@ -30,6 +29,7 @@ def estimable(
     *,
     estimator: Estimator = "poisson",
     reference: Sequence[Place] | None = None,
+    covariates: bool | str = True,
     dispersion: float | None = None,
     level: float = 0.95,
 ) -> Curves:
@@ -41,13 +41,16 @@ def estimable(
     Parameters
     ----------
     table
-        The data: events with exposure, or with trials. Covariates are not adjusted for.
+        The data: events with exposure, or with trials.
     estimator
         "poisson" is quasi-Poisson maximum likelihood, or quasi-binomial for a table of trials.
         "nci" is that tool's weighted least squares, for matching published figures.
     reference
         An age and a period, each a label or a number inside the class, such as (62.5, 1957.5).
         For None, in either place, the middle class is taken. The reference cohort is theirs.
+    covariates
+        True for the table's formula, False for none, or another formula in the same columns. The
+        curves are those at each group's mean covariates.
     dispersion
         As in `classical`: by default it is estimated, and is at least 1. Not for "nci".
     level
@@ -71,15 +74,26 @@ def estimable(
     level, dispersion = arguments.level(level), checked_dispersion(dispersion)
     wanted = _pair(reference)
     _check_family(table.family, estimator, dispersion)
-    pose(table, "APC", covariates=False)  # refuses too few classes, or no events
+    problem = pose(table, "APC", covariates=covariates)  # refuses too few classes, or no events
     grid, layout = data.grid, Layout.of(data.grid)
     notes = _on_the_table(data, layout, estimator)
-    cells = replace(data, cell=np.arange(len(grid)), family=data.cell_family, covariates=None)
+    x = problem.fixed.standardised().matrix[:, max(len(grid.groups), 1) :]
+    if not x.size:
+        data = replace(data, cell=np.arange(len(grid)), family=data.cell_family, covariates=None)
+        x = np.empty((len(grid), 0))
+    elif estimator == "nci":
+        raise InputError(
+            "The NCI's estimator cannot adjust for covariates. Leave out estimator=, or give "
+            "covariates=False to add up the rows of each cell."
+        )
+    else:
+        notes.append(f"The curves are adjusted for {problem.terms.covariates}, held at the mean.")
     fits = {}
     with one_thread():
         for position, group in enumerate(grid.groups or [""]):
-            own = np.flatnonzero(grid.group == position)
-            if not (fit := fit_group(cells.take(own), layout.take(own), estimator, dispersion)):
+            rows = np.flatnonzero(data.rows.group == position)
+            own = layout.take(np.flatnonzero(grid.group == position))
+            if not (fit := fit_group(data.take(rows), own, x[rows], estimator, dispersion)):
                 raise InputError(
                     f"The {f'group {group}' if group else 'table'} does not identify a net drift: "
                     "too few of its cells have data and events, or its cohorts are too narrow to "
@@ -89,7 +103,7 @@ def estimable(
     chosen = _reference(layout, list(fits.values()), wanted, notes)
     if not all(fit.converged for fit in fits.values()):
         warnings.warn("An unpenalised fit did not converge.", ConvergenceWarning, stacklevel=2)
-    return Curves(table, estimator, level, grid.groups, fits, chosen, announce(notes))
+    return Curves(table, estimator, level, grid.groups, fits, chosen, tuple(notes))
 
 
 def _pair(reference: object) -> tuple[Place, Place]:
@@ -120,13 +134,6 @@ def _check_family(family: str, estimator: Estimator, dispersion: float | None) -
 
 def _on_the_table(data: Observations, layout: Layout, estimator: Estimator) -> list[str]:
     grid, cohorts, notes = data.grid, layout.classes["cohort"], list[str]()
-    if data.covariates is not None:
-        notes.append(
-            WarningNote(
-                f"The curves are not adjusted for the covariates ({data.formula}): the rows of "
-                "each cell were added up. apc.classical gives adjusted drifts."
-            )
-        )
     if cohorts.labels != grid.cohorts.labels:
         notes.append(
             f"The cohorts are {cohorts.widths[0]:g} years wide here, since periods this far apart "

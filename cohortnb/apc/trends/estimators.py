@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 from typing import Literal
 
 import numpy as np
 
 from cohortnb.apc.cells.classes import FACTORS, Array
-from cohortnb.apc.cells.families import Family, Gaussian
+from cohortnb.apc.cells.families import Gaussian
 from cohortnb.apc.cells.grid import Observations
 from cohortnb.apc.engine.design import sparse_rows
 from cohortnb.apc.engine.dispersion import Dispersion, dispersion_of, scatter_about
@@ -46,15 +46,20 @@ class GroupFit:
 
 
 def fit_group(
-    data: Observations, layout: Layout, estimator: Estimator, dispersion: float | None
+    data: Observations,
+    layout: Layout,
+    covariates: Array,
+    estimator: Estimator,
+    dispersion: float | None,
 ) -> GroupFit | None:
-    """Fit data with a row for each cell. None if they do not identify the net drift."""
+    """Fit one group, given the columns of its covariates. None if it has no net drift."""
     if estimator == "nci":
         fit, scale, notes = _least_squares(data, layout)
     else:
-        fit, notes = _fit(data.family, layout, data.grid.errors), []
-        scale = dispersion_of(data.family, scatter_about(data, fit, 0), dispersion)
-    estimate, kept = fit.scaled(scale.value, scale.df), layout.take(fit.rows)
+        centred = covariates - data.family.size @ covariates / data.family.size.sum()
+        fit, notes = _fit(data, layout, centred), []
+        scale = dispersion_of(data.family, scatter_about(data, fit, centred.shape[1]), dispersion)
+    estimate, kept = fit.scaled(scale.value, scale.df), layout.take(np.unique(data.cell[fit.rows]))
     if not _has_slopes(kept):
         return None
     cells = kept.take(_linked(kept, fit))
@@ -73,8 +78,9 @@ def fit_group(
     return GroupFit(estimate, contrasts, scale, fit.converged, (*scale.notes, *notes))
 
 
-def _fit(family: Family, layout: Layout, errors: Array) -> Glm:
-    return fit_glm(family, np.ones((len(family.size), 1)), list(layout.x.values()), errors)
+def _fit(data: Observations, layout: Layout, covariates: Array) -> Glm:
+    fixed = np.column_stack([np.ones(len(covariates)), covariates])
+    return fit_glm(data.family, fixed, list(layout.take(data.cell).x.values()), data.rows.errors)
 
 
 def _has_slopes(layout: Layout) -> bool:
@@ -103,7 +109,8 @@ def _least_squares(data: Observations, layout: Layout) -> tuple[Glm, Dispersion,
     """The NCI's estimator: least squares on the log rates, weighted by the counts."""
     zero = data.family.observed == 0
     events = np.where(zero, FOR_ZERO, data.family.total)
-    fit = _fit(Gaussian(np.log(events / data.family.size), events), layout, data.grid.errors)
+    logs = replace(data, family=Gaussian(np.log(events / data.family.size), events))
+    fit = _fit(logs, layout, np.empty((len(events), 0)))
     if (df := len(events) - fit.rank) < 1:
         plain = dispersion_of(data.family, scatter_about(data, fit, 0), None)
         return fit, plain, _on_zeros(data, layout, zero)
