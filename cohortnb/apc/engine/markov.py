@@ -64,7 +64,7 @@ class MarkovModel(Model):
         # The matrix is a weighted sum of one part for each cell, and one for each term.
         x = sparse.hstack([self._x, self.fixed], format="csc")[:, self.order].tocsr()
         x.eliminate_zeros()
-        x.sort_indices()
+        x.sum_duplicates()
         priors = sparse.triu(self.rt @ self.r, format="coo")
         term = self.membership[self.order].argmax(axis=1)[priors.row]
         value = priors.data * (self.order[priors.row] < self.b.stop)

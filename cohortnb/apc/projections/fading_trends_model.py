@@ -6,6 +6,7 @@ A period's shock and a cell's own effect do not last. Time is in years, whatever
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg, sparse
@@ -22,6 +23,13 @@ TYPICAL = {"age": 0.06, "period": 0.02, "cohort": 0.01, "local": 0.01, "shock": 
 TYPICAL_OF_MEANS = TYPICAL | {"shock": 0.05}  # most come from surveys, which each have their quirks
 PRIOR_WEIGHT = 2  # each prior counts as this many observations of its typical size
 _CLOSEST, _MOST_AGES = 5.0, 20  # the knots of the local walks
+
+
+class Points(NamedTuple):
+    """A row for each cell, with where its parts lie on some axis, and their shares."""
+
+    at: Array
+    share: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,21 +63,21 @@ def innovations(knots: Array, memory: float) -> sparse.csr_array:
     return sparse_rows((i[:, None] + [-2, -1, 0]).clip(0), weights, len(knots))
 
 
-def between(x: Array, knots: Array) -> Incidence:
-    """Weights that read a value at each x from the two nearest knots, along a straight line."""
-    place = np.interp(x, knots, np.arange(len(knots)))
+def between(x: Points, knots: Array) -> Incidence:
+    """Weights that read a value at each point from the two nearest knots, along a straight line."""
+    place = np.interp(x.at, knots, np.arange(len(knots)))
     left = np.floor(place).astype(np.intp)
-    columns = np.column_stack([left, np.minimum(left + 1, len(knots) - 1)])
-    return Incidence(columns, np.column_stack([left + 1 - place, place - left]), len(knots))
+    columns = np.hstack([left, np.minimum(left + 1, len(knots) - 1)])
+    shares = np.hstack([left + 1 - place, place - left]) * np.tile(x.share, 2)
+    return Incidence(columns, shares, len(knots))
 
 
 def terms(past: LexisGrid, future: LexisGrid) -> dict[str, Walk]:
     """Every term but the cells' own, for one group."""
-    age, new_age = (sparse_rows(*x.incidence("age")) @ x.ages.midpoints for x in (past, future))
-    year, new_year = (cells.periods.midpoints[cells.period] for cells in (past, future))
-    by_age, years = innovations(past.ages.midpoints, MEMORY["age"]), np.union1d(year, new_year)
+    (age, year, born), (new_age, new_year, new_born) = _places(past), _places(future)
+    by_age = innovations(past.ages.midpoints, MEMORY["age"])
+    years = np.union1d(year.at, new_year.at)
     period = _walk(year, new_year, years, "period")
-    born, new_born = year - age, new_year - new_age
     births = _knots(born, new_born, past.ages.commonest_width)
     alone = sparse.eye_array(len(years), format="csr") * future.periods.widths[0] ** 0.5
     return {
@@ -81,20 +89,32 @@ def terms(past: LexisGrid, future: LexisGrid) -> dict[str, Walk]:
     }
 
 
-def _knots(past: Array, future: Array, gap: float) -> Array:
+def _places(cells: LexisGrid) -> tuple[Points, Points, Points]:
+    """Age, year and birth. A wide cell's parts have the weights that they have in the engine."""
+    parts, year = cells.incidence("age"), cells.periods.midpoints[cells.period, None]
+    age = cells.ages.midpoints[parts.column]
+    return (
+        Points(age, parts.share),
+        Points(year, np.ones_like(year)),
+        Points(year - age, parts.share),
+    )
+
+
+def _knots(past: Points, future: Points, gap: float) -> Array:
     """Evenly spaced, with one at the latest past value, so that the horizon moves none."""
-    back, on = (np.array([np.ptp(past), max(future.max() - past.max(), 0)]) / gap).round(6)
-    return past.max() + gap * np.arange(-np.ceil(back), np.ceil(on) + 1)
+    latest = past.at.max()
+    back, on = (np.array([np.ptp(past.at), max(future.at.max() - latest, 0)]) / gap).round(6)
+    return latest + gap * np.arange(-np.ceil(back), np.ceil(on) + 1)
 
 
-def _walk(past: Array, future: Array, knots: Array, name: str) -> Walk:
-    known = knots[knots <= past.max()]
+def _walk(past: Points, future: Points, knots: Array, name: str) -> Walk:
+    known = knots[knots <= past.at.max()]
     return Walk(innovations(knots, MEMORY[name]), between(past, known), between(future, knots))
 
 
-def _local(grid: LexisGrid, age: Array, new_age: Array, year: Array, new_year: Array) -> Walk:
+def _local(grid: LexisGrid, age: Points, new_age: Points, year: Points, new_year: Points) -> Walk:
     """A walk over the periods at each of some ages. The ages between take weighted means."""
-    ages = _knots(age, age, max(grid.ages.gap, _CLOSEST, np.ptp(age) / _MOST_AGES))
+    ages = _knots(age, age, max(grid.ages.gap, _CLOSEST, np.ptp(age.at) / _MOST_AGES))
     years = _knots(year, new_year, max(grid.periods.gap, _CLOSEST))
     apart = 3**0.5 * np.abs(ages[:, None] - ages) / NEIGHBOURHOOD
     alike = np.linalg.cholesky((1 + apart) * np.exp(-apart))  # Matérn's correlation of order 3/2

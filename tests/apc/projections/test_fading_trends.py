@@ -145,7 +145,8 @@ def test_a_rough_table_is_put_down_to_its_cells_and_not_to_its_trends():
         rng = np.random.default_rng(seed)
         deaths = rng.poisson(40 * np.exp(rng.normal(0, 0.5, len(i))))
         frame = pd.DataFrame({"age": 40 + 5 * i, "period": 1970 + 5 * j, "deaths": deaths})
-        ahead = apc.project(tables.poisson(frame.assign(person_years=1e4)), 1)
+        table = tables.poisson(frame.assign(person_years=1e4))
+        ahead = apc.project(table, 1, last_period_complete=True)
         assert ahead.converged and 0.25 < ahead.details["sd of cell"].item() < 0.75
 
 

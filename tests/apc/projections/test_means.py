@@ -18,9 +18,8 @@ def cells():
     size = rng.integers(30, 300, len(i))
     mean = np.sin(i / 2) + 0.1 * j + 0.2 * np.cos((j - i) / 2) + rng.normal(0, size**-0.5)
     sd = np.sqrt(rng.chisquare(size - 1) / (size - 1))
-    return pd.DataFrame({"age": 20 + 5 * i, "period": 1970 + 5 * j}).assign(
-        mean=mean, size=size, sd=sd
-    )
+    periods = [f"{year}-{year + 4}" for year in 1970 + 5 * j]
+    return pd.DataFrame({"age": 20 + 5 * i, "period": periods}).assign(mean=mean, size=size, sd=sd)
 
 
 def table_of(frame, roles=ROLES[-1]):
@@ -73,7 +72,10 @@ def test_records_give_the_same_whatever_covariates_split_their_cells():
 
 
 def test_the_intervals_hold_the_held_back_means_of_real_tables():
-    for table, holdout in [(tables.vocabulary(), 5), (tables.log_rates(), 2)]:
+    """The variance of a log rate is about 1 / deaths, so the deaths are its size."""
+    logs = tables.bladder_frame().assign(y=lambda x: np.log(x.deaths / x.person_years))
+    logs = apc.CohortTable.from_frame(logs, mean="y", size="deaths")
+    for table, holdout in [(tables.vocabulary(), 5), (logs, 2)]:
         test = apc.backtest(table, holdout=holdout)
         assert test.method == "fading" and test.coverage >= 0.9
         assert "%" not in test.plot_methods()[0].get_ylabel()

@@ -23,6 +23,7 @@ def test_a_forecast_is_the_fit_of_future_cells_that_hold_no_information(prior, o
         apc.CohortTable.from_frame(cells, mean="y", size="n", group="g")
         for cells in (frame[frame.n > 1], frame)
     )
+    options = {"overdispersion": False} | options
     names = pose(whole, "APC", prior, **options).model.names
     held = {name: 0.1 * (i + 1) for i, name in enumerate(names)}
     forecast = apc.fit(past, prior=prior, variances=held, **options).forecast(2).table
