@@ -23,9 +23,9 @@ def fading(world, rng):
 
 
 def rough(world, rng):
-    """The same, with cell effects 25 times their typical size."""
+    """The same, with large cell effects that follow Student's t on 4 degrees of freedom."""
     eta = fading(world, rng)
-    return eta + rng.normal(0, 0.25, eta.shape)
+    return eta + 0.08 * rng.standard_t(4, eta.shape)
 
 
 def walks(world, rng):
@@ -33,18 +33,34 @@ def walks(world, rng):
     return world.eta(world.effects(rng, AHEAD))
 
 
-def counts(truth, world, rng):
+def steep(world, rng):
+    """Fading trends, with a risk that doubles about every eight years of age."""
+    return fading(world, rng) + 0.3 * (np.arange(world.ages) - world.ages / 2)
+
+
+def counts(truth, world, wide, rng):
+    """In the periods numbered ``wide``, the four oldest ages are one class."""
     eta = truth(world, rng)
-    frame = world.frame(rng, eta).assign(exposure=world.size)
-    past, later = frame[: world.ages * world.periods], frame[world.ages * world.periods :]
-    ahead = apc.project(world.table(past), AHEAD, population=later, last_period_complete=True)
-    rates = world.expected(eta[world.periods :])
+    frame = world.frame(rng, eta).assign(expected=world.size * world.expected(eta.ravel()))
+    old = frame.age > frame.age.max() - 20
+    merged = old & np.isin((frame.period - 1900) // 5, wide)
+    first, last = (
+        frame.age.mask(merged, frame.age[old].min()),
+        frame.age.mask(merged, frame.age.max()),
+    )
+    frame["age"] = first.astype(str) + "-" + (last + 4).astype(str)
+    frame = frame.groupby(["period", "age"], as_index=False).sum()
+    known = frame.period < 1900 + 5 * world.periods
+    later = frame[~known].assign(exposure=frame.n, rate=frame.expected / frame.n)
+    ahead = apc.project(
+        world.table(frame[known]), AHEAD, population=later, last_period_complete=True
+    )
     standardised = ahead.standardised(dict.fromkeys(later.age, 1), per=1)
     return {
-        "rates": outcome(ahead.table, rates.ravel()),
+        "rates": outcome(ahead.table, later.rate),
         "cases": outcome(ahead.cases, later.y),
         "totals": outcome(ahead.totals, later.groupby("period").y.sum()),
-        "standardised": outcome(standardised, rates.mean(axis=1)),
+        "standardised": outcome(standardised, later.groupby("period").rate.mean()),
     }
 
 
@@ -65,41 +81,44 @@ def means(truth, world, roles, rng):
 
 def surveys(rng):
     """Skewed scores, with a smooth cohort curve, a trend that bends, and a quirk in each survey."""
-    years = np.array([1984, 1985, 1987, 1991, 1993, 1994, 1998, 2000, 2003, 2005, 2007, 2009, 2011])
-    phases, slope = rng.uniform(0, 2 * np.pi, 2), rng.normal(0, 0.01)
-    period = slope * (years - 2000) + 0.1 * np.sin(years / 8 + phases[0]) + rng.normal(0, 0.04, 13)
-    j, age = np.indices((len(years), 50)).reshape(2, -1) + [[0], [20]]
-    eta = period[j] - ((age - 50) / 40) ** 2 + 0.2 * np.sin((years[j] - age) / 12 + phases[1])
-    who = rng.integers(0, 50 * (len(years) - AHEAD), 9000)
-    score = eta[who] + rng.exponential(1.2, len(who)) - 1.2
+    years = np.array([1976, 1979, 1980, 1984, 1987, 1992, 1995, 1998, 2001, 2004, 2007])
+    phases, slope = rng.uniform(0, 2 * np.pi, 2), rng.normal(0, 0.015)
+    period = slope * (years - 1990) + 0.15 * np.sin(years / 10 + phases[0])
+    period += rng.normal(0, 0.06, len(years))
+    j, i = np.indices((len(years), 45)).reshape(2, -1)
+    age = 25 + i
+    eta = period[j] + np.sqrt(age) / 3 + 0.3 * np.sin((years[j] - age) / 9 + phases[1])
+    who = rng.integers(0, 45 * (len(years) - AHEAD), 4800)
+    score = eta[who] + rng.lognormal(0, 0.7, len(who)) - np.exp(0.7**2 / 2)
     people = pd.DataFrame({"age": age[who], "year": years[j[who]], "score": score})
     table = apc.CohortTable.from_records(people, period="year", outcome="score", age_width=5)
-    return {"means": outcome(apc.project(table, AHEAD).table, eta.reshape(-1, 5).mean(1)[-30:])}
+    return {"means": outcome(apc.project(table, AHEAD).table, eta.reshape(-1, 5).mean(1)[-27:])}
 
 
 def studies():
-    none, steps = (), (0.03, 0.004, 0.003)
-    for name, truth, world in [
-        ("Poisson, 14 × 10, about 2,000 events", fading, World("poisson", 14, 10, none, -6, 8e5)),
-        ("Poisson, 7 × 4, about 30 events", fading, World("poisson", 7, 4, none, -7, 30_000)),
-        ("Poisson, 9 × 7, about 1.5 events", fading, World("poisson", 9, 7, none, -9, 10_000)),
-        ("Binomial, 10 × 5, 120 trials", fading, World("binomial", 10, 5, none, -0.5, 120)),
-        (
-            "Cell effects of 0.25, 8 × 6, about 200 events",
-            rough,
-            World("poisson", 8, 6, none, -6, 7e4),
-        ),
-        ("Random walks, 11 × 7, about 400 events", walks, World("poisson", 11, 7, steps, -6, 15e4)),
+    steps = (0.05, 0.006, 0.002)
+    people = np.tile(3e5 * np.exp(-(np.arange(13) ** 2) / 55), 9 + AHEAD)
+    ageing = World("poisson", 13, 9, steps, -5, people)
+    for name, truth, world, wide in [
+        ("Poisson, 13 × 11, about 9,000 events a cell", fading, (13, 11, steps, -4.5, 7e5), ()),
+        ("Poisson, 6 × 3, about 80 events a cell", fading, (6, 3, steps, -6.5, 45_000), ()),
+        ("Poisson, 11 × 8, about 1 event a cell", fading, (11, 8, steps, -9, 7000), ()),
+        ("Dispersion 8, 10 × 7, about 600 events a cell", fading, (10, 7, steps, -6, 2e5, 8), ()),
+        ("Dispersion 3, 8 × 5, about 40 events a cell", fading, (8, 5, steps, -7, 36_000, 3), ()),
+        ("Heavy-tailed cell effects, 9 × 5", rough, (9, 5, steps, -5, 1e5), ()),
+        ("Random walks, 12 × 6, about 150 events a cell", walks, (12, 6, steps, -6, 6e4), ()),
+        ("Binomial, 7 × 9, 60 trials a cell", fading, World("binomial", 7, 9, steps, 1, 60), ()),
+        ("Ages 65 to 84 merged in the first five of nine periods", steep, ageing, range(5)),
+        ("Ages 65 to 84 merged from the sixth period on", steep, ageing, range(5, 12)),
     ]:
-        quick = 25 * (world.periods == 4)
-        yield Study(f"{name} a cell", partial(counts, truth, world), 150, quick=quick)
+        world = world if isinstance(world, World) else World("poisson", *world)
+        yield Study(name, partial(counts, truth, world, wide), 120, quick=25 * (world.periods == 3))
     for name, truth, ages, periods, size, roles in [
-        ("Means with sizes and sds, 9 × 6", fading, 9, 6, 60, ("mean", "size", "sd")),
-        ("Means with sizes, 12 × 5", fading, 12, 5, 200, ("mean", "size")),
-        ("Means alone, 7 × 8", fading, 7, 8, 100, ("mean",)),
-        ("Random walks, means with sizes, 10 × 7", walks, 10, 7, 150, ("mean", "size")),
-        ("Random walks, means alone, 6 × 5", walks, 6, 5, 80, ("mean",)),
+        ("Means with sizes and sds, 10 × 4", fading, 10, 4, 35, ("mean", "size", "sd")),
+        ("Means with sizes, 8 × 9", fading, 8, 9, 400, ("mean", "size")),
+        ("Means alone, 11 × 6", fading, 11, 6, 150, ("mean",)),
+        ("Random walks, means with sizes, 7 × 5", walks, 7, 5, 250, ("mean", "size")),
     ]:
-        world = World("gaussian", ages, periods, steps, 0, size, 1.5)
-        yield Study(name, partial(means, truth, world, roles), 150, quick=25 * (periods == 8))
-    yield Study("Ten uneven surveys of 900 skewed scores, with smooth trends", surveys, 150)
+        world = World("gaussian", ages, periods, steps, 0, size, 2.5)
+        yield Study(name, partial(means, truth, world, roles), 120, quick=25 * (periods == 4))
+    yield Study("Eight uneven surveys of 600 skewed scores, with smooth trends", surveys, 120)

@@ -92,12 +92,8 @@ def terms(past: LexisGrid, future: LexisGrid) -> dict[str, Walk]:
 def _places(cells: LexisGrid) -> tuple[Points, Points, Points]:
     """Age, year and birth. A wide cell's parts have the weights that they have in the engine."""
     parts, year = cells.incidence("age"), cells.periods.midpoints[cells.period, None]
-    age = cells.ages.midpoints[parts.column]
-    return (
-        Points(age, parts.share),
-        Points(year, np.ones_like(year)),
-        Points(year - age, parts.share),
-    )
+    age, share = cells.ages.midpoints[parts.column], parts.share
+    return Points(age, share), Points(year, np.ones_like(year)), Points(year - age, share)
 
 
 def _knots(past: Points, future: Points, gap: float) -> Array:

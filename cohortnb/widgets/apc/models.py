@@ -187,6 +187,8 @@ class Modelled(Analysis):
         return line if result.converged else f"{line} (did not converge)"
 
     def doubts(self, result: apc.Fit) -> Sequence[str]:
+        if self._view.value == FORECAST and not self._by_prior:
+            return self._projection(result.table, self._horizon.value)._projected.notes
         return misfit(self._fits.optimum)
 
     def code(self, result: apc.Fit) -> list[str]:
