@@ -73,7 +73,7 @@ EXERCISES: dict[str, Exercise] = {
         "Repeat the chapter's back-test, with another table.",
         [
             Mistake(19.3, "That is the men's figure."),
-            Mistake(19.9, "That is the row of the random walk, and not Nordpred's."),
+            Mistake(18.9, "That is the row of the random walk, and not Nordpred's."),
             Mistake(4.12, "You have held back only two periods."),
             Mistake(0.804, "You have held back only one period, which is the default."),
         ],

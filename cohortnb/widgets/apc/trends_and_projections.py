@@ -147,7 +147,7 @@ class Projected(_Plotted):
         self._horizon = controls.slider("Periods ahead", 3, 1, 4, live=False, width=115)
         self._standard = controls.dropdown("Standardise to", [BY_AGE, *_standards()], width=138)
         self._group = controls.dropdown("Group shown", [], width=90)
-        self._complete = controls.checkbox("Last period is complete")
+        self._complete = controls.checkbox("Accept a sharp fall at the end")
         self.controls = [self._method, self._horizon, self._standard, self._group, self._complete]
         self._kept: tuple[Any, apc.Projection] | None = None
         self._drawn: dict[str, Table] = {}  # the standardised rates, if they are in the picture

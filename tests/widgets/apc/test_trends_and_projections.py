@@ -101,7 +101,7 @@ def test_a_box_answers_the_question_about_the_last_period():
     explorer = widgets.APCExplorer(tables.poisson(frame.assign(deaths=halved)))
     control(explorer, "Plot").value = "Projection"
     assert "all counted?" in explorer.error
-    move(explorer, "Last period is complete", True)
+    move(explorer, "Accept a sharp fall at the end", True)
     assert "last_period_complete=True" in explorer.code
 
 
