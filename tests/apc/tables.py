@@ -1,14 +1,13 @@
 """The tables that the cohort tests share."""
 
-from contextlib import nullcontext
+from dataclasses import replace
 from functools import cache
 from itertools import pairwise
 
 import numpy as np
 import pandas as pd
-import pytest
 
-from cohortnb import InputWarning, apc, datasets
+from cohortnb import apc, datasets
 
 BLADDER_ABIC = 584.65708  # mgcv::gam(method = "ML"); see tests/reference/apc.R
 
@@ -89,11 +88,14 @@ def regraded(scheme):
     }[scheme]
     men = adults().query("sex == 'male'")
     age = np.where(men.year < 1990, in_classes(men.age, early), in_classes(men.age, late))
-    expected = (
-        pytest.warns(InputWarning, match="cut across") if scheme == "staggered" else nullcontext()
-    )
-    with expected:
-        return survey(men.assign(age=age), age_width=None)
+    return survey(men.assign(age=age), age_width=None)
+
+
+def by_years(table):
+    """A copy whose wide cells weigh their parts by years of age, as the references do."""
+    copy = replace(table)
+    vars(copy)["_weighted"] = table._data
+    return copy
 
 
 @cache

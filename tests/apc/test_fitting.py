@@ -145,7 +145,7 @@ def test_long_work_reports_its_progress(monkeypatch):
     heard = []
     with progress.reporting_to(heard.append):
         apc.compare(bladder())
-    assert "Models: 7 of 8" in heard and "Fitting APC: 1" in heard
+    assert "Models: 7 of 8" in heard and "Fitting AC: 1" in heard
 
 
 def test_a_process_pool_maps_over_tables():

@@ -11,6 +11,12 @@ from tests.reference import reference
 
 R = reference("apc")
 FACTORS = ("age", "period", "cohort")
+
+
+def regraded(scheme):
+    return tables.by_years(tables.regraded(scheme))
+
+
 # mgcv::gam(method = "ML") with one identity paraPen penalty for each term
 CASES = {
     "bladder bapc": (tables.bladder, "bapc", R["bladder_cancer"]["bapc"]),
@@ -21,7 +27,7 @@ CASES = {
     "graduates hapc": (tables.graduates, "hapc", R["gss_degree_men"]["hapc"]),
     "vocabulary": (tables.vocabulary, "bapc", R["gss_vocabulary"]["bapc"]),
 } | {
-    f"{scheme} ages {prior}": (partial(tables.regraded, scheme), prior, values[prior])
+    f"{scheme} ages {prior}": (partial(regraded, scheme), prior, values[prior])
     for scheme, values in R["gss_changing_ages"].items()
     for prior in ("bapc", "hapc")
 }
@@ -30,7 +36,7 @@ CASES = {
 @cache
 def ranking(case):
     table, prior, _ = CASES[case]
-    return apc.compare(table(), prior=prior, intervals="conditional")
+    return apc.compare(table(), prior=prior, overdispersion=False, intervals="conditional")
 
 
 def assert_matches(fit, expected):
@@ -74,7 +80,7 @@ def test_departures_by_sex_match_mgcv():
     # gam(cbind(y, n - y) ~ male + walks + group_age + group_cohort, binomial, method = "ML")
     expected = R["gss_degree_by_sex"]
     variances = {name.replace("_", ":"): value for name, value in expected["variances"].items()}
-    fit = apc.fit(tables.survey(tables.adults(), group="sex"), by_group="AC")
+    fit = apc.fit(tables.survey(tables.adults(), group="sex"), by_group="AC", overdispersion=False)
     assert_matches(fit, {"abic": expected["abic"], "variances": variances})
 
 
@@ -99,7 +105,7 @@ def test_yang_and_lands_model_matches_lme4():
 
 @pytest.mark.parametrize("scheme", R["gss_changing_ages"])
 def test_deviances_match_glm_when_the_age_classes_change(scheme):
-    expected, found = R["gss_changing_ages"][scheme], apc.classical(tables.regraded(scheme))
+    expected, found = R["gss_changing_ages"][scheme], apc.classical(regraded(scheme))
     assert found.deviance_table["deviance"].to_dict() == pytest.approx(expected["deviance"])
     assert found.deviance_table["df"].to_dict() == expected["df"]
 

@@ -105,6 +105,12 @@ class LexisGrid:
         return whole._replace(share=share)
 
     @property
+    def unfixed_ages(self) -> Array:
+        """Which of the finest classes no sum or difference of the cells' classes can give."""
+        x = self.span_shares.take(np.unique(self.age)).dense()
+        return np.abs(np.diagonal(np.linalg.pinv(x, 1e-9) @ x) - 1) > 1e-6
+
+    @property
     def errors(self) -> Array:
         """The errors of ``parts``, with no columns if there are none."""
         return np.empty((len(self), 0)) if self.parts is None else self.parts.errors

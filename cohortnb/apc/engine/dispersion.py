@@ -34,7 +34,7 @@ class Scatter:
         counts = (family.size * family.variance(mean)).clip(1e-100)
         extra = 0.0 if family.has_dispersion else (1 / counts).sum()
         terms = family.pearson(mean) ** 2 / dispersion
-        return cls(float(terms.sum()), df, 2 * df + extra, float(terms.max()))
+        return cls(float(terms.sum()), df, 2 * df + extra, float(terms.max(initial=0)))
 
     @property
     def ratio(self) -> float:
@@ -80,7 +80,12 @@ def _rows_and_cells(
     """The scatter of some rows about a fit, and that of their totals in each cell."""
     family = type(data.family)(data.family.observed[rows], data.family.size[rows])
     mean, cell = family.mean(eta[rows]), np.unique(data.cell[rows], return_inverse=True)[1]
-    by_row = Scatter.about(family, mean, len(data.cell) - rank)
+    several = family.size > isinstance(family, Binomial)  # one yes or no cannot be overdispersed
+    df, singles = len(data.cell) - rank, int((~several).sum())
+    by_row = Scatter.about(
+        type(family)(family.observed[several], family.size[several]), mean[several], df
+    )
+    by_row = replace(by_row, x2=by_row.x2 + singles)
     variances = np.bincount(cell, family.size * family.variance(mean)).clip(1e-100)
     terms = np.bincount(cell, family.size * (family.observed - mean)) ** 2 / variances
     df = len(data.grid) - rank + covariates
@@ -99,9 +104,8 @@ def scatter_within(data: Observations, eta: Array, covariates: int) -> Scatter:
 def scatter_about(data: Observations, fit: Glm, covariates: int) -> Scatter:
     """The scatter about an unpenalised fit, which has so many columns of covariates.
 
-    It is that of the rows, or of the individuals, unless whole cells clearly stray further. A
-    binomial row may be one person, and a single yes or no cannot be overdispersed. So there it is
-    that of the cells, unless the rows clearly stray further.
+    It is that of the rows, or of the individuals, unless whole cells clearly stray further. For
+    proportions it is the other way round, because a row may be one person.
     """
     family = data.family
     usual, other = _rows_and_cells(data, fit.eta, fit.rows, fit.rank, covariates)

@@ -47,7 +47,8 @@ def find_overdispersion(data: Observations) -> Overdispersion:
     cannot be fitted both ways, as when each cell is one mean of unknown precision.
     """
     factors = tuple(f for f in FACTORS[:2] if len(data.grid.classes(f)) > 1)
-    terms = Terms(FACTORS if len(factors) == 2 else factors, "bapc", False, False, (), data.formula)
+    factors = FACTORS if len(factors) == 2 else factors
+    terms = Terms(factors, "bapc", False, False, (), data.formula, automatic=True)
     found = Overdispersion()
 
     def fitted(problem: Problem) -> Posterior:

@@ -30,19 +30,28 @@ def with_weighted_parts(data: Observations) -> Observations:
         return data
     grid, cells = replace(data.grid, parts=None), data.cell_family
     weights = grid.incidence("age").share
-    errors = np.zeros((len(grid), grid.group.max() + 1, _ERRORS))
+    eta, errors = 0 * weights, np.zeros((len(grid), grid.group.max() + 1, _ERRORS))
+    unfixed = np.zeros(len(grid.spans), dtype=bool)
     for group in np.unique(grid.group):
         own = np.flatnonzero(grid.group == group)
         rows, places = np.nonzero(weights[own])
         family = type(cells)(cells.observed[own], cells.size[own])
         if len(rows) > len(own) and family.observed.any():
-            weights[own[rows], places], leading = _parts(grid.take(own), family)
+            pieces = own[rows], places
+            weights[pieces], eta[pieces], leading = _parts(grid.take(own), family)
             errors[own, group, : leading.shape[1]] = leading
-    return replace(data, grid=replace(grid, parts=Parts(weights, errors.reshape(len(grid), -1))))
+            unfixed |= grid.span_shares.dense() @ grid.take(own).unfixed_ages > 0
+    # Where no cells separate the parts, changes in their weights must not seem to. Such a class
+    # keeps its mean weights, and what that leaves out is one more error.
+    steady = weights.copy()
+    for span in np.intersect1d(np.flatnonzero(unfixed), grid.age):
+        steady[grid.age == span] = weights[grid.age == span].mean(axis=0)
+    errors = np.c_[errors.reshape(len(grid), -1), ((weights - steady) * eta).sum(axis=1)]
+    return replace(data, grid=replace(grid, parts=Parts(steady, errors)))
 
 
-def _parts(grid: LexisGrid, family: Family) -> tuple[Array, Array]:
-    """For one group: the weight of each piece, and the errors of each cell."""
+def _parts(grid: LexisGrid, family: Family) -> tuple[Array, Array, Array]:
+    """For one group: the weight and eta of each piece, and the errors of each cell."""
     by_years = Composite(*grid.pieces(), Poisson)
     cell, sums = by_years.cell, by_years.sums
     if np.ptp(family.size) == 0:  # the sizes are nominal, so every year of age counts the same
@@ -69,4 +78,4 @@ def _parts(grid: LexisGrid, family: Family) -> tuple[Array, Array]:
     by_log_people = people * (family.mean(eta) - mean) / family.variance(mean)
     errors = (sums @ x.multiply(by_log_people[:, None])) @ root
     leading = linalg.eigh(errors.T @ errors)[1][:, -_ERRORS:]
-    return weights / (sums @ weights)[cell], errors @ leading
+    return weights / (sums @ weights)[cell], eta, errors @ leading

@@ -50,6 +50,8 @@ def overdispersion(fit: Fit) -> list[str]:
             f"lowers the ABIC of its APC model by {number(fit.table._overdispersion.gain, 1)}. "
             "overdispersion=False gives the paper's model."
         )
+        if len(problem.data.grid.groups) > 1 and not terms.by_group:
+            found[0] += " If the groups' effects differ, by_group=True will explain some of it."
     if terms.dispersion > 1:
         found.append(
             f"Within a cell, the counts have {number(terms.dispersion, 2)} times the {family.name} "

@@ -19,11 +19,8 @@ from tests.apc.dense_model import Plain
 
 FAMILIES = ["poisson", "binomial", "gaussian"]
 EVERYTHING = {"interaction": True, "overdispersion": True, "by_group": True}
-# The simulated people have high rates, and some tables are given awkward ages on purpose.
-pytestmark = pytest.mark.filterwarnings(
-    "ignore:In most cells the exposure is hardly larger",
-    "ignore:The age classes change so that some cut across",
-)
+# The simulated people have high rates.
+pytestmark = pytest.mark.filterwarnings("ignore:In most cells the exposure is hardly larger")
 
 
 @pytest.fixture(params=["stored", "by class", "kalman"])
@@ -52,7 +49,7 @@ def with_changing_ages(family):
         people, family, age_width=None, exposure=exposure, group="region"
     ).to_frame()
     roles = {name: name for name in cells.columns if name != "sd"}
-    return apc.CohortTable.from_frame(cells.drop([0, 7, 30]), **roles)
+    return tables.by_years(apc.CohortTable.from_frame(cells.drop([0, 7, 30]), **roles))
 
 
 @pytest.mark.parametrize("make", [with_holes, with_changing_ages])
@@ -188,8 +185,8 @@ def test_no_general_optimiser_finds_a_lower_abic(seed):
     def abic(logs):
         return fit.with_variances(dict(zip(fit.variances, np.exp(logs), strict=True))).abic
 
-    for start in np.random.default_rng(seed).uniform(-8, 0, (2, 3)):
-        best = optimize.minimize(abic, start, bounds=[(-25, 3)] * 3, options={"eps": 1e-4})
+    for start in np.random.default_rng(seed).uniform(-8, 0, (2, len(fit.variances))):
+        best = optimize.minimize(abic, start, bounds=[(-25, 3)] * len(start), options={"eps": 1e-4})
         assert fit.abic < best.fun + 0.01
 
 

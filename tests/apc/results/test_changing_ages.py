@@ -41,7 +41,6 @@ def test_the_local_drift_of_a_finest_class_follows_its_own_cohorts():
     assert_allclose(result.second_differences("age")["estimate"], bends, atol=1e-8)
 
 
-@pytest.mark.filterwarnings("ignore:The age classes change so that some cut across")
 def test_what_staggered_classes_do_not_identify_is_missing():
     result = apc.classical(exact(TEN, list(range(35, 96, 10))))
     assert result.second_differences("age")["estimate"].isna().all()
@@ -58,7 +57,7 @@ def test_a_forecast_of_wide_cells_is_their_fit_with_no_information(options):
     frame = men(FIVE, TEN).assign(y=lambda x: np.log(x.deaths / x.person_years))
     frame["n"] = np.where(frame.period < 2007, frame.deaths / 100, 1e-12)
     past, whole = (
-        apc.CohortTable.from_frame(x, mean="y", size="n")
+        tables.by_years(apc.CohortTable.from_frame(x, mean="y", size="n"))
         for x in (frame[frame.period < 2007], frame)
     )
     held = {"age": 0.2, "period": 0.01, "cohort": 0.02, "residual": 0.1}

@@ -1,4 +1,4 @@
-"""Overdispersion: the classical analysis allows for it, and a fit reports it."""
+"""Overdispersion: `classical` scales its errors, and a fit gives each cell an effect."""
 
 import numpy as np
 import pytest
@@ -87,29 +87,58 @@ def test_a_gaussian_outcome_always_has_its_variance_estimated():
         apc.classical(tables.log_rates(), dispersion=2)
 
 
-def test_an_overdispersed_fit_names_the_option_that_mends_it():
-    fit, mended = apc.fit(men()), apc.fit(men(), overdispersion=True)
+def test_an_overdispersed_table_gives_every_model_an_effect_for_each_cell():
+    ranking, asked = apc.compare(men()), apc.fit(men(), overdispersion=True)
+    assert all(ranking[name].overdispersion for name in ranking)
+    assert ranking["APC"].abic == pytest.approx(asked.abic, abs=1e-6)
+    assert asked.dispersion == pytest.approx(1, abs=0.25)
+    for result in (ranking, ranking["AC"], apc.fit(men(), prior="hapc")):
+        assert "The table is overdispersed" in " ".join(result.notes)
+
+
+def test_the_papers_model_is_one_option_away():
+    fit = apc.fit(men(), overdispersion=False)
     assert fit.dispersion == pytest.approx(R["danish_mortality"]["men"]["dispersion"], rel=0.05)
-    for result in (fit, apc.compare(men())):
-        assert "overdispersion=True" in result.summary()
-    assert mended.dispersion == pytest.approx(1, abs=0.25) and "overdispersed" not in repr(mended)
-    assert "a further factor" in " ".join(apc.fit(tables.bladder(), "AP").notes)
+    assert not fit.overdispersion and "Try overdispersion=True" in " ".join(fit.notes)
+
+
+def test_a_poor_model_does_not_make_its_table_overdispersed():
+    ranking = apc.compare(tables.bladder())
+    assert not any(ranking[name].overdispersion for name in ranking)
+    assert "finds no overdispersion" in repr(ranking["APC"])
+    assert "a further factor" in " ".join(ranking["AP"].notes)
+
+
+def test_the_decision_is_the_one_that_abic_would_make():
+    world, found = World("poisson", 9, 7, (0.1, 0.01, 0.01), -8, 6e5, 1.5), []
+    for rng in map(np.random.default_rng, range(20)):
+        table = world.table(world.frame(rng, world.eta(world.effects(rng))))
+        plain, wider = (apc.fit(table, overdispersion=x).abic for x in (False, True))
+        found.append(wider < plain)
+        assert apc.fit(table).abic == pytest.approx(min(plain, wider), abs=1e-6)
+    assert 0 < sum(found) < len(found)
+
+
+@pytest.mark.parametrize("value", ["yes", None, 1.5])
+def test_a_bad_overdispersion_is_refused(value):
+    with pytest.raises(InputError, match='must be "auto", True or False'):
+        apc.fit(tables.bladder(), overdispersion=value)
 
 
 @pytest.mark.parametrize(
     ("family", "mean", "size"), [("poisson", -8, 6e5), ("poisson", -8, 3e3), ("binomial", -1, 50)]
 )
-def test_the_note_is_rare_where_the_family_holds_and_usual_where_it_does_not(family, mean, size):
-    def noted(noise, seed):
+def test_it_is_rare_where_the_family_holds_and_usual_where_it_does_not(family, mean, size):
+    def found(noise, seed):
         world, rng = (
             World(family, 12, 10, (0.1, 0.01, 0.01), mean, size, noise),
             np.random.default_rng(seed),
         )
         fit = apc.fit(world.table(world.frame(rng, world.eta(world.effects(rng)))))
-        return "overdispersed" in " ".join(fit.notes)
+        return fit.overdispersion
 
-    assert sum(noted(1, seed) for seed in range(25)) <= 1
-    assert sum(noted(3, seed) for seed in range(10)) >= 7
+    assert sum(found(1, seed) for seed in range(25)) <= 4
+    assert sum(found(3, seed) for seed in range(10)) >= 9
 
 
 def test_one_unlikely_answer_among_yes_or_no_records_is_no_overdispersion():
@@ -127,11 +156,13 @@ def test_a_dispersion_that_rests_on_one_count_says_so():
     assert "a single count" not in " ".join(apc.classical(men()).notes)
 
 
-def test_counts_that_are_overdispersed_within_cells_are_sent_to_the_classical_analysis():
+def test_counts_that_are_overdispersed_within_cells_widen_the_covariates_intervals():
     rng, people = np.random.default_rng(0), tables.simulated_people(0, 1500).assign(time=100)
     people = people.assign(x=rng.normal(size=1500), y=rng.negative_binomial(0.5, 0.5 / 3.5, 1500))
     table = tables.survey(people, "y", exposure="time", covariates="x")
-    assert "within its cells" in " ".join(apc.fit(table, overdispersion=True).notes)
+    fit, plain = apc.fit(table), apc.fit(table, overdispersion=False)
+    assert "Within a cell" in " ".join(fit.notes)
+    assert fit.fixed["se"]["x"] / plain.fixed["se"]["x"] == pytest.approx(7**0.5, rel=0.15)
     assert apc.classical(table).dispersion == pytest.approx(7, rel=0.25)  # 1 + mean / size
 
 

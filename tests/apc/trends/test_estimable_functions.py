@@ -2,14 +2,14 @@
 
 import pickle
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 
-from cohortnb import ConvergenceWarning, InputError, InputWarning, apc, datasets
+from cohortnb import ConvergenceWarning, InputError, apc, datasets
 from cohortnb.apc.trends import estimators
 from cohortnb.apc.trends.curve_tables import OUTPUTS
 from tests.apc import tables
@@ -197,9 +197,24 @@ def test_two_ages_by_two_periods(estimator):
     assert curves.tests.p_value.isna().sum() == 2 and said(curves, "cannot be estimated")
 
 
-def test_covariates_are_not_adjusted_for_and_it_warns():
-    with pytest.warns(InputWarning, match=r"not adjusted for the covariates \(x\)"):
-        curves = apc.estimable(tables.simulated_table("binomial", covariates="x"))
+@pytest.mark.filterwarnings("ignore:Some counts are not whole")
+def test_a_covariate_that_changes_over_time_is_no_trend():
+    """Smoking triples the rate and falls, and nothing else changes."""
+    cells = product(range(30, 70, 5), range(1980, 2010, 5), [0, 1])
+    rows = pd.DataFrame(cells, columns=["age", "period", "smokes"])
+    share = 0.6 - (rows.period - 1980) / 60
+    rows["n"] = 1e5 * np.where(rows.smokes, share, 1 - share)
+    rows["y"] = rows.n * np.exp(rows.age / 12 - 11) * 3**rows.smokes
+    table = apc.CohortTable.from_frame(rows, events="y", exposure="n", covariates="smokes")
+    assert apc.estimable(table).local_drift.estimate.abs().max() < 1e-6
+    assert apc.estimable(table, covariates=False).net_drift["upper"] < -1
+    with pytest.raises(InputError, match="cannot adjust for covariates"):
+        apc.estimable(table, estimator="nci")
+
+
+def test_covariates_can_be_left_out():
+    table = tables.simulated_table("binomial", covariates="x")
+    curves = apc.estimable(table, covariates=False)
     same(curves, apc.estimable(tables.simulated_table("binomial")), OUTPUTS)
     assert "Cohort odds ratios" in curves.summary() and "100,000" not in curves.summary()
 

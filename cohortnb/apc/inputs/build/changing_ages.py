@@ -124,11 +124,12 @@ def unseparated_ages(grid: LexisGrid) -> list[str]:
     if not grid.ages_change:
         return []
     x, labels = grid.span_shares.take(np.unique(grid.age)).dense(), np.array(grid.ages.labels)
-    unfixed = np.abs(np.diagonal(np.linalg.pinv(x, 1e-9) @ x) - 1) > 1e-6
+    unfixed = grid.unfixed_ages
     indirect = ~(x == 1).any(axis=0) & ~unfixed
     kinds = {
         "so their effects come from a convention, and what depends on them is missing": unfixed,
-        "so their effects are differences of averages, which are imprecise": indirect,
+        "so their effects are differences of averages. They rest on one age pattern holding in "
+        "every period, which the table cannot check": indirect,
     }
     return [
         f"No cell has the ages {listing(labels[which])} on their own, {text}."

@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from pandas.testing import assert_frame_equal
 
-from cohortnb import InputError, InputWarning, apc
+from cohortnb import InputError, apc
 from cohortnb.apc import CohortTable
 from cohortnb.apc.table import observations
 from tests.apc.tables import in_classes, mortality, poisson
@@ -20,7 +20,6 @@ SCHEMES = {
     "staggered": (TEN, [30, *range(35, 86, 10), 90]),
     "top": ([*FIVE[:9], None], [*FIVE[:-1], None]),
 }
-pytestmark = pytest.mark.filterwarnings("ignore:The open age class", "ignore:.*cut across")
 
 
 def men(early=TEN, late=FIVE):
@@ -92,16 +91,11 @@ def test_labels_are_read_beside_those_of_their_own_period(sets, expected):
     assert {label: found[label] for label in expected} == expected
 
 
-def test_an_open_class_that_moves_warns():
-    with pytest.warns(InputWarning, match=r"'70\+' and '80\+' are taken to end at 90"):
-        assert surveys(["60-69", "70+"], ["70-79", "80+"]).ages == ("60-69", "70-79", "80+")
+def test_an_open_class_may_move():
+    table = surveys(["60-69", "70+"], ["70-79", "80+"])
+    assert table.ages == ("60-69", "70-79", "80+")
+    assert "'70+' and '80+' are taken to end at 90" in " ".join(table.notes)
     assert surveys(["65-69", "70+"], ["65-69", "70-74"]).ages == ("65-69", "70-74", "75+")
-
-
-def test_classes_that_cut_across_others_warn_and_nested_ones_do_not():
-    with pytest.warns(InputWarning, match="cut across others, as 20-29 and 25-34 do"):
-        surveys(["20-29", "30-39"], ["25-34", "35-44"])
-    assert len(surveys(["20-29", "30-39"], ["20-24", "25-29"]).notes) == 1
 
 
 def test_bare_ages_alone_are_one_set_of_classes_with_missing_cells():

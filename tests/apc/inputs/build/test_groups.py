@@ -23,7 +23,7 @@ def incomes(declare=False):
 
 def assert_in_order(table):
     assert table.groups == ORDER
-    fixed = apc.fit(table, "AC").fixed["estimate"].iloc[1:]
+    fixed = apc.fit(table, "AC", overdispersion=False).fixed["estimate"].iloc[1:]
     assert [name.partition("[")[2] for name in fixed.index] == [f"{name}]" for name in ORDER]
     assert_allclose(fixed, np.log(2) * np.array([-1, 0, 1]), atol=1e-6)
 

@@ -42,9 +42,8 @@ def test_records_and_their_table_give_the_same_fit(family, people):
 
 
 def test_a_gaussian_fit_has_the_likelihood_of_the_individuals(people):
-    fit = apc.fit(
-        survey(people, "gaussian", covariates="x + region"), "AP", intervals="conditional"
-    )
+    table = survey(people, "gaussian", covariates="x + region")
+    fit = apc.fit(table, "AP", overdispersion=False, intervals="conditional")
     z_age = walk(fit.table.ages)[people.age // 5 - 4]
     z_period = walk(fit.table.periods)[pd.factorize(people.year, sort=True)[0]]
     v = fit.variances
@@ -122,8 +121,9 @@ def test_incomplete_records_are_counted_in_a_note(people):
 def test_covariates_can_be_left_out_of_a_fit(people):
     table = survey(people, "gaussian", covariates="x")
     without = apc.fit(table, covariates=False)
-    assert without.abic == pytest.approx(apc.fit(survey(people, "gaussian")).abic, abs=1e-6)
-    assert apc.rank([without, apc.fit(table)]).best.name == "APC + x (BAPC)"
+    plain = apc.fit(survey(people, "gaussian"), overdispersion=without.overdispersion)
+    assert without.abic == pytest.approx(plain.abic, abs=1e-6)
+    assert apc.rank([without, apc.fit(table)]).best.name.endswith("+ x (BAPC)")
 
 
 def test_a_level_with_no_events_is_pointed_out(people):
