@@ -23,6 +23,7 @@ from cohortnb.apc.engine.variances.newton_steps import next_step
 from cohortnb.errors import InputError
 
 _PRICE = 2.0  # what ABIC charges for a variance
+_FEW = 25  # residual degrees of freedom: with fewer, ABIC often misses overdispersion
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +32,7 @@ class Overdispersion:
 
     gain: float = 0.0  # how far an effect for each cell lowers ABIC, if it does
     within: float = 1.0  # the dispersion of the counts within a cell, if it is clearly above 1
+    is_open: bool = False  # the table is too small to rule it out
     fits: dict[Terms, Posterior] = field(default_factory=dict)
 
     def fit_of(self, problem: Problem) -> Posterior | None:
@@ -60,6 +62,8 @@ def find_overdispersion(data: Observations) -> Overdispersion:
             found, terms = replace(found, within=within), replace(terms, dispersion=within)
             plain = fitted(replace(plain.problem, terms=terms))
         wider = replace(plain.problem, terms=replace(terms, overdispersion=True))
+        effects = sum(len(data.grid.classes(factor)) - 1 for factor in factors)
+        found = replace(found, is_open=len(data.grid) - effects < _FEW)
         if _promised_fall(plain, wider) > _PRICE / 2 and (rival := fitted(wider)).converged:
             return replace(found, gain=max(plain.criterion - rival.criterion - _PRICE, 0.0))
     except (InputError, np.linalg.LinAlgError):

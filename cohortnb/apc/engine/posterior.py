@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count
 from typing import Any
@@ -16,7 +16,7 @@ from cohortnb.apc.engine.dispersion import Scatter
 from cohortnb.apc.engine.intervals.normal_mixtures import Joint, Margins
 from cohortnb.apc.engine.intervals.variance_posterior import Component, VariancePosterior
 from cohortnb.apc.engine.laplace import Mode, find_mode
-from cohortnb.apc.engine.model import RESIDUAL, Hessian
+from cohortnb.apc.engine.model import OVERDISPERSION, RESIDUAL, Hessian
 from cohortnb.apc.engine.problem import Problem
 from cohortnb.apc.engine.terms import GROUP, class_count
 from cohortnb.apc.engine.variances.derivatives import differentiate
@@ -33,7 +33,8 @@ _FEW_POINTS = 15
 class Posterior:
     """The mode, and when they are first needed its errors. Only the mode is pickled.
 
-    The errors allow for the uncertainty of the variances named in ``uncertain``.
+    The errors allow for the uncertainty of the variances named in ``uncertain``. That may name an
+    overdispersion that the model lacks.
     """
 
     problem: Problem
@@ -61,21 +62,31 @@ class Posterior:
         return cls(problem, variances, theta, mode.eta, float(mode.criterion), bool(converged))
 
     def __getstate__(self) -> dict[str, Any]:
-        large = "_hessians", "_components"
+        large = "_averaged", "_hessians", "_components"
         return {name: value for name, value in vars(self).items() if name not in large}
 
     def _mode(self) -> Mode:
         return find_mode(self.problem.model, np.array(list(self.variances.values())), self.theta)
 
     @cached_property
+    def _averaged(self) -> Posterior:
+        """The same mode, in a model that has all the uncertain variances."""
+        if OVERDISPERSION in self.variances or OVERDISPERSION not in self.uncertain:
+            return self
+        problem = replace(self.problem, terms=replace(self.problem.terms, overdispersion=True))
+        variances = {name: self.variances.get(name, 0.0) for name in problem.model.names}
+        theta = np.append(self.theta, np.zeros(problem.model.cells))
+        return replace(self, problem=problem, variances=variances, theta=theta)
+
+    @cached_property
     def _components(self) -> list[Component]:
         if not self.uncertain:
             variances, effects = np.array([*self.variances.values()]), self.problem.model.gamma.stop
             return [Component(variances, np.zeros(effects), np.empty((0, effects)))]
-        free = np.array([name in self.uncertain for name in self.variances])
+        free = np.array([name in self.uncertain for name in self._averaged.variances])
         steps = iter(progress(count(), "Intervals"))
         try:
-            posterior = VariancePosterior(self._mode(), free, steps.__next__)
+            posterior = VariancePosterior(self._averaged._mode(), free, steps.__next__)
             components, points = posterior.components(self.problem.seesaws())
         except np.linalg.LinAlgError:
             raise InputError(
@@ -92,21 +103,21 @@ class Posterior:
 
     @cached_property
     def _hessians(self) -> list[Hessian]:
-        model = self.problem.model
-        return [find_mode(model, x.variances, self.theta, np.inf).hessian for x in self._components]
+        model, theta = self._averaged.problem.model, self._averaged.theta
+        return [find_mode(model, x.variances, theta, np.inf).hessian for x in self._components]
 
     @cached_property
     def _shifts(self) -> Array:
         """A row for each error that the wide cells may hold, with how it moves (b, gamma)."""
-        model, errors = self.problem.model, self.problem.data.rows.errors
         hessian = self._hessians[len(self._hessians) // 2]
+        model, errors = hessian.model, self.problem.data.rows.errors
         shifts = [hessian.solve(model.transpose_times(hessian.weights * e)) for e in errors.T]
-        return np.reshape(shifts, (-1, len(self.theta)))[:, : model.gamma.stop]
+        return np.reshape(shifts, (-1, model.u.stop))[:, : model.gamma.stop]
 
     def variance_by_component(self, name: str) -> Array:
         """A column with a term's variance in each component. Zero if the term is absent."""
         rows = (
-            dict(zip(self.variances, component.variances, strict=True))
+            dict(zip(self._averaged.variances, component.variances, strict=True))
             for component in self._components
         )
         return np.array([[row.get(name, 0.0)] for row in rows])

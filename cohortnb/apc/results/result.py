@@ -13,6 +13,7 @@ from cohortnb.apc.cells.grid import check_factor
 from cohortnb.apc.engine.intervals.estimates import Effect
 from cohortnb.apc.engine.intervals.normal_mixtures import Joint
 from cohortnb.apc.engine.laplace import find_mode
+from cohortnb.apc.engine.model import OVERDISPERSION
 from cohortnb.apc.engine.posterior import Posterior
 from cohortnb.apc.engine.problem import ModelName, Problem
 from cohortnb.apc.engine.terms import GROUP, INTERACTION
@@ -358,5 +359,7 @@ def solve(
     if not posterior.converged:
         message = f"The fit of {problem.terms.letters} {summary.NOT_CONVERGED}"
         warnings.warn(message, ConvergenceWarning, stacklevel=3)
-    uncertain = tuple(n for n in posterior.variances if n not in held and intervals == "marginal")
+    is_open = problem.terms.automatic and start is None and table._overdispersion.is_open
+    names = dict.fromkeys([*posterior.variances, *[OVERDISPERSION] * is_open])
+    uncertain = tuple(name for name in names if name not in held and intervals == "marginal")
     return Fit(table, level, replace(posterior, uncertain=uncertain), tuple(held))

@@ -9,7 +9,7 @@ import pandas as pd
 
 from cohortnb.apc.cells.classes import FACTORS
 from cohortnb.apc.cells.families import Gaussian
-from cohortnb.apc.engine.model import RESIDUAL
+from cohortnb.apc.engine.model import OVERDISPERSION, RESIDUAL
 from cohortnb.common.intervals import decimals_for
 from cohortnb.common.report import Report, Table
 from cohortnb.common.wording import listing, number
@@ -52,6 +52,10 @@ def overdispersion(fit: Fit) -> list[str]:
         )
         if len(problem.data.grid.groups) > 1 and not terms.by_group:
             found[0] += " If the groups' effects differ, by_group=True will explain some of it."
+    elif not terms.overdispersion and OVERDISPERSION in fit._posterior.uncertain:
+        found.append(
+            "The table is too small to rule out overdispersion, so the intervals allow for it."
+        )
     if terms.dispersion > 1:
         found.append(
             f"Within a cell, the counts have {number(terms.dispersion, 2)} times the {family.name} "

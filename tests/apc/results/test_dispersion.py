@@ -119,6 +119,15 @@ def test_the_decision_is_the_one_that_abic_would_make():
     assert 0 < sum(found) < len(found)
 
 
+def test_the_intervals_of_a_small_table_allow_for_what_it_cannot_rule_out():
+    table = tables.poisson(tables.bladder_frame().query("'40' < age < '65' and period < '1975'"))
+    fit, plain, wider = (apc.fit(table, overdispersion=x) for x in ("auto", False, True))
+    assert fit.abic == plain.abic and "too small to rule out" in " ".join(fit.notes)
+    errors = [x.second_differences("age")["se"] for x in (fit, plain, wider)]
+    assert (errors[0] > errors[1]).all()
+    assert_allclose(errors[0], errors[2], rtol=0.1)
+
+
 @pytest.mark.parametrize("value", ["yes", None, 1.5])
 def test_a_bad_overdispersion_is_refused(value):
     with pytest.raises(InputError, match='must be "auto", True or False'):
