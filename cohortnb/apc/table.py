@@ -154,6 +154,7 @@ class CohortTable(FromFrames, Reported):
         """The rate or proportion of each period, directly standardised for age.
 
         The standard is cut down to the table's ages. Classes that cut across its own are refused.
+        Each interval is for that period's own rate, and not for a smooth trend through the periods.
 
         Parameters
         ----------

@@ -64,8 +64,9 @@ class Terms:
 
     @property
     def extras(self) -> list[str]:
-        """The terms beyond the eight models, in words."""
-        words = [INTERACTION] * self.interaction + ["overdispersion"] * self.overdispersion
+        """The terms that were asked for beyond the eight models, in words."""
+        words = [INTERACTION] * self.interaction
+        words += ["overdispersion"] * (self.overdispersion and not self.automatic)
         return words + [f"group × {factor}" for factor in self.by_group]
 
 

@@ -89,7 +89,7 @@ class Fit(ThreeEffects):
 
     @property
     def name(self) -> str:
-        """The model with its extra terms and its prior, such as "AP + interaction (BAPC)"."""
+        """The model, the extra terms asked for and the prior, as in "AP + interaction (BAPC)"."""
         terms = self._posterior.problem.terms
         words = [self.model, *terms.extras, *filter(None, [terms.covariates])]
         return f"{' + '.join(words)} ({self.prior.upper()})"
@@ -359,7 +359,7 @@ def solve(
     if not posterior.converged:
         message = f"The fit of {problem.terms.letters} {summary.NOT_CONVERGED}"
         warnings.warn(message, ConvergenceWarning, stacklevel=3)
-    is_open = problem.terms.automatic and start is None and table._overdispersion.is_open
+    is_open = problem.terms.automatic and not held and table._overdispersion.is_open
     names = dict.fromkeys([*posterior.variances, *[OVERDISPERSION] * is_open])
     uncertain = tuple(name for name in names if name not in held and intervals == "marginal")
     return Fit(table, level, replace(posterior, uncertain=uncertain), tuple(held))

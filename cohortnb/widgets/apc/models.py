@@ -180,6 +180,8 @@ class Modelled(Analysis):
         if self._beside.value:
             other = fits.other_prior
             line += f"; {other.prior.upper()}: {number(other.abic)}"
+        if result.overdispersion and self._overdispersion.value == "auto":
+            line += "; allowing for overdispersion"
         if fits.moved:
             line += "; the bands take these variances as known"
         if self._view.value == FORECAST:

@@ -328,7 +328,7 @@ def test_text_stays_text(tmp_path, monkeypatch):
 
 def test_overdispersion_is_allowed_for_until_the_reader_turns_it_off():
     explorer = widgets.APCExplorer("Danish men")
-    assert explorer.result.overdispersion and "APC + overdispersion" in shown(explorer)
+    assert explorer.result.overdispersion and "allowing for overdispersion" in shown(explorer)
     move(explorer, "Overdispersion", False)
     assert "too narrow" in shown(explorer) and not run_code(explorer).overdispersion
     assert "overdispersed" not in shown(widgets.APCExplorer())
