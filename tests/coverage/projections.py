@@ -81,15 +81,15 @@ def means(truth, world, roles, rng):
 
 def surveys(rng):
     """Skewed scores, with a smooth cohort curve, a trend that bends, and a quirk in each survey."""
-    years = np.array([1976, 1979, 1980, 1984, 1987, 1992, 1995, 1998, 2001, 2004, 2007])
+    years = np.array([1981, 1985, 1986, 1990, 1996, 2000, 2003, 2007, 2011, 2015])
     phases, slope = rng.uniform(0, 2 * np.pi, 2), rng.normal(0, 0.015)
-    period = slope * (years - 1990) + 0.15 * np.sin(years / 10 + phases[0])
+    period = slope * (years - 1990) + 0.2 * np.sin(years / 12 + phases[0])
     period += rng.normal(0, 0.06, len(years))
     j, i = np.indices((len(years), 45)).reshape(2, -1)
     age = 25 + i
     eta = period[j] + np.sqrt(age) / 3 + 0.3 * np.sin((years[j] - age) / 9 + phases[1])
-    who = rng.integers(0, 45 * (len(years) - AHEAD), 4800)
-    score = eta[who] + rng.lognormal(0, 0.7, len(who)) - np.exp(0.7**2 / 2)
+    who = rng.integers(0, 45 * (len(years) - AHEAD), 7000)
+    score = eta[who] + rng.gamma(2, 0.6, len(who)) - 1.2
     people = pd.DataFrame({"age": age[who], "year": years[j[who]], "score": score})
     table = apc.CohortTable.from_records(people, period="year", outcome="score", age_width=5)
     return {"means": outcome(apc.project(table, AHEAD).table, eta.reshape(-1, 5).mean(1)[-27:])}
@@ -113,12 +113,22 @@ def studies():
     ]:
         world = world if isinstance(world, World) else World("poisson", *world)
         yield Study(name, partial(counts, truth, world, wide), 120, quick=25 * (world.periods == 3))
-    for name, truth, ages, periods, size, roles in [
-        ("Means with sizes and sds, 10 × 4", fading, 10, 4, 35, ("mean", "size", "sd")),
-        ("Means with sizes, 8 × 9", fading, 8, 9, 400, ("mean", "size")),
-        ("Means alone, 11 × 6", fading, 11, 6, 150, ("mean",)),
-        ("Random walks, means with sizes, 7 × 5", walks, 7, 5, 250, ("mean", "size")),
+    sds, sizes, alone = ("mean", "size", "sd"), ("mean", "size"), ("mean",)
+    for name, truth, ages, periods, variances, size, roles in [
+        ("Means with sizes and sds, 12 × 5", fading, 12, 5, steps, 90, sds),
+        ("Means with sizes, 9 × 7", fading, 9, 7, steps, 300, sizes),
+        ("Means alone, 8 × 10", fading, 8, 10, steps, 120, alone),
+        ("Random walks, means with sizes, 6 × 6", walks, 6, 6, (0.03, 0.008, 0.004), 180, sizes),
+        (
+            "Mostly a walk of periods, means alone, 9 × 5",
+            walks,
+            9,
+            5,
+            (4e-3, 0.02, 1e-3),
+            70,
+            alone,
+        ),
     ]:
-        world = World("gaussian", ages, periods, steps, 0, size, 2.5)
-        yield Study(name, partial(means, truth, world, roles), 120, quick=25 * (periods == 4))
-    yield Study("Eight uneven surveys of 600 skewed scores, with smooth trends", surveys, 120)
+        world = World("gaussian", ages, periods, variances, 0, size, 0.8)
+        yield Study(name, partial(means, truth, world, roles), 120, quick=25 * (periods == 7))
+    yield Study("Seven uneven surveys of 1,000 skewed scores, with smooth trends", surveys, 120)

@@ -83,7 +83,8 @@ class FrontalFactor:
 
     def inverse_entries(self) -> Array:
         """The inverse within the fronts, kept as the matrix is. This is the Kalman smoother."""
-        entries, later = np.empty(self._fronts.size), np.empty(0)
+        entries = np.empty(self._fronts.size)
+        later: Array = np.empty(0)
         for front, triangle, below in reversed(self._steps):
             later = later.reshape(len(below), len(below))
             gain = blas.dtrsm(-1.0, triangle, below, side=1, lower=1)

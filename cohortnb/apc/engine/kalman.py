@@ -33,7 +33,8 @@ class KalmanSmoother:
         self._B_A, self._root_gaps = B_A, np.sqrt(gaps)[:, None, None]
         self._q = sigma2 * gaps
         E = np.eye(B_A.shape[1])
-        self._S, self._M, pivots = [], [], []  # M_j is the inverse of E + q_j S_j
+        pivots: list[Array] = []
+        self._S, self._M = [], []  # M_j is the inverse of E + q_j S_j
         S = B_A.T * w[0] @ B_A
         for q_j, w_next in zip(self._q, w[1:], strict=True):
             self._S.append(S)

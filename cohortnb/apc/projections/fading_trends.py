@@ -11,7 +11,14 @@ from cohortnb.apc.cells.families import Family, Gaussian
 from cohortnb.apc.cells.grid import LexisGrid
 from cohortnb.apc.engine.markov import MarkovHessian, MarkovModel
 from cohortnb.apc.engine.terms import Term
-from cohortnb.apc.projections.fading_trends_model import TYPICAL, TYPICAL_OF_MEANS, Walk, terms
+from cohortnb.apc.projections.fading_trends_model import (
+    TYPICAL,
+    TYPICAL_OF_MEANS,
+    WEIGHT,
+    WEIGHT_OF_MEANS,
+    Walk,
+    terms,
+)
 from cohortnb.apc.projections.fading_variances import VariancesOfTrends
 from cohortnb.apc.projections.projected_rates import ProjectedRates
 from cohortnb.common.progress import progress
@@ -20,6 +27,7 @@ _PARTS, _DRAWS = 100, 40  # sets of variances, and futures from each
 _HIGHEST = 80  # of a log rate: its exponential is still a finite single-precision number
 _ROUGH = 0.3**2  # a variance far above any typical one
 _LOGISTIC = np.pi / 3**0.5  # the standard deviation of the variable behind a log odds
+_UNSEEN = 3.0  # an outcome's spread over that of its cells' means, if only those are known
 
 
 def fading(past: LexisGrid, family: Family, future: LexisGrid) -> ProjectedRates:
@@ -29,7 +37,7 @@ def fading(past: LexisGrid, family: Family, future: LexisGrid) -> ProjectedRates
     # The priors suit log odds, so the outcome is given the spread that one has on that scale.
     origin, size = np.average(family.observed, weights=family.size), family.size
     squares = size @ (family.observed - origin) ** 2 + family.scatter
-    unit = (squares / size.sum()) ** 0.5 / _LOGISTIC
+    unit = (squares / size.sum()) ** 0.5 * (1 if family.scatter else _UNSEEN) / _LOGISTIC
     within = None if family.within is None or not family.scatter else family.within / unit**2
     found = _project(past, Gaussian((family.observed - origin) / unit, size, within), future)
     return replace(
@@ -45,17 +53,18 @@ def _project(past: LexisGrid, family: Family, future: LexisGrid) -> ProjectedRat
     walks, rng = terms(past, future), np.random.default_rng(0)
     carried, to_come = zip(*(walk.ahead() for walk in walks.values()), strict=True)
     carry = np.hstack([*carried, np.ones((len(future), 1))])
-    model = _model(past, family, walks, carry.any(axis=0))
+    model = _model(past, family, walks, np.any(carry, axis=0))
     carry = carry[:, model.kept]
 
     def expected(theta: Array) -> Array:
         return np.append(model.z.effects(theta[model.b]), theta[model.gamma])[model.kept]
 
     names = [*walks, "cell", *["residual"] * family.has_dispersion]
-    typical = TYPICAL_OF_MEANS if family.has_dispersion else TYPICAL
-    posterior = VariancesOfTrends(
-        model, np.array([*typical.values()]) ** 2, iter(progress(count(), "Projecting")).__next__
+    typical, weight = (
+        (TYPICAL_OF_MEANS, WEIGHT_OF_MEANS) if family.has_dispersion else (TYPICAL, WEIGHT)
     )
+    tick = iter(progress(count(), "Projecting")).__next__
+    posterior = VariancesOfTrends(model, np.array([*typical.values()]) ** 2, weight, tick)
     peaks = posterior.peaks(_starts(family, posterior.typical))
     (weights, log_v, modes, enough), peak = posterior.sample(peaks), peaks[0].mode
 

@@ -21,7 +21,8 @@ NEIGHBOURHOOD = 20.0  # years of age, for the correlation of the local walks
 # Each prior's centre: a walk's slope per year, or the size of an effect that does not last.
 TYPICAL = {"age": 0.06, "period": 0.02, "cohort": 0.01, "local": 0.01, "shock": 0.01, "cell": 0.01}
 TYPICAL_OF_MEANS = TYPICAL | {"shock": 0.05}  # most come from surveys, which each have their quirks
-PRIOR_WEIGHT = 2  # each prior counts as this many observations of its typical size
+# Each prior counts as this many observations of its typical size. Less is known of a mean's scale.
+WEIGHT, WEIGHT_OF_MEANS = 2, 1
 _CLOSEST, _MOST_AGES = 5.0, 20  # the knots of the local walks
 
 

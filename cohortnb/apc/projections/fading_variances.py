@@ -11,7 +11,6 @@ from cohortnb.apc.engine.intervals import importance_sampling
 from cohortnb.apc.engine.laplace import Mode, find_mode
 from cohortnb.apc.engine.model import Model
 from cohortnb.apc.engine.variances.derivatives import differentiate
-from cohortnb.apc.projections.fading_trends_model import PRIOR_WEIGHT
 
 _REACH = 12.0  # how far below its peak a log variance is sampled
 _ENOUGH = 50  # the effective number of points to find; half as many will pass
@@ -35,7 +34,7 @@ class Peak(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class VariancesOfTrends:
-    """Each term's variance has an inverse gamma prior about its ``typical`` value.
+    """Each term's variance has an inverse gamma prior of this ``weight`` about its ``typical``.
 
     A Gaussian outcome's residual comes last, and has a flat prior on its standard deviation.
     ``tick`` is called at every point, to show progress.
@@ -43,6 +42,7 @@ class VariancesOfTrends:
 
     model: Model
     typical: Array
+    weight: float
     tick: Callable[[], object]
 
     def at(self, log_v: Array, start: Array | None, tolerance: float = np.inf) -> Mode:
@@ -54,9 +54,9 @@ class VariancesOfTrends:
         """-2 log prior of the log variances, its gradient, and the diagonal of its curvature."""
         own, residual = np.split(v, [len(self.typical)])
         ratio = self.typical / own
-        cost = PRIOR_WEIGHT * (np.log(own) + ratio).sum() - np.log(residual).sum()
-        gradient = np.append(PRIOR_WEIGHT * (1 - ratio), -np.ones_like(residual))
-        return cost, gradient, np.append(PRIOR_WEIGHT * ratio, np.ones_like(residual))
+        cost = self.weight * (np.log(own) + ratio).sum() - np.log(residual).sum()
+        gradient = np.append(self.weight * (1 - ratio), -np.ones_like(residual))
+        return cost, gradient, np.append(self.weight * ratio, np.ones_like(residual))
 
     def _cost(self, mode: Mode) -> float:
         return mode.criterion + self._prior(mode.variances)[0]

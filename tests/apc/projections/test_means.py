@@ -37,7 +37,7 @@ def test_the_variances_are_at_the_peak_of_the_stated_model():
         sd, residual = np.exp(log_sd[:-1]), np.exp(2 * log_sd[-1])
         log = dense_model.kriged(parts, sd, y, residual / n)[0] + log_sd[-1]
         log -= (n - 1).sum() * log_sd[-1] + within / residual / 2
-        return (2 * np.log(sd) + (typical / sd) ** 2).sum() - log
+        return (np.log(sd) + (typical / sd) ** 2 / 2).sum() - log
 
     steps = {"finite_diff_rel_step": 1e-3, "gtol": 1e-3}
     start = np.log([*typical, 1.1])
