@@ -81,15 +81,15 @@ def means(truth, world, roles, rng):
 
 def surveys(rng):
     """Skewed scores, with a smooth cohort curve, a trend that bends, and a quirk in each survey."""
-    years = np.array([1981, 1985, 1986, 1990, 1996, 2000, 2003, 2007, 2011, 2015])
+    years = np.array([1974, 1977, 1982, 1983, 1988, 1991, 1997, 2000, 2004, 2008, 2012, 2016])
     phases, slope = rng.uniform(0, 2 * np.pi, 2), rng.normal(0, 0.015)
-    period = slope * (years - 1990) + 0.2 * np.sin(years / 12 + phases[0])
+    period = slope * (years - 1990) + 0.18 * np.sin(years / 9 + phases[0])
     period += rng.normal(0, 0.06, len(years))
     j, i = np.indices((len(years), 45)).reshape(2, -1)
     age = 25 + i
     eta = period[j] + np.sqrt(age) / 3 + 0.3 * np.sin((years[j] - age) / 9 + phases[1])
-    who = rng.integers(0, 45 * (len(years) - AHEAD), 7000)
-    score = eta[who] + rng.gamma(2, 0.6, len(who)) - 1.2
+    who = rng.integers(0, 45 * (len(years) - AHEAD), 6300)
+    score = eta[who] + rng.gamma(1.5, 0.8, len(who)) - 1.2
     people = pd.DataFrame({"age": age[who], "year": years[j[who]], "score": score})
     table = apc.CohortTable.from_records(people, period="year", outcome="score", age_width=5)
     return {"means": outcome(apc.project(table, AHEAD).table, eta.reshape(-1, 5).mean(1)[-27:])}
@@ -115,20 +115,12 @@ def studies():
         yield Study(name, partial(counts, truth, world, wide), 120, quick=25 * (world.periods == 3))
     sds, sizes, alone = ("mean", "size", "sd"), ("mean", "size"), ("mean",)
     for name, truth, ages, periods, variances, size, roles in [
-        ("Means with sizes and sds, 12 × 5", fading, 12, 5, steps, 90, sds),
-        ("Means with sizes, 9 × 7", fading, 9, 7, steps, 300, sizes),
-        ("Means alone, 8 × 10", fading, 8, 10, steps, 120, alone),
-        ("Random walks, means with sizes, 6 × 6", walks, 6, 6, (0.03, 0.008, 0.004), 180, sizes),
-        (
-            "Mostly a walk of periods, means alone, 9 × 5",
-            walks,
-            9,
-            5,
-            (4e-3, 0.02, 1e-3),
-            70,
-            alone,
-        ),
+        ("Means with sizes and sds, 7 × 6", fading, 7, 6, steps, 140, sds),
+        ("Means with sizes, 13 × 4", fading, 13, 4, steps, 500, sizes),
+        ("Means alone, 10 × 7", fading, 10, 7, steps, 60, alone),
+        ("Random walks, means with sizes, 8 × 8", walks, 8, 8, (0.02, 0.004, 0.007), 220, sizes),
+        ("Mostly period steps, means alone, 7 × 6", walks, 7, 6, (2e-3, 0.03, 2e-3), 110, alone),
     ]:
-        world = World("gaussian", ages, periods, variances, 0, size, 0.8)
+        world = World("gaussian", ages, periods, variances, 0, size, 1.3)
         yield Study(name, partial(means, truth, world, roles), 120, quick=25 * (periods == 7))
-    yield Study("Seven uneven surveys of 1,000 skewed scores, with smooth trends", surveys, 120)
+    yield Study("Nine uneven surveys of 700 skewed scores, with smooth trends", surveys, 120)

@@ -27,17 +27,15 @@ _PARTS, _DRAWS = 100, 40  # sets of variances, and futures from each
 _HIGHEST = 80  # of a log rate: its exponential is still a finite single-precision number
 _ROUGH = 0.3**2  # a variance far above any typical one
 _LOGISTIC = np.pi / 3**0.5  # the standard deviation of the variable behind a log odds
-_UNSEEN = 3.0  # an outcome's spread over that of its cells' means, if only those are known
+_STEP = 5.0  # years: a change between closer periods is mostly noise, so it is spread over these
 
 
 def fading(past: LexisGrid, family: Family, future: LexisGrid) -> ProjectedRates:
     """Project one group's cells. The futures are the same on every run."""
     if not isinstance(family, Gaussian):
         return _project(past, family, future)
-    # The priors suit log odds, so the outcome is given the spread that one has on that scale.
     origin, size = np.average(family.observed, weights=family.size), family.size
-    squares = size @ (family.observed - origin) ** 2 + family.scatter
-    unit = (squares / size.sum()) ** 0.5 * (1 if family.scatter else _UNSEEN) / _LOGISTIC
+    unit = _unit(past, family, origin)
     within = None if family.within is None or not family.scatter else family.within / unit**2
     found = _project(past, Gaussian((family.observed - origin) / unit, size, within), future)
     return replace(
@@ -47,6 +45,21 @@ def fading(past: LexisGrid, family: Family, future: LexisGrid) -> ProjectedRates
         futures=origin + unit * found.futures.astype(float),
         details=[{name: unit * sd for name, sd in found.details[0].items()}],
     )
+
+
+def _unit(past: LexisGrid, family: Gaussian, origin: float) -> float:
+    """The priors suit log odds. In this unit, means neither spread further nor move faster."""
+    y, size = family.observed - origin, family.size
+    spread = ((size @ y**2 + family.scatter) / size.sum()) ** 0.5
+
+    def means(values: Array, classes: Array) -> tuple[Array, Array]:
+        at = np.unique(classes, return_inverse=True)[1]
+        return np.bincount(at, size * values) / np.bincount(at, size), at
+
+    by_age, age = means(y, past.age)
+    years = np.diff(past.periods.midpoints[np.unique(past.period)]).clip(_STEP)
+    slopes = np.diff(means(y - by_age[age], past.period)[0]) / years
+    return max(spread / _LOGISTIC, np.mean(slopes**2) ** 0.5 / TYPICAL["period"])
 
 
 def _project(past: LexisGrid, family: Family, future: LexisGrid) -> ProjectedRates:

@@ -31,6 +31,10 @@ def test_the_variances_are_at_the_peak_of_the_stated_model():
     n, y = frame["size"].to_numpy(), frame["mean"].to_numpy()
     within, centre = (n - 1) @ frame.sd**2, y @ n / n.sum()
     unit = np.sqrt((n @ (y - centre) ** 2 + within) / n.sum() * 3) / np.pi
+    at_age = frame.assign(y=n * y).groupby("age")[["y", "size"]].transform("sum")
+    apart = n * (y - at_age.y / at_age["size"]).to_numpy()
+    slopes = np.diff(apart.reshape(7, 6).sum(axis=1) / n.reshape(7, 6).sum(axis=1)) / 5
+    unit = max(unit, np.sqrt(np.mean(slopes**2)) / 0.02)
     typical = unit * dense_model.TYPICAL * [1, 1, 1, 1, 5, 1]
 
     def cost(log_sd):
