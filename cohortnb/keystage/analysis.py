@@ -19,10 +19,11 @@ from cohortnb.keystage.inputs.measurements import Measurements
 from cohortnb.keystage.inputs.options import Cluster, Missing, Options, Outcome, SumOfSquares
 from cohortnb.keystage.inputs.panel import Panel, Stages, from_wide, require_frame
 from cohortnb.keystage.inputs.preparation import check_imputable, doubtful_levels, prepare
-from cohortnb.keystage.resampling.clusters import Clusters, label_columns, what_was_resampled
-from cohortnb.keystage.resampling.coverage_warnings import bootstrap_cautions
 from cohortnb.keystage.resampling.design_cells import Cells
+from cohortnb.keystage.resampling.intervals import resample
+from cohortnb.keystage.resampling.label_columns import label_columns, with_index_labels
 from cohortnb.keystage.resampling.replicates import Replicator
+from cohortnb.keystage.resampling.sampling_units import sampling_units
 from cohortnb.keystage.result import RESIDUALS, TOTAL, KeyStageResult
 
 
@@ -41,6 +42,7 @@ def fit(
     balance: bool = False,
     bootstrap: int = 0,
     cluster: Cluster = None,
+    percentile: bool = False,
     level: float = 0.95,
     seed: int = 0,
 ) -> KeyStageResult:
@@ -75,12 +77,17 @@ def fit(
         With imputation, whether to add wholly missing individuals until every combination of the
         categories is equally large.
     bootstrap
-        The number of resamples of individuals for intervals; 0 for none.
+        The number of resamples for intervals; 0 for none. An interval is for the population's
+        contribution, in a sample of this size.
     cluster
         A column, or a list of columns, that marks rows which belong together, such as one patient's
-        under several treatments. The bootstrap then resamples whole clusters.
+        under several treatments. The bootstrap resamples whole clusters. By default it takes a
+        column that is named like a subject, or blocks of a life table's generations. False takes
+        the rows as independent, as the paper does.
+    percentile
+        Whether to give the plain percentiles of the resamples, which cover too seldom.
     level
-        The coverage of those intervals.
+        The coverage of the intervals.
     seed
         Fixes the imputations and the resamples.
 
@@ -115,10 +122,13 @@ def fit(
         balance=balance,
         bootstrap=bootstrap,
         cluster=cluster,
+        percentile=percentile,
         level=level,
         seed=seed,
     )
-    panel = from_wide(frame, stages, factors, label_columns(frame, options))
+    frame = with_index_labels(frame)
+    also = label_columns(frame, options.cluster, search=bool(options.bootstrap))
+    panel = from_wide(frame, stages, factors, also)
     return _analyse(panel, factors, options)
 
 
@@ -165,7 +175,8 @@ def fit_long(
     """
     checked = Options(**options)
     require_frame(frame)
-    also = label_columns(frame, checked, subject_columns(frame, subject))
+    keys = subject_columns(frame, subject)
+    also = label_columns(frame, checked.cluster, keys, search=bool(checked.bootstrap))
     panel = from_long(frame, subject, stage, value, factors, stages, also)
     return _analyse(panel, factors, checked)
 
@@ -253,7 +264,7 @@ def _analyse(panel: Panel, factors: Formula, options: Options) -> KeyStageResult
         raise InputError(f"The analysis is about the mean: take the 0 or -1 out of {factors!r}.")
     panel = panel.noting(*doubtful_levels(design))
     cells = Cells.of(design) if options.balance else Cells.single(design.rows)
-    clusters = None if options.cluster is None else Clusters.of(panel)
+    clusters = sampling_units(panel, options)
     replicator = Replicator(design, panel.values, cells, clusters, options)
     spread = None
     if replicator.imputes:
@@ -272,14 +283,9 @@ def _analyse(panel: Panel, factors: Formula, options: Options) -> KeyStageResult
     if df[-1] == 0:
         panel = panel.noting("The factors fit every individual exactly, so no residual is left.")
     contributions = pd.DataFrame(table, terms, stages)
-    resampled = replicator.bootstrap() if options.bootstrap else None
+    resampled = resample(replicator, table, df, labels) if options.bootstrap else None
     if resampled is not None:
-        panel = panel.noting(*what_was_resampled(panel, clusters))
-        panel = panel.noting(
-            *bootstrap_cautions(
-                contributions, df, resampled, clusters or design.rows, options.level
-            )
-        )
+        panel = panel.noting(*resampled.notes)
     elif clusters is not None:
         panel = panel.noting("cluster= changes only the intervals, which need bootstrap=.")
     return KeyStageResult(

@@ -9,7 +9,7 @@ The changes are those of equation (1), or of (9) for the outcome y_g - y_1.
 Every array here may have leading axes, for many imputations or resamples at once.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 from scipy.linalg.lapack import dtpqrt
@@ -19,6 +19,8 @@ from cohortnb.common.formulas import Block, Design
 CHUNK = 4096  # rows at a time: few enough to stay in the processor's cache
 ALIASED = 1e-7  # as in R: a column is aliased once this share of its length is left
 CONSTANT = 1e-12
+
+Removed = tuple[np.ndarray, np.ndarray, list[np.ndarray]]
 
 
 def compress(design: Design, y: np.ndarray, rows: np.ndarray | None = None) -> np.ndarray:
@@ -59,20 +61,34 @@ def decompose(
     """
     x, y = data[..., : design.width], data[..., design.width :]
     changes = np.diff(y, axis=-1, prepend=0.0) if outcome == "final" else np.diff(y, axis=-1)
-    rows, df = [], []
     sequence = _Sweeper(design, x, changes)
-    for term in design.terms:
-        explained, rank = sequence.remove(term.blocks)
-        if ss_type == 2:
-            others = [b for t in design.terms if not t.contains(term) for b in t.blocks]
-            adjusted = _Sweeper(design, x, changes)
-            adjusted.remove(others)
-            explained, rank = adjusted.remove(term.blocks)
+    rows, df = [], []
+    for explained, rank, _ in _explained(design, sequence, x, changes, ss_type):
         rows.append(_contributions(explained))
         df.append(rank)
     rows.append(_contributions(sequence.changes))
     df.append(individuals - sequence.rank)
     return np.stack(rows, axis=-2), np.stack(df, axis=-1)
+
+
+def bases(design: Design, x: np.ndarray, ss_type: int) -> list[np.ndarray]:
+    """For each term, orthonormal rows Q with P_h = Q'Q. An aliased column leaves a row of zeros."""
+    nothing = x[:, :0]
+    found = _explained(design, _Sweeper(design, x, nothing), x, nothing, ss_type)
+    return [np.reshape(directions, (-1, len(x))) for _, _, directions in found]
+
+
+def _explained(
+    design: Design, sequence: "_Sweeper", x: np.ndarray, changes: np.ndarray, ss_type: int
+) -> Iterator[Removed]:
+    """What each term adds. Whatever the type, ``sequence`` ends with every term removed."""
+    for term in design.terms:
+        removed = sequence.remove(term.blocks)
+        if ss_type == 2:
+            adjusted = _Sweeper(design, x, changes)
+            adjusted.remove(b for t in design.terms if not t.contains(term) for b in t.blocks)
+            removed = adjusted.remove(term.blocks)
+        yield removed
 
 
 def _contributions(changes: np.ndarray) -> np.ndarray:
@@ -110,12 +126,12 @@ class _Sweeper:
         """What the columns removed so far leave of the changes."""
         return self._work[..., self._width :]
 
-    def remove(self, blocks: Iterable[Block]) -> tuple[np.ndarray, np.ndarray]:
-        """Return the changes' coordinates along the new directions, and how many there are."""
+    def remove(self, blocks: Iterable[Block]) -> Removed:
+        """The changes' coordinates along the new directions, their number, and the directions."""
         columns = [column for block in blocks for column in self._pending.pop(block, ())]
         *batch, _, stages = self.changes.shape
         coordinates = np.zeros((*batch, len(columns), stages))
-        rank = np.zeros(batch, dtype=int)
+        rank, directions = np.zeros(batch, dtype=int), []
         for i, column in enumerate(columns):
             vector = self._work[..., column]
             length = np.linalg.norm(vector, axis=-1)
@@ -125,5 +141,6 @@ class _Sweeper:
             self._work -= direction[..., :, None] * along
             coordinates[..., i, :] = along[..., 0, self._width :]
             rank += is_new
+            directions.append(direction)
         self.rank += rank
-        return coordinates, rank
+        return coordinates, rank, directions

@@ -1,6 +1,7 @@
 """The key-factor/key-stage graph, and individuals' trajectories."""
 
 from collections.abc import Hashable
+from textwrap import fill
 from typing import TYPE_CHECKING, Any, Literal, get_args
 
 import numpy as np
@@ -29,8 +30,12 @@ def plot_graph(
     label: str,
     residual: str,
     ax: Panels,
+    lacking: str = "",
 ) -> "Axes | np.ndarray":
-    """Draw a table whose first ``terms`` rows are terms, and whose other row is the residual."""
+    """Draw a table whose first ``terms`` rows are terms, and whose other row is the residual.
+
+    ``lacking`` says why some rows have no interval.
+    """
     residual = arguments.choice(residual, "residual", get_args(Residual))
     factors, rest = list(range(terms)), list(range(terms, len(table)))
     if residual == "hide" and not factors:
@@ -48,6 +53,8 @@ def plot_graph(
             panel.set_title("Nothing to draw here", fontsize="small", color=GREY)
         elif not legend_is_outside:
             panel.legend(fontsize="small")
+    if lacking:
+        axes[0].set_title(fill(plain(lacking), 50), fontsize="small", color=GREY)
     if legend_is_outside:
         lines = [line for panel in axes for line in panel.get_legend_handles_labels()[0]]
         axes[-1].legend(

@@ -10,12 +10,14 @@ import pandas as pd
 
 from cohortnb.common.exports.result import Result
 from cohortnb.common.frames.columns import find_column
+from cohortnb.common.intervals import interval_frame
 from cohortnb.common.plotting import Panels
 from cohortnb.common.report import Report, Table
 from cohortnb.common.wording import number
 from cohortnb.errors import InputError
 from cohortnb.keystage.inputs.options import Options
 from cohortnb.keystage.plots import Residual, plot_graph, plot_series
+from cohortnb.keystage.resampling.intervals import Resampled
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -56,7 +58,7 @@ class KeyStageResult(Result):
     notes: tuple[str, ...]
     _factors: pd.DataFrame
     _options: Options
-    _resampled: np.ndarray | None
+    _resampled: Resampled | None
 
     @property
     def ss_type(self) -> int:
@@ -131,23 +133,20 @@ class KeyStageResult(Result):
 
     @cached_property
     def intervals(self) -> pd.DataFrame | None:
-        """Percentile bootstrap intervals by term and stage: estimate, se, lower and upper."""
-        return None if self._resampled is None else self._summarise(self.table, self._resampled)
+        """Estimate, se, lower and upper by term and stage. NaN if the sample is too small.
+
+        The limits are for the population's contribution, times the number of individuals. The
+        estimate is the table's, which for a term is too large on average.
+        """
+        return None if self._resampled is None else _summarise(self.table, self._resampled)
 
     @cached_property
     def percentage_intervals(self) -> pd.DataFrame | None:
-        """As ``intervals``, for the percentages."""
+        """As ``intervals``, for the population's percentages."""
         if self._resampled is None:
             return None
-        return self._summarise(self.percentages, self._as_percentages(self._resampled))
-
-    def _summarise(self, table: pd.DataFrame, resampled: np.ndarray) -> pd.DataFrame:
-        draws = pd.DataFrame(resampled.reshape(len(resampled), -1))
-        tail = (1 - self._options.level) / 2
-        lower, upper = draws.quantile([tail, 1 - tail]).to_numpy()
-        columns = {"estimate": table.to_numpy().ravel(), "se": draws.std().to_numpy()}
-        index = pd.MultiIndex.from_product([table.index, table.columns])
-        return pd.DataFrame({**columns, "lower": lower, "upper": upper}, index)
+        shares = self._resampled.as_percentages(self._as_percentages, self._counted)
+        return _summarise(self.percentages, shares)
 
     @cached_property
     def k_values(self) -> pd.DataFrame:
@@ -187,7 +186,9 @@ class KeyStageResult(Result):
         intervals = self.percentage_intervals if percent else self.intervals
         label = "Contribution (%)" if percent else "Contribution"
         terms = len(self.table) - 1
-        return plot_graph(table, terms, intervals if bands else None, label, residual, ax)
+        if not bands or self._resampled is None:
+            return plot_graph(table, terms, None, label, residual, ax)
+        return plot_graph(table, terms, intervals, label, residual, ax, self._resampled.lacking)
 
     def plot_trajectories(
         self, ax: Panels = None, *, by: Hashable | None = None
@@ -254,7 +255,7 @@ class KeyStageResult(Result):
             f"{self.individuals:,} individuals; the outcome is {outcome}. {self.headline()}",
             *(tables[x] for x in ("contributions", "percentages", "imputation_sd") if x in tables),
         ]
-        if intervals := tables.get("intervals"):
+        if (intervals := tables.get("intervals")) and intervals.frame.lower.notna().any():
             for end in ("lower", "upper"):
                 values = intervals.frame[end].to_numpy().reshape(self.table.shape)
                 bound = pd.DataFrame(values, self.table.index, self.table.columns)
@@ -263,3 +264,9 @@ class KeyStageResult(Result):
         scale = " of log values" if self._options.log else ""
         title = f"Key-factor/key-stage analysis{scale}, Type {'I' * self.ss_type}"
         return Report(title, parts, self.notes)
+
+
+def _summarise(table: pd.DataFrame, resampled: Resampled) -> pd.DataFrame:
+    columns = [table.to_numpy(), *resampled.limits()]
+    index = pd.MultiIndex.from_product([table.index, table.columns])
+    return interval_frame([column.ravel() for column in columns], index)

@@ -39,10 +39,10 @@ def test_chapter_9_with_an_upload_and_a_download(lab):
     expect(explorer.headline).to_contain_text("drug (24.2%")
     with explorer.redrawing():
         explorer.tick("Bands")
-    expect(explorer.root).to_contain_text("give cluster='patient'")
-    with explorer.redrawing():
-        explorer.choose("Resample", "by patient")
     expect(explorer.root).to_contain_text("The bootstrap resamples 24 clusters")
+    with explorer.redrawing():
+        explorer.choose("Resample", "individuals")
+    expect(explorer.root).to_contain_text("The bootstrap resamples 72 individuals")
 
 
 def test_chapter_10(lab):

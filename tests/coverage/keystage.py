@@ -1,4 +1,4 @@
-"""The key-stage bootstrap, and the Wald intervals of the mixed models."""
+"""The intervals of the key-stage table, and those of the mixed models."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -10,104 +10,192 @@ from cohortnb import keystage
 from tests.coverage.harness import Study, outcome
 
 STAGES = ["y0", "y1", "y2", "y3"]
-GAIN = np.array([0, 1, 1.5, 1])  # of the last group over the mean, if the effect is 1
+GAIN = np.array([0.2, 1, 1.6, 1.1])  # what a group's level is multiplied by at each stage
+SLOPE = np.array([1, 0.6, 0.9, 1.2])  # and the covariate
 LAG = abs(np.subtract.outer(range(4), range(4)))
-OWN, ERRORS = 1.0, 0.6**LAG  # the variance of a person's level, and the covariance about it
+ERRORS = 0.5**LAG  # the covariance about a person's own level
+LAWS = {  # each has mean 0 and variance 1
+    "normal": lambda rng, shape: rng.normal(size=shape),
+    "exponential": lambda rng, shape: rng.exponential(size=shape) - 1,
+    "chi-squared": lambda rng, shape: (rng.chisquare(3, shape) - 3) / 6**0.5,
+    "lognormal": lambda rng, shape: (rng.lognormal(-0.125, 0.5, shape) - 1) / np.expm1(0.25) ** 0.5,
+}
 
 
 @dataclass(frozen=True)
 class Trial:
-    """People in groups. With ``rows`` above 1, each has up to that many rows, in random groups."""
+    """People in groups. Each has a level of variance ``own``, and a number of ``rows`` in a range.
+
+    The groups are dealt in turn, or at random by their ``shares``: to each row, or to each person
+    if they are ``between`` people. A covariate has the slope ``covariate``. It is the group's level
+    times ``confounding`` plus noise. With ``memory``, the people are successive generations, whose
+    errors and covariate have that autocorrelation.
+    """
 
     people: int
     groups: int = 2
-    effect: float = 0.7
-    rows: int = 1
+    effect: float = 0.6
+    shares: tuple[float, ...] | None = None
+    rows: tuple[int, int] = (1, 1)
+    between: bool = False
+    own: float = 1.5
+    covariate: float = 0.0
+    confounding: float = 0.0
+    law: str = "normal"
     dropout: float = 0.0
-    skewed: bool = False
+    memory: float = 0.0
 
     @property
     def levels(self):
         return self.effect * np.linspace(-1, 1, self.groups)
 
-    def draw(self, rng):
-        def noise(*shape):
-            return rng.exponential(size=shape) - 1 if self.skewed else rng.normal(size=shape)
+    @property
+    def factors(self):
+        return "C(group) + x" if self.covariate else "C(group)"
 
-        who = np.repeat(
-            range(self.people), rng.integers(min(2, self.rows), self.rows + 1, self.people)
-        )
-        group = rng.integers(self.groups, size=len(who))
-        y = (
-            OWN**0.5 * noise(self.people, 1)[who]
-            + noise(len(who), 4) @ np.linalg.cholesky(ERRORS).T
-        )
-        y += np.outer(self.levels[group], GAIN)
+    def draw(self, rng):
+        noise = partial(LAWS[self.law], rng)
+        who = np.repeat(range(self.people), rng.integers(*self.rows, self.people, endpoint=True))
+        dealt = self.people if self.between else len(who)
+        group = np.arange(dealt) % self.groups
+        if self.shares:
+            group = rng.choice(self.groups, dealt, p=self.shares)
+        group = group[who] if self.between else group
+        y = self.own**0.5 * noise((self.people, 1))[who]
+        y = y + noise((len(who), 4)) @ np.linalg.cholesky(ERRORS).T
+        x = rng.normal(size=len(who))
+        for row in range(1, len(who) * bool(self.memory)):
+            for series in (x, y):
+                series[row] = (
+                    self.memory * series[row - 1] + (1 - self.memory**2) ** 0.5 * series[row]
+                )
+        x += self.confounding * self.levels[group]
+        y += np.outer(self.levels[group], GAIN) + self.covariate * np.outer(x, SLOPE)
         for stage in (2, 3):  # those who did badly at y1 are twice as likely to leave
             leaves = rng.random(len(y)) < self.dropout * np.where(y[:, 1] < 0, 2, 1) / 3
             y[leaves, stage:] = np.nan
-        return pd.DataFrame(y, columns=STAGES).assign(group=group, patient=who)
+        label = {"generation" if self.memory else "patient": who}
+        return pd.DataFrame(y, columns=STAGES).assign(group=group, x=x, **label)
 
-    def truth(self):
+    def covariances(self, ss_type=1, balance=False):
+        """The population's covariance of the stages, for each term and for the residual."""
+        variance = np.cov(self.levels, aweights=None if balance else self.shares, ddof=0)
+        slope = self.covariate * SLOPE
+        gain = GAIN + self.confounding * slope
+        if ss_type == 2:
+            gain, variance = GAIN, variance / (1 + self.confounding**2 * variance)
+        terms = [variance * np.outer(gain, gain), *[np.outer(slope, slope)] * bool(self.covariate)]
+        return np.array([*terms, self.own + ERRORS])
+
+    def truth(self, ss_type=1, balance=False):
         """The population's table, for one individual."""
-        with_the_last = [self.levels.var() * GAIN * GAIN[-1], OWN + ERRORS[-1]]
-        return np.diff(with_the_last, prepend=0)
+        return np.diff(self.covariances(ss_type, balance)[:, -1], prepend=0)
 
 
 def resampled(trial, rng, **options):
-    options = {"bootstrap": 200 if trial.dropout else 1000, "seed": rng.integers(2**31), **options}
-    fit = keystage.fit(frame := trial.draw(rng), STAGES, "C(group)", **options)
-    truth, warned = trial.truth(), any(note.startswith("The intervals") for note in fit.notes)
-    bands, shares = fit.intervals, fit.percentage_intervals
+    """Beside the pooled rates stand single entries, which are the hardest to cover."""
+    options = {"bootstrap": 50 if trial.dropout else 200, "seed": rng.integers(2**31), **options}
+    options |= {"missing": "impute", "log": 10 if trial.memory else False}
+    frame = trial.draw(rng)
+    if trial.memory:
+        frame[STAGES] = 10 ** frame[STAGES]
+    fit = keystage.fit(frame, STAGES, trial.factors, **options)
+    table = trial.truth(fit.ss_type, options.get("balance", False))
+    bands, truth = fit.intervals, fit.individuals * table.ravel()
+    shares = table[: len(fit.percentages)]
     split = keystage.stage_split(frame, STAGES, **options | {"balance": False})
-    change = np.diff(trial.levels.var() * GAIN * (GAIN[-1] - GAIN[0]) + ERRORS[-1] - ERRORS[0])
+    total = trial.covariances().sum(axis=0)
+    change = np.diff(total[-1] - total[0])
     return {
-        "factor": outcome(bands.iloc[:4], fit.individuals * truth[0]),
-        "residual": outcome(bands.iloc[4:], fit.individuals * truth[1]),
-        "percentages": outcome(shares, 100 * truth.ravel() / truth.sum()),
-        "slopes of equation (10)": outcome(
-            split.rename(columns=lambda name: name.removeprefix("slope_")),
-            change / change.sum(),
+        "terms": outcome(bands[:-4], truth[:-4]),
+        "group at y1": outcome(bands[1:2], truth[1:2]),
+        "last term at y0": outcome(bands[-8:-7], truth[-8:-7]),
+        "residual": outcome(bands[-4:], truth[-4:]),
+        "residual at y0": outcome(bands[-4:-3], truth[-4:-3]),
+        "residual at y3": outcome(bands[-1:], truth[-1:]),
+        "percentages": outcome(fit.percentage_intervals, 100 * shares.ravel() / shares.sum()),
+        "slopes of (10)": outcome(
+            split.rename(columns=lambda name: name.removeprefix("slope_")), change / change.sum()
         ),
     }
 
 
-def mixed(people, stages, rng):
-    """Model (8) is true, and so is model (5), which contains it."""
+def mixed(people, stages, rng, *, own=0.3, phi=0.5, gaps=0.0, crossover=False):
+    """Model (8) is true, and so is model (5), which contains it.
+
+    In a ``crossover``, two successive series are one patient's, who has a level and a slope.
+    """
     group, t = np.arange(people) % 2, np.arange(stages)
-    root = np.linalg.cholesky(0.3 + 0.2 * 0.5 ** abs(np.subtract.outer(t, t)))
+    root = np.linalg.cholesky(own + 0.2 * phi ** abs(np.subtract.outer(t, t)))
     baseline, size, fade = rng.normal(3, 0.5, (people, 1)), np.array([1.0, 2.0]), 0.1
-    later = (
-        baseline + np.outer(size[group], 1 - fade * t) + rng.normal(size=(people, stages)) @ root.T
-    )
+    later = baseline + np.outer(size[group], 1 - fade * t)
+    later += rng.normal(size=(people, stages)) @ root.T
+    patient = np.arange(people) // (1 + crossover)
+    if crossover:
+        later += (rng.normal(size=(people, 2)) @ [0.5 + 0 * t, 0.1 * t])[patient]
+    later[:, 1:][rng.random((people, stages - 1)) < gaps] = np.nan
     frame = pd.DataFrame(np.hstack([baseline, later])).add_prefix("y")
-    arguments = frame.assign(group=group), list(frame), "group"
+    arguments = frame.assign(group=group, patient=patient), list(frame), "group"
     five, eight = keystage.fit_model5(*arguments), keystage.fit_model8(*arguments)
-    said = [any("too narrow" in note for note in fit.notes) for fit in (five, eight)]
     return {
         "model (5), levels": outcome(five.coefficients[:3], [1, *size * (1 + fade)]),
         "model (5), slopes": outcome(five.coefficients[3:], -size * fade),
-        "model (8)": outcome(eight.coefficients, [*size, fade]),
+        "model (8), sizes": outcome(eight.coefficients[:2], size),
+        "model (8), fading": outcome(eight.coefficients[2:], [fade]),
     }
 
 
 def studies():
-    by_patient = {"cluster": "patient"}
+    three, four = (0.5, 0.3, 0.2), (0.4, 0.3, 0.2, 0.1)
+    confounded = {"shares": three, "covariate": 0.5, "confounding": 1.0}
     for name, trial, options in [
-        ("400 people in 2 groups", Trial(400), {}),
-        ("100 people in 2 groups", Trial(100), {}),
-        ("100 people in 3 groups that do not differ", Trial(100, 3, effect=0), {}),
-        ("24 people in 2 groups", Trial(24), {}),
-        ("100 people in 12 groups", Trial(100, 12), {}),
-        ("100 people, skewed errors", Trial(100, skewed=True), {}),
-        ("100 people, dropout, imputed", Trial(100, dropout=0.4), {"missing": "impute"}),
-        ("The same, balanced", Trial(100, dropout=0.4), {"missing": "impute", "balance": True}),
-        ("80 people with 2 to 4 rows each, `cluster=`", Trial(80, rows=4), by_patient),
-        ("24 people with 2 to 4 rows each, `cluster=`", Trial(24, rows=4), by_patient),
-        ("80 people with 2 to 4 rows each, no `cluster=`", Trial(80, rows=4), {}),
+        ("300 people in 2 groups", Trial(300, effect=0.4), {}),
+        ("24 people in 3 groups", Trial(24, 3, effect=0.9), {}),
+        ("24 people in 12 groups that do not differ", Trial(24, 12, effect=0), {}),
+        ("72 people in 12 groups that do not differ", Trial(72, 12, effect=0), {}),
+        ("26 people in unequal groups, with a covariate", Trial(26, 3, **confounded), {}),
+        ("45 people, the same, Type II", Trial(45, 3, 1.0, **confounded), {"ss_type": 2}),
+        ("100 people, χ² errors on 3 df", Trial(100, 4, shares=four, law="chi-squared"), {}),
+        ("100 people, lognormal errors", Trial(100, 3, law="lognormal"), {}),
+        ("12 patients with 4 rows, groups within", Trial(12, 4, rows=(4, 4), own=3), {}),
+        (
+            "12 patients with 2 to 6 rows, groups between",
+            Trial(12, 3, 1, rows=(2, 6), between=True),
+            {},
+        ),
+        (
+            "30 patients with 2 rows, weakly correlated",
+            Trial(30, rows=(2, 2), between=True, own=0.15),
+            {},
+        ),
+        ("30 generations, autocorrelation 0.5", Trial(30, covariate=0.8, memory=0.5), {}),
+        ("50 people, dropout, imputed", Trial(50, 4, dropout=0.35), {}),
+        (
+            "40 people, dropout, balanced",
+            Trial(40, 2, shares=(0.6, 0.4), dropout=0.25),
+            {"balance": True},
+        ),
+        ("16 patients with 3 rows, dropout, imputed", Trial(16, 3, rows=(3, 3), dropout=0.25), {}),
     ]:
-        trials = 200 if trial.dropout else 400
-        quick = 20 * (trial.people == 400 or "80" in name)
+        trials, quick = 150 if trial.dropout else 400, 25 * (trial.groups == 12 or trial.own == 3)
         yield Study(name, partial(resampled, trial, **options), trials, quick=quick)
-    for people, stages in [(72, 8), (40, 4), (12, 4)]:
-        yield Study(f"{people} people, {stages} times", partial(mixed, people, stages), 400)
+    for name, trial, options in [
+        (
+            "72 people in 12 groups, `percentile=True`",
+            Trial(72, 12, effect=0),
+            {"percentile": True},
+        ),
+        (
+            "30 generations, `cluster=False`",
+            Trial(30, covariate=0.8, memory=0.5),
+            {"cluster": False},
+        ),
+    ]:
+        yield Study(name, partial(resampled, trial, **options), 150, target=None)
+    for name, trial in [
+        ("12 people, 5 times", partial(mixed, 12, 5, own=0.5, phi=0.3)),
+        ("10 people, 6 times, with gaps", partial(mixed, 10, 6, own=0.1, phi=0.7, gaps=0.15)),
+        ("7 people, 3 times", partial(mixed, 7, 3)),
+        ("10 patients with 2 series each", partial(mixed, 20, 5, crossover=True)),
+    ]:
+        yield Study(name, trial, 250)

@@ -1,6 +1,6 @@
 """Make the reference values anew in R, and compare them with the stored ones.
 
-    python -m tests.reference [apc] [trends] [askf] [keystage]
+    python -m tests.reference [apc] [trends] [askf] [keystage] [keystage_intervals]
 
 Exits with 1 if a stored value is not made again, or differs by more than its tolerance.
 """
@@ -15,7 +15,7 @@ from pathlib import Path
 
 from tests.reference import reference
 
-SUBJECTS = ("apc", "trends", "askf", "keystage")
+SUBJECTS = ("apc", "trends", "askf", "keystage", "keystage_intervals")
 
 
 def leaves(value, path=()):

@@ -32,6 +32,7 @@ class Options:
     balance: bool = False
     bootstrap: int = 0
     cluster: Cluster = None
+    percentile: bool = False
     level: float = 0.95
     seed: int = 0
 
@@ -51,7 +52,8 @@ class Options:
             "bootstrap": 0
             if resamples is None
             else arguments.whole_number(resamples, "bootstrap", 10, MAX_RESAMPLES),
-            "cluster": self.cluster if arguments.several(self.cluster) else None,
+            "cluster": checked_cluster(self.cluster),
+            "percentile": arguments.flag(self.percentile, "percentile"),
             "level": arguments.level(self.level),
         }
         for name, value in checked.items():
@@ -64,13 +66,18 @@ class Options:
             raise InputError(
                 'balance=True adds individuals to be imputed: also pass missing="impute".'
             )
-        if self.balance and self.bootstrap and self.cluster is not None:
-            raise InputError(
-                "balance=True resamples within each combination of the categories, which would "
-                "break up the clusters: use only one of balance and cluster."
-            )
 
     @property
     def base(self) -> float:
         """The base of the logarithm, where there is one."""
         return math.e if self.log is True else float(self.log)
+
+
+def checked_cluster(cluster: Cluster) -> Cluster:
+    """None to go by the data, False for independent rows, or else one or more columns."""
+    if cluster is True:
+        raise InputError(
+            "cluster=True does not say which rows belong together. Name a column, or leave "
+            "cluster out to have it found."
+        )
+    return cluster if arguments.several(cluster) else None

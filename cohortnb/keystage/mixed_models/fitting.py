@@ -12,17 +12,19 @@ from cohortnb.common import arguments
 from cohortnb.common.exports.result import Result, statistics
 from cohortnb.common.formulas import Formula
 from cohortnb.common.frames.columns import find_column, notes_of, numeric_column
-from cohortnb.common.intervals import decimals_for, standard_errors, wald
+from cohortnb.common.input_warnings import announce
+from cohortnb.common.intervals import decimals_for
 from cohortnb.common.report import Report, Table
 from cohortnb.common.threads import one_thread
 from cohortnb.common.wording import listing, number, significant
 from cohortnb.errors import ConvergenceWarning, InputError
 from cohortnb.keystage.inputs.long_format import Subject, identify, refuse_repeats, subject_columns
+from cohortnb.keystage.inputs.options import Cluster
 from cohortnb.keystage.inputs.panel import require_frame
 from cohortnb.keystage.mixed_models import mean_functions
+from cohortnb.keystage.mixed_models.intervals import clusters_of, coefficient_table
 from cohortnb.keystage.mixed_models.likelihood import Maximum, Schedule, maximise
 from cohortnb.keystage.plots import plot_means
-from cohortnb.keystage.resampling.coverage_warnings import wald_cautions
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -37,7 +39,9 @@ class MixedResult(Result):
     Attributes
     ----------
     coefficients
-        The mean's parameters: estimate, se, and a Wald interval from lower to upper.
+        The mean's parameters: estimate, se, and an interval from lower to upper by Student's t.
+    df
+        The degrees of freedom of each interval.
     covariance
         The covariance of the mean's parameters, with their names on both sides.
     subject_variance
@@ -59,6 +63,7 @@ class MixedResult(Result):
     """
 
     coefficients: pd.DataFrame
+    df: pd.Series
     covariance: pd.DataFrame
     subject_variance: float
     ar1_variance: float
@@ -120,6 +125,7 @@ class MixedResult(Result):
         return {
             "statistics": Table(row, "The fit", index=False),
             "coefficients": self._coefficients_shown(),
+            "df": Table(self.df.to_frame(), "Degrees of freedom of the intervals", 1),
             "errors": Table(
                 errors, "The random intercept and the errors", significant, index=False
             ),
@@ -151,6 +157,7 @@ def fit_mixed(
     mean: Formula | Callable[..., Any],
     *,
     start: Mapping[str, Any] | None = None,
+    cluster: Cluster = None,
     level: float = 0.95,
 ) -> MixedResult:
     """Fit ``value = mean + random intercept + AR(1) error`` by maximum likelihood.
@@ -171,6 +178,10 @@ def fit_mixed(
     start
         For a function, each parameter's starting value: a number, a list (which the function
         receives as an array), or a dict by level (received as a Series).
+    cluster
+        A column, or a list of columns, that marks subjects which belong together, such as one
+        patient's series under several drugs. It changes only the errors and intervals. By default
+        it is found as in `fit`. False takes the subjects as independent, as the paper does.
     level
         The coverage of the intervals.
 
@@ -194,7 +205,8 @@ def fit_mixed(
     require_frame(frame)
     level = arguments.level(level)
     time, value = find_column(frame, time, "time"), find_column(frame, value, "value")
-    data, order, schedule, notes = _arrange(frame, subject_columns(frame, subject), time, value)
+    keys = subject_columns(frame, subject)
+    data, order, schedule, notes = _arrange(frame, keys, time, value)
     ordered = data.iloc[order]
     if callable(mean):
         model = mean_functions.from_function(ordered, mean, start)
@@ -207,18 +219,20 @@ def fit_mixed(
             f"{len(data)} measurements are too few for {len(model.names) + ERROR_PARAMETERS} "
             "parameters. Use a simpler mean."
         )
-    best = maximise(numeric_column(data, value)[order], model, schedule)
+    y = numeric_column(data, value)[order]
+    clusters = clusters_of(ordered, keys, y, schedule, mean, cluster)
+    best = maximise(y, model, schedule)
     if not best.converged:
         notes.append(
             "The fit did not converge. Try other starting values or a simpler mean, and check "
             "that the values vary about the mean within subjects."
         )
         warnings.warn(notes[-1], ConvergenceWarning, stacklevel=3)
-    names, se = pd.Index(model.names), standard_errors(best.covariance.diagonal())
-    narrow = wald_cautions(model.slopes(best.coefficients), schedule.subject, level)
+    coefficients, df, covariance, how = coefficient_table(y, model, schedule, best, clusters, level)
     return MixedResult(
-        coefficients=wald(best.coefficients, se, names, level),
-        covariance=pd.DataFrame(best.covariance, names, names),
+        coefficients=coefficients,
+        df=df,
+        covariance=covariance,
         subject_variance=best.ratio * best.variance,
         ar1_variance=best.variance,
         ar1_correlation=best.phi ** (1 / schedule.unit),
@@ -226,7 +240,7 @@ def fit_mixed(
         fitted=pd.Series(model.values(best.coefficients)[np.argsort(order)], data.index),
         subjects=int(schedule.is_first.sum()),
         converged=best.converged,
-        notes=(*notes, *_cautions(best, schedule), *narrow),
+        notes=announce([*notes, *_cautions(best, schedule), *how]),
         _data=data,
         _time=time,
         _value=value,

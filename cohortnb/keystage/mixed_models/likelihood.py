@@ -74,7 +74,6 @@ class Maximum:
     """The estimates. ``phi`` is the correlation across one ``Schedule.unit`` of time."""
 
     coefficients: np.ndarray
-    covariance: np.ndarray
     variance: float
     ratio: float
     phi: float
@@ -95,14 +94,10 @@ def maximise(y: np.ndarray, mean: Mean, schedule: Schedule) -> Maximum:
         settled = abs(previous - deviance) < TOLERANCE + 1e-13 * abs(deviance)
         if settled or not solved or done == MAX_ROUNDS - 1:
             break
-        ratio, phi = _error_parameters(residuals, slopes, schedule, (ratio, phi))
-    inverse = np.linalg.inv(np.linalg.qr(whiten(slopes), mode="r"))
+        ratio, phi = error_parameters(residuals, slopes, schedule, (ratio, phi))
     variance = squares / len(y)
-    covariance = variance * inverse @ inverse.T
     inside = np.log1p(ratio) < MAX_LOG_RATIO - 1e-3 and abs(np.arctanh(phi)) < MAX_ATANH_PHI - 1e-3
-    return Maximum(
-        b, covariance, variance, ratio, phi, deviance, bool(settled and solved and inside)
-    )
+    return Maximum(b, variance, ratio, phi, deviance, bool(settled and solved and inside))
 
 
 def _deviance(squares: float, log_determinant: float, count: int) -> float:
@@ -132,28 +127,48 @@ def _least_squares(
     return found.x, bool(found.success)
 
 
-def _error_parameters(
-    residuals: np.ndarray, slopes: np.ndarray, schedule: Schedule, current: tuple[float, float]
+def profile(
+    point: np.ndarray, columns: np.ndarray, schedule: Schedule, *, restricted: bool
+) -> tuple[float, np.ndarray]:
+    """-2 log L at (log(1 + ratio), atanh(phi)), and the triangle of the whitened ``columns``.
+
+    Those are the mean's slopes and then the residuals. The ``restricted`` likelihood is REML's.
+    """
+    whiten, log_determinant = schedule.whitener(np.expm1(point[0]), np.tanh(point[1]))
+    triangle, count = np.asarray(np.linalg.qr(whiten(columns), mode="r")), len(columns)
+    if restricted:
+        log_determinant += 2 * np.log(np.abs(triangle.diagonal()[:-1])).sum()
+        count -= len(triangle) - 1
+    return _deviance(triangle[-1, -1] ** 2, log_determinant, count), triangle
+
+
+def error_parameters(
+    residuals: np.ndarray,
+    slopes: np.ndarray,
+    schedule: Schedule,
+    current: tuple[float, float],
+    *,
+    restricted: bool = False,
 ) -> tuple[float, float]:
     """The best ratio and phi for the mean linearised about its present parameters."""
     from scipy.optimize import minimize
 
     columns = np.column_stack([np.linalg.qr(slopes)[0], residuals])
 
-    def profile(point: np.ndarray) -> float:
-        whiten, log_determinant = schedule.whitener(np.expm1(point[0]), np.tanh(point[1]))
-        squares = np.linalg.qr(whiten(columns), mode="r")[-1][-1] ** 2
-        return _deviance(squares, log_determinant, len(residuals))
+    def deviance(point: np.ndarray) -> float:
+        return profile(point, columns, schedule, restricted=restricted)[0]
 
     # A large intercept and a phi near one look alike, so the first search starts at both.
     lowest = -MAX_ATANH_PHI if schedule.is_discrete else 0.0
     starts = [np.array([np.log1p(current[0]), np.arctanh(current[1])])]
     if current == (0.0, 0.0):
         grid = map(np.array, product([0.3, 1.0, 2.5, 5.0], [max(lowest, -0.6), 0.1, 0.6, 1.5]))
-        starts = [min(grid, key=profile), np.array([0.0, 1.5])]
+        starts = [min(grid, key=deviance), np.array([0.0, 1.5])]
     bounds = [(0.0, MAX_LOG_RATIO), (lowest, MAX_ATANH_PHI)]
     options = {"ftol": 1e-14, "gtol": 1e-6}
-    searches = [minimize(profile, s, jac="3-point", bounds=bounds, options=options) for s in starts]
+    searches = [
+        minimize(deviance, s, jac="3-point", bounds=bounds, options=options) for s in starts
+    ]
     best = min(searches, key=lambda search: search.fun).x
     return float(np.expm1(best[0])), float(np.tanh(best[1]))
 

@@ -1,1 +1,1 @@
-"""Resampling. A panel enters, and a table leaves for each bootstrap resample or imputation."""
+"""Resampling. A panel enters; a table for each imputation, and the intervals, leave."""

@@ -1,49 +1,66 @@
 """Rows that belong together, such as one patient's under three drugs, and are resampled as one."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from math import isqrt
 
 import numpy as np
 import pandas as pd
 
-from cohortnb.common import arguments
 from cohortnb.common.frames.class_labels import fold
-from cohortnb.common.frames.column_roles import fit_to_role
-from cohortnb.common.frames.columns import determines, factorise, find_column
+from cohortnb.common.frames.columns import factorise
 from cohortnb.common.input_warnings import WarningNote
 from cohortnb.common.wording import listing
 from cohortnb.errors import InputError
 from cohortnb.keystage.inputs.long_format import identify
-from cohortnb.keystage.inputs.options import Options
-from cohortnb.keystage.inputs.panel import Panel, require_frame
+from cohortnb.keystage.inputs.panel import Panel
 
-UNLIKELY = 0.001
+MIN_CLUSTERS = 12  # for an interval
+MIN_BLOCKS = 8
 
 
 @dataclass(frozen=True, eq=False)
 class Clusters:
-    """``codes`` numbers each row's cluster, and ``name`` says which columns made them."""
+    """``codes`` numbers each row's cluster, and ``description`` says what the clusters are.
+
+    The sample has ``units`` of what ``noun`` names. A block holds several generations.
+    """
 
     codes: np.ndarray
-    name: str
+    description: str
+    units: int
+    noun: str = "cluster"
+    notes: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, panel: Panel) -> "Clusters":
-        """A cluster for each distinct value of the panel's ``labels``."""
-        name = listing(map(repr, panel.labels.columns))
-        blank = np.any([_is_blank(column) for _, column in panel.labels.items()], axis=0)
+    def of(cls, panel: Panel, columns: list) -> "Clusters":
+        """A cluster for each distinct value of some of the panel's ``labels``."""
+        labels, name = panel.labels[columns], listing(map(repr, columns))
+        blank = np.any([_is_blank(column) for _, column in labels.items()], axis=0)
         if blank.any():
             raise InputError(
-                f"The cluster, {name}, is missing in {panel.rows(blank)}. Fill it in, or leave "
-                "those out."
+                f"The cluster, {name}, is missing in {panel.rows(blank)}. Fill it in, leave "
+                "those out, or give cluster=False if all are independent."
             )
-        clusters = cls(identify(panel.labels, list(panel.labels.columns))[0], name)
-        if len(clusters) < 2:
+        codes, found = identify(labels, columns)
+        if len(found) < 2:
             raise InputError(
                 f"The cluster, {name}, is the same for everyone: it cannot be resampled."
             )
-        return clusters
+        description = f"{len(found):,} clusters, by {name}"
+        return cls(codes, description, len(found), notes=tuple(_twins(labels)))
+
+    @classmethod
+    def blocks(cls, times: np.ndarray, order: str) -> "Clusters":
+        """Runs of successive generations (Carlstein 1986). ``times`` numbers them from 0.
+
+        A longer series has both more blocks and longer ones.
+        """
+        generations = int(times.max()) + 1
+        count = max(1, min(generations // 2, max(MIN_BLOCKS, isqrt(generations))))
+        description = f"{count:,} blocks of successive generations, in the order of {order}"
+        return cls(times * count // generations, description, generations, "generation")
 
     def __len__(self) -> int:
         return len(self._sizes)
@@ -55,11 +72,6 @@ class Clusters:
     @cached_property
     def _members(self) -> np.ndarray:
         return np.argsort(self.codes, kind="stable")
-
-    @property
-    def effective(self) -> float:
-        """The number of equal clusters that would be as informative, at the worst."""
-        return float(len(self.codes) ** 2 / (self._sizes**2).sum())
 
     def resample(self, count: int, rng: np.random.Generator) -> list[np.ndarray]:
         """``count`` lists of rows, from clusters drawn with replacement. Their lengths can vary."""
@@ -84,66 +96,3 @@ def _twins(labels: pd.DataFrame) -> Iterator[WarningNote]:
             if (twin := first.setdefault(fold(label), label)) is not label:
                 yield WarningNote(f"In {name!r}, {twin!r} and {label!r} count as two clusters.")
                 break
-
-
-def label_columns(
-    frame: pd.DataFrame, options: Options, subject: list[Hashable] | None = None
-) -> list[Hashable]:
-    """The cluster's columns; or without one, those that are named like a subject.
-
-    In long data, they must be steady within a ``subject``.
-    """
-    require_frame(frame)
-    if options.cluster is not None:
-        named = [find_column(frame, name, "cluster") for name in arguments.several(options.cluster)]
-        return list(dict.fromkeys(named))
-    if not options.bootstrap:
-        return []
-    named = [c for c in frame.columns.drop_duplicates(keep=False) if fit_to_role(c, "subject") > 1]
-    return [c for c in named if not subject or c in subject or determines(frame, subject, c)]
-
-
-def what_was_resampled(panel: Panel, clusters: Clusters | None) -> list[str]:
-    """The clusters; or without any, a doubt if rows that share a label are too alike for chance.
-
-    A number that recurs proves nothing, since each clinic may count its patients from 1.
-    """
-    if clusters is not None:
-        return [
-            f"The bootstrap resamples {len(clusters):,} clusters, by {clusters.name}.",
-            *_twins(panel.labels),
-        ]
-    for name, column in panel.labels.items():
-        codes = factorise(column)[0]
-        for stage in (0, -1):
-            if correlation := _likeness(codes, panel.values[:, stage]):
-                return [
-                    WarningNote(
-                        f"The intervals take the {panel.noun}s as independent, but those with the "
-                        f"same {name!r} correlate at {correlation:.2f} at stage "
-                        f"{panel.stages.tolist()[stage]!r}. If they belong together, give "
-                        f"cluster={name!r}."
-                    )
-                ]
-    return []
-
-
-def _likeness(codes: np.ndarray, y: np.ndarray) -> float | None:
-    """The intraclass correlation, if a one-way analysis of variance leaves no doubt of it."""
-    from scipy.special import fdtrc
-
-    seen = (codes >= 0) & ~np.isnan(y)
-    codes, y = pd.factorize(codes[seen])[0], y[seen]
-    sizes = np.bincount(codes)
-    if not 1 < len(sizes) < len(y) or np.ptp(y) == 0:
-        return None
-    means = np.bincount(codes, y) / sizes
-    df = len(sizes) - 1, len(y) - len(sizes)
-    between, within = (
-        sizes @ (means - y.mean()) ** 2 / df[0],
-        ((y - means[codes]) ** 2).sum() / df[1],
-    )
-    if within > 0 and fdtrc(*df, between / within) > UNLIKELY:
-        return None
-    size = (len(y) - sizes @ sizes / len(y)) / df[0]
-    return float((between - within) / (between + (size - 1) * within))

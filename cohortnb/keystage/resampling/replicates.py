@@ -17,6 +17,7 @@ from cohortnb.keystage.resampling.design_cells import Cells
 
 BATCH = 250_000  # numbers worked on at once, unless one data set is larger
 IMPUTATIONS_IN_A_RESAMPLE = 5
+COMPLETED_SETS = 8  # for the jackknife
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +46,7 @@ class Replicator:
         rng = np.random.default_rng([self.options.seed, 0])
         parts = [
             self._tables(np.tile(self.cells.members, (count, 1)), rng)
-            for count in self._batches(self.options.imputations, "Imputing")
+            for count in self.batches(self.options.imputations, "Imputing")
         ]
         return np.concatenate([p[0] for p in parts]), np.concatenate([p[1] for p in parts])
 
@@ -57,14 +58,15 @@ class Replicator:
         rng = np.random.default_rng([self.options.seed, 1])
         repeats = min(self.options.imputations, IMPUTATIONS_IN_A_RESAMPLE) if self.imputes else 1
         tables = []
-        for count in self._batches(self.options.bootstrap, "Resampling"):
+        for count in self.batches(self.options.bootstrap, "Resampling"):
             for size, alike in groupby(sorted(self._resample(count, rng), key=len), len):
                 rows = np.array(list(alike))
                 mean = np.mean([self._tables(rows, rng)[0] for _ in range(repeats)], axis=0)
                 tables.append(mean * (len(self.y) / size))
         return np.concatenate(tables)
 
-    def _batches(self, total: int, label: str) -> Iterator[int]:
+    def batches(self, total: int, label: str) -> Iterator[int]:
+        """How many data sets to work on at a time, until ``total`` are done."""
         size = max(1, BATCH // (self.individuals * (self.design.width + self.y.shape[1])))
         for done in progress(range(total), label):
             if done % size == 0:
@@ -80,16 +82,29 @@ class Replicator:
             ]
         return kept
 
-    def _tables(self, rows: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
-        real = rows.shape[1]
-        if self.imputes:
-            rows = self.cells.fill(rows, rng)
-        y = self.y[rows]
-        if self.imputes:
-            y[:, real:] = np.nan
-            x = self.design.matrix(rows.ravel()).reshape(*rows.shape, -1)
-            y = impute(x, y, self.options.sweeps, rng)
+    def completed(self) -> tuple[np.ndarray, np.ndarray]:
+        """The design's rows with any that balance adds, and one or more sets of their values."""
+        rng = np.random.default_rng([self.options.seed, 2])
+        rows, real = self.cells.fill(self.cells.members[None], rng), len(self.y)
+        copies = COMPLETED_SETS if self.imputes else 1
+        return rows[0], np.concatenate([self._values(rows, real, rng) for _ in range(copies)])
+
+    def tables_of(self, rows: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The tables and degrees of freedom of complete data sets, which are equally large."""
         data = compress_each(self.design, rows, y)
         return decompose(
             self.design, data, rows.shape[1], self.options.ss_type, self.options.outcome
         )
+
+    def _tables(self, rows: np.ndarray, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+        filled = self.cells.fill(rows, rng) if self.imputes else rows
+        return self.tables_of(filled, self._values(filled, rows.shape[1], rng))
+
+    def _values(self, rows: np.ndarray, real: int, rng: np.random.Generator) -> np.ndarray:
+        """Each list of ``rows`` has ``real`` individuals, and then those added for balance."""
+        y = self.y[rows]
+        if not self.imputes:
+            return y
+        y[:, real:] = np.nan
+        x = self.design.matrix(rows.ravel()).reshape(*rows.shape, -1)
+        return impute(x, y, self.options.sweeps, rng)

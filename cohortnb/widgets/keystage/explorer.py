@@ -1,5 +1,6 @@
 """The key-factor/key-stage graph, under the reader's hand."""
 
+import re
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -24,7 +25,7 @@ from cohortnb.widgets.base.explorer import Explorer
 from cohortnb.widgets.base.form import Reading, upload_panel
 from cohortnb.widgets.base.picture import Picture
 from cohortnb.widgets.base.upload import Upload
-from cohortnb.widgets.keystage.sources import BUNDLED, PanelSource, bundled
+from cohortnb.widgets.keystage.sources import BUNDLED, PanelSource, bundled, by_cluster
 
 OWN = "your data"
 GIVEN_FRAME = "# frame is the DataFrame that you gave the explorer"
@@ -33,7 +34,9 @@ SCALE = ("log", "changes")  # options that the reading of a frame settles
 RESAMPLES = 500
 WAYS_ON_HERE = 'Set "Missing values" to "complete cases" (missing="drop") or "impute".'
 CHOOSE = ("choose…", "")
-ALONE = ("individuals", None)
+FOUND, ALONE = ("automatically", None), ("individuals", False)
+ANSWER = re.compile(r"Give cluster=.*")
+ANSWER_HERE = 'Choose under "Resample".'
 TYPES = [("I", 1), ("II", 2)]
 VIEWS = ("contributions", "percentages", "trajectories")
 RESIDUAL = [("own panel", "apart"), ("same scale", "with"), ("hidden", "hide")]
@@ -96,7 +99,7 @@ class KeyStageExplorer(Explorer):
         self._view = controls.dropdown("Show", VIEWS, width=125)
         self._residual = controls.dropdown("Residual", RESIDUAL, width=110)
         self._bands = controls.checkbox("Bands")
-        self._cluster = controls.dropdown("Resample", [ALONE], width=110)
+        self._cluster = controls.dropdown("Resample", [FOUND], width=120)
         self._notes, self._canvas = w.HTML(), Picture(8.4, 2.9)
         self._panel = upload_panel(["Choose a file"], understand, "keystage.read", self._analyse)
         settings = [self._first, self._last, self._missing, self._view, self._residual, self._bands]
@@ -166,7 +169,13 @@ class KeyStageExplorer(Explorer):
             self._type.value = options.ss_type
         if options.bootstrap:
             self._bands.value = True
-        controls.offer(self._cluster, [ALONE, *source.clusters()], options.cluster)
+        controls.offer(self._cluster, [FOUND, ALONE, *source.clusters()], options.cluster)
+
+    def _offer_clusters(self, answers: Sequence[Any]) -> None:
+        """Add the answers to a question about clusters to those on offer."""
+        options = list(self._cluster.options)
+        if new := [x for x in answers if x not in [value for _, value in options]]:
+            controls.offer(self._cluster, [*options, *map(by_cluster, new)], self._cluster.value)
 
     def _on_cluster(self) -> None:
         self._bands.value = True
@@ -245,7 +254,9 @@ class KeyStageExplorer(Explorer):
             try:
                 self._fitted = (self._source, arguments, self._source.fit(arguments))
             except InputError as error:
-                raise InputError(str(error).replace(WAYS_ON, WAYS_ON_HERE)) from None
+                self._offer_clusters(getattr(error, "choices", {}).get("cluster", ()))
+                message = ANSWER.sub(ANSWER_HERE, str(error).replace(WAYS_ON, WAYS_ON_HERE))
+                raise InputError(message) from None
         return self._fitted[2]
 
     def _plot(self, result: KeyStageResult) -> tuple[str, dict[str, Any], int]:

@@ -87,9 +87,10 @@ class PanelSource:
             and not (column.dtype.kind == "f" and (column % 1 > 0).any())
             and (column.name not in factors or fit_to_role(column.name, "subject"))
         ]
-        if named := several(given := self.options.get("cluster")):
+        given = self.options.get("cluster")
+        if given is not False and (named := several(given)):
             found = [*(name for name in found if [name] != named), given]
-        return [(f"by {listing(several(cluster))}", cluster) for cluster in found]
+        return list(map(by_cluster, found))
 
     def _others(self) -> list[pd.Series]:
         taken = [self.roles["stage"], self.roles["value"]] if self.roles else self.stages
@@ -110,6 +111,11 @@ class PanelSource:
         return f"{self.loading}\nresult = keystage.{function}(\n    {data},\n{lines})"
 
 
+def by_cluster(cluster: Any) -> tuple[str, Any]:
+    """The words for a value of ``cluster=``, and that value."""
+    return f"by {listing(several(cluster))}", cluster
+
+
 def bundled(name: str) -> PanelSource:
     """One of the book's data sets, with the factors that its chapter uses."""
     if name == LIFE_TABLE:
@@ -121,5 +127,5 @@ def bundled(name: str) -> PanelSource:
     frame, (prefix, factors) = datasets.load(cast(datasets.Name, name)), TRIALS[name]
     loading = f"from cohortnb import datasets, keystage\n\nframe = datasets.load({name!r})"
     stages = [column for column in frame if column.startswith(prefix)]
-    options = {"asthma": {"cluster": "patient"}, "depression": {"missing": "impute"}}.get(name, {})
+    options = {"missing": "impute"} if name == "depression" else {}
     return PanelSource(name, frame, loading, stages, factors, {}, options)

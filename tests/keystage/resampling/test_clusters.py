@@ -1,6 +1,4 @@
-"""Resampling whole clusters, and the notes on intervals that are too narrow."""
-
-import warnings
+"""Resampling whole clusters."""
 
 import numpy as np
 import pandas as pd
@@ -9,7 +7,6 @@ from numpy.testing import assert_allclose
 
 from cohortnb import InputError, InputWarning, keystage
 from cohortnb.keystage.resampling.clusters import Clusters
-from tests.coverage.keystage import STAGES, Trial
 from tests.keystage.trials import HOURS, MONTHS, VISITS, asthma, depression, respiratory
 
 
@@ -34,7 +31,7 @@ def by_patient(frame, resamples=200, **options):
     ],
 )
 def test_intervals_match_a_bootstrap_of_patients_in_r(keep, expected):
-    found = by_patient(asthma().query(keep), 20_000).intervals.loc["drug"][:3]
+    found = by_patient(asthma().query(keep), 20_000, percentile=True).intervals.loc["drug"][:3]
     ends, se = np.hsplit(np.array(expected), [2])
     assert_allclose(found[["se"]], se, rtol=0.04)
     assert (np.abs(found[["lower", "upper"]].to_numpy() - ends) < 0.15 * se).all()
@@ -50,7 +47,7 @@ def test_the_table_stays_the_papers():
 def test_a_resample_holds_whole_clusters():
     rng = np.random.default_rng(0)
     codes = pd.factorize(rng.integers(9, size=40))[0]
-    for rows in Clusters(codes, "x").resample(50, rng):
+    for rows in Clusters(codes, "x", 9).resample(50, rng):
         times = pd.Series(np.bincount(rows, minlength=40)).groupby(codes)
         assert (times.nunique() == 1).all() and times.first().sum() == 9
 
@@ -58,8 +55,10 @@ def test_a_resample_holds_whole_clusters():
 def test_copies_within_clusters_add_no_information():
     once = keystage.fit(respiratory(), VISITS, "treatment", bootstrap=100)
     frame = pd.concat([respiratory()] * 3, ignore_index=True)
-    thrice = keystage.fit(frame, VISITS, "treatment", bootstrap=100, cluster=["clinic", "patient"])
-    assert_allclose(thrice.percentage_intervals, once.percentage_intervals, atol=1e-9)
+    thrice = keystage.fit(frame, VISITS, "treatment", bootstrap=100)
+    assert "111 clusters, by 'clinic' and 'patient'" in thrice.notes[0]
+    assert_allclose(thrice.percentage_intervals.se, once.percentage_intervals.se)
+    assert_allclose(thrice.percentage_intervals, once.percentage_intervals, atol=0.7)
 
 
 def test_long_data_a_read_file_and_equation_10_take_a_cluster():
@@ -86,6 +85,7 @@ REFUSED = {
     ),
     "same for everyone": lambda: by_patient(asthma().assign(patient="all of them")),
     "only one of balance and cluster": lambda: by_patient(asthma(), missing="impute", balance=True),
+    "does not say which rows": lambda: by_patient(asthma(), cluster=True),
     "one column": lambda: by_patient(asthma(), cluster=asthma().patient),
     "The cluster 'time' changes within subject": lambda: keystage.fit_long(
         asthma().melt(["patient", "drug"], var_name="time"),
@@ -103,36 +103,6 @@ def test_refusals(message):
         REFUSED[message]()
 
 
-def test_rows_that_are_alike_bring_a_warning_and_numbers_that_merely_recur_do_not():
-    with pytest.warns(InputWarning, match="give cluster='patient'") as caught:
-        by_patient(asthma(), cluster=None)
-    assert caught[0].filename == __file__
-    with warnings.catch_warnings(action="error"):
-        keystage.fit(respiratory(), VISITS, "treatment", bootstrap=20)
-        keystage.fit(asthma(), HOURS, "drug")
-
-
-@pytest.mark.parametrize(
-    ("trial", "words"),
-    [
-        (Trial(24), "rest on 24 individuals"),
-        (Trial(300, 12), "'C(group)'"),
-        (Trial(60, skewed=True), "weigh heavily"),
-        (Trial(400), ""),
-    ],
-)
-def test_a_note_says_when_the_bands_are_not_to_be_trusted(trial, words):
-    frame = trial.draw(np.random.default_rng(0))
-    notes = " ".join(keystage.fit(frame, STAGES, "C(group)", bootstrap=500).notes)
-    assert words in notes and bool(notes) == bool(words)
-
-
-def test_a_mixed_model_of_few_subjects_says_that_its_intervals_are_too_narrow():
-    few = asthma().query("patient < 205")
-    assert "too narrow" in " ".join(keystage.fit_model5(few, HOURS, "drug").notes)
-    assert not keystage.fit_model5(asthma(), HOURS, "drug").notes
-
-
 def test_a_cluster_typed_in_two_ways_brings_a_warning_and_a_blank_one_is_refused():
     frame = asthma().astype({"patient": str})
     with pytest.warns(InputWarning, match="count as two clusters"):
@@ -141,13 +111,3 @@ def test_a_cluster_typed_in_two_ways_brings_a_warning_and_a_blank_one_is_refused
         )
     with pytest.raises(InputError, match="is missing in row 3"):
         by_patient(frame.assign(patient=frame.patient.mask(frame.index == 3, " ")))
-
-
-def test_long_data_are_checked_for_a_patient_behind_several_series():
-    rows = asthma().reset_index(names="series").melt(["series", "patient", "drug"])
-    with pytest.warns(InputWarning, match="give cluster='patient'"):
-        keystage.fit_long(rows, "series", "variable", "value", "drug", bootstrap=100)
-
-
-def test_too_few_resamples_for_the_level_are_named():
-    assert "Take 500 at the least" in by_patient(asthma(), 200, level=0.99).notes[-1]

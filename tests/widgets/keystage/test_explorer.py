@@ -288,22 +288,35 @@ def test_two_explorers_share_nothing():
     assert (first.result.individuals, second.result.individuals) == (111, 72)
 
 
-@pytest.mark.filterwarnings("always:.*correlate at")
 def test_the_bands_resample_patients_and_can_resample_rows():
     explorer = KeyStageExplorer(bootstrap=400)
     assert explorer.result.intervals.lower["drug", "hour1"] > 0
-    assert "24 clusters" in shown(explorer) and "cluster='patient'" in explorer.code
+    assert "24 clusters" in shown(explorer) and "cluster" not in explorer.code
     assert_code_reproduces(explorer)
     control(explorer, "Resample").label = "individuals"
     assert explorer.result.intervals.lower["drug", "hour1"] < 0
-    assert "correlate at 0.87" in shown(explorer) and "cluster" not in explorer.code
+    assert "72 individuals" in shown(explorer) and "cluster=False" in explorer.code
+    assert_code_reproduces(explorer)
+
+
+def test_the_explorer_says_why_a_small_sample_has_no_bands():
+    explorer = KeyStageExplorer(asthma().query("patient < 209"), bootstrap=20)
+    assert "No intervals: 8 clusters are too few" in shown(explorer)
+
+
+def test_a_question_about_clusters_is_answered_under_resample():
+    explorer = KeyStageExplorer(asthma().rename(columns={"patient": "lung"}), HOURS, "drug")
+    control(explorer, "Bands").value = True
+    assert 'Do they belong together? Choose under "Resample"' in explorer.error
+    control(explorer, "Resample").label = "by lung"
+    assert not explorer.error and "24 clusters" in shown(explorer)
 
 
 def test_choosing_a_cluster_of_an_upload_draws_the_bands(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     explorer = KeyStageExplorer("respiratory")
     analyse(explorer, asthma())
-    assert control(explorer, "Resample").label == "individuals"
+    assert control(explorer, "Resample").label == "automatically"
     control(explorer, "Resample").label = "by patient"
     assert control(explorer, "Bands").value and "24 clusters" in shown(explorer)
 
