@@ -125,7 +125,12 @@ def wide_and_long(individuals):
 
 
 def resampling_and_models(copies):
-    gaps, lungs = (pd.concat([f] * copies, ignore_index=True) for f in (depression(), asthma()))
+    gaps, lungs = (
+        pd.concat(
+            [f.assign(patient=f.patient + 1000 * i) for i in range(copies)], ignore_index=True
+        )
+        for f in (depression(), asthma())
+    )
     yield measured(
         f"Key-stage, 20 imputations, {len(gaps):,} individuals",
         lambda: keystage.fit(gaps, MONTHS, "treatment + drug + length", missing="impute"),

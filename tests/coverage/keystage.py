@@ -103,7 +103,9 @@ def resampled(trial, rng, **options):
     table = trial.truth(fit.ss_type, options.get("balance", False))
     bands, truth = fit.intervals, fit.individuals * table.ravel()
     shares = table[: len(fit.percentages)]
-    split = keystage.stage_split(frame, STAGES, **options | {"balance": False})
+    split = keystage.stage_split(
+        frame.drop(columns="group"), STAGES, **options | {"balance": False}
+    )
     total = trial.covariances().sum(axis=0)
     change = np.diff(total[-1] - total[0])
     return {

@@ -140,6 +140,13 @@ def test_a_frame_still_needs_its_stages():
         keystage.fit(asthma())
 
 
+def test_sorted_rows_do_not_decide_the_order_of_stages_whose_names_do():
+    rows = asthma().assign(before=lambda x: x.hour0, after=lambda x: x.hour1)
+    rows = rows.melt(["patient", "drug"], ["after", "before"])
+    result = keystage.fit_long(rows, ["patient", "drug"], "variable", "value")
+    assert list(result.table) == ["before", "after"]
+
+
 def test_the_library_warns_of_likely_mistakes():
     coded = respiratory()
     coded.loc[:2, VISITS[-1]] = 99

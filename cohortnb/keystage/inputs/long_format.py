@@ -151,7 +151,9 @@ def _stage_order(
             "List them in order with stages=[...]."
         )
     note = f"The stages follow the order of the rows: {listing(labels[order], 12)}."
-    if is_sorted(labels[order]) and order != named_order(labels.tolist()):
+    if is_sorted(labels[order]):
+        if named := named_order(labels.tolist()):
+            return named, (f"The stages follow their names: {listing(labels[named], 12)}.",)
         note = WarningNote(
             f"{note} That is alphabetical: if it is not their order, give stages=[...]."
         )

@@ -130,19 +130,16 @@ def doubtful_levels(design: Design) -> list[str]:
 
 
 def check_imputable(panel: Panel, design: Design) -> list[str]:
-    """Refuse a stage with too few donors, and return notes on those that are thinly supported."""
+    """Refuse a stage with too few donors, and return notes on levels that have none."""
     notes = []
     predictors = design.width + len(panel.stages) - 1
     for stage, seen in zip(panel.stages.tolist(), ~np.isnan(panel.values).T, strict=True):
-        if seen.sum() < DONORS:
+        needed = DONORS if seen.all() else max(DONORS, predictors + 1)
+        if seen.sum() < needed:
             raise InputError(
-                f"Stage {stage!r} has {seen.sum()} observed values, and imputation needs at "
-                f"least {DONORS}. Leave that stage out."
-            )
-        if not seen.all() and seen.sum() <= predictors:
-            notes.append(
-                f"Stage {stage!r} has only {seen.sum()} observed values for {predictors} "
-                "predictors, so its imputations are unreliable."
+                f"Stage {stage!r} has {seen.sum()} observed values, and imputation from "
+                f"{predictors} predictors needs at least {needed}. Leave that stage out, or use "
+                "fewer stages or factors."
             )
         for variable in design.variables:
             if variable.levels is not None:

@@ -3,6 +3,7 @@
 from collections.abc import Hashable
 from typing import Any, NoReturn
 
+import numpy as np
 import pandas as pd
 
 from cohortnb.common.frames.columns import determines, factorise
@@ -67,12 +68,15 @@ def _within_clinics(panel: Panel, subject: Hashable) -> list[Any]:
 def are_alike(panel: Panel, columns: list[Any]) -> bool:
     """Whether an analysis of variance by the last column leaves no doubt, at either end stage.
 
-    With two columns, it is of the means of the rows that agree in both.
+    With two columns, it is of the means of the rows that agree in both. Rows of one age are alike
+    too, but so are those of the next, so a smooth trend in a column of numbers does not count.
     """
     from scipy.special import fdtrc
 
     keys = [factorise(panel.labels[column])[0] for column in columns]
     for values in panel.values.T[[0, -1]]:
+        if not names_subjects(columns[-1]):
+            values = _without_trend(values, panel.labels[columns[-1]])
         y = pd.Series(values, pd.MultiIndex.from_arrays(keys)).dropna()
         y = y.groupby(level=[0, 1]).mean() if len(keys) > 1 else y
         groups = y.groupby(level=len(keys) - 1)
@@ -83,6 +87,15 @@ def are_alike(panel: Panel, columns: list[Any]) -> bool:
         if within == 0 or fdtrc(*df, between * df[1] / (within * df[0])) < UNLIKELY:
             return True
     return False
+
+
+def _without_trend(y: np.ndarray, column: pd.Series) -> np.ndarray:
+    """What a polynomial in the column's ranks leaves of the ranks of ``y``."""
+    if column.dtype.kind not in "iuf":
+        return y
+    y, seen = pd.Series(y).rank(pct=True).to_numpy(), ~np.isnan(y)
+    powers = np.vander(column.rank(pct=True), 6)
+    return np.round(y - powers @ np.linalg.lstsq(powers[seen], y[seen])[0], 9)
 
 
 def ask(question: str, clusters: list[Any]) -> NoReturn:

@@ -11,7 +11,7 @@ import pandas as pd
 from cohortnb.common.frames.class_labels import fold
 from cohortnb.common.frames.columns import factorise
 from cohortnb.common.input_warnings import WarningNote
-from cohortnb.common.wording import listing
+from cohortnb.common.wording import counted, listing
 from cohortnb.errors import InputError
 from cohortnb.keystage.inputs.long_format import identify
 from cohortnb.keystage.inputs.panel import Panel
@@ -59,7 +59,9 @@ class Clusters:
         """
         generations = int(times.max()) + 1
         count = max(1, min(generations // 2, max(MIN_BLOCKS, isqrt(generations))))
-        description = f"{count:,} blocks of successive generations, in the order of {order}"
+        description = (
+            f"{counted(count, 'block')} of successive generations, in the order of {order}"
+        )
         return cls(times * count // generations, description, generations, "generation")
 
     def __len__(self) -> int:

@@ -3,12 +3,11 @@
 import re
 from collections.abc import Hashable, Sequence
 
-import numpy as np
 import pandas as pd
 
 from cohortnb.common import arguments
 from cohortnb.common.frames.column_roles import fit_to_role, words_of
-from cohortnb.common.frames.columns import determines, factorise, find_column
+from cohortnb.common.frames.columns import determines, find_column
 from cohortnb.keystage.inputs.options import Cluster
 from cohortnb.keystage.inputs.panel import require_frame
 from cohortnb.keystage.resampling.clusters import MIN_CLUSTERS
@@ -77,10 +76,11 @@ def label_columns(
 
 
 def may_be_labels(column: pd.Series) -> bool:
-    """Many values that recur: text, or whole numbers that are called an ID or recur evenly."""
+    """Whether a column has many values that recur, and they are text or whole numbers."""
     kind = pd.api.types.infer_dtype(column)
-    if kind not in ("string", "categorical", "integer") or column.hasnans:
+    is_text = kind in ("string", "categorical")
+    is_whole = kind == "integer" or (kind == "floating" and not (column % 1).any())
+    if column.hasnans or not (is_text or is_whole):
         return False
-    counts = np.bincount(factorise(column)[0])
-    is_code = kind != "integer" or np.ptp(counts) == 0 or stem(column.name) != words_of(column.name)
-    return is_code and MIN_CLUSTERS <= len(counts) < len(column)
+    # A measurement has a few ties by chance.
+    return MIN_CLUSTERS <= column.nunique() < len(column) * (1 if is_text else 2 / 3)

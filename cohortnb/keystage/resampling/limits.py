@@ -30,13 +30,15 @@ def studentised_limits(
     """The same by the bootstrap-t of one row's influences (Efron and Tibshirani 1993).
 
     A sample that lacks the rare large products understates both their mean and their spread. So the
-    tails are halved, and then stretched as Student's t stretches the normal distribution.
+    tails are halved, and then stretched as Student's t stretches the normal distribution. A stage
+    may show no sign of a long tail that the row's total shows, so each has at least the total's
+    room above.
     """
-    units = len(influence)
+    units, influence = len(influence), np.column_stack([influence, influence.sum(axis=1)])
     counts = rng.multinomial(units, np.full(units, 1 / units), STUDENTISED_RESAMPLES)
     sums, squares = counts @ influence, counts @ influence**2
     spread = np.sqrt(np.maximum(squares - sums**2 / units, 0) * units / (units - 1))
-    t = sums / np.where(spread > 1e-6 * np.sqrt(squares), spread, np.inf)
+    t = sums / np.where(spread > 1e-6 * np.sqrt(squares.max()), spread, np.inf)
     tail = (1 - level) / 4
     high, low = np.quantile(t, [1 - tail, tail], axis=0) * quantile(level, df) / quantile(level)
-    return -high * se, -low * se
+    return -high[:-1] * se, -np.minimum(low[:-1], low[-1]) * se

@@ -95,6 +95,13 @@ def test_a_level_never_observed_at_a_stage_is_noted():
     assert "Nobody with a = 'q' was observed at stage 'y3'" in notes[1]
 
 
+def test_a_stage_with_no_more_values_than_predictors_is_refused():
+    frame = random_trial(0)
+    frame.loc[7:, "y3"] = np.nan
+    with pytest.raises(InputError, match="'y3' has 7 observed values, and imputation from"):
+        keystage.fit(frame, STAGES, "a * b", missing="impute")
+
+
 def test_balancing_makes_the_order_of_the_factors_irrelevant():
     first, second = (
         keystage.fit(respiratory(), VISITS, "C(clinic) * sex", ss_type=t, **BALANCED)

@@ -56,6 +56,14 @@ def test_a_measurement_of_the_patient_is_no_cluster():
     assert "111 individuals" in resampled(frame, VISITS, "treatment")
 
 
+@pytest.mark.parametrize("noise", [0, 1])
+def test_rows_that_are_alike_by_a_smooth_trend_raise_no_question(noise):
+    rng = np.random.default_rng(0)
+    frame = Trial(200).draw(rng).assign(age=rng.integers(20, 60, 200))
+    frame[STAGES] = noise * frame[STAGES] + (frame[["age"]].to_numpy() / 10) ** 2
+    assert "200 individuals" in resampled(frame, STAGES, "C(group)")
+
+
 def test_numbers_that_recur_across_clinics_are_different_people():
     assert "111 individuals" in resampled(respiratory(), VISITS, "treatment")
     rows = respiratory().melt(["clinic", "patient", "treatment"], VISITS)
@@ -72,6 +80,10 @@ def test_of_nested_subjects_the_widest_is_resampled():
 OPEN = {
     "though their 'clinic' differs": (lambda x: x.assign(clinic=x.drug), "patient"),
     "the same 'lung' are alike": (lambda x: x.rename(columns={"patient": "lung"}), "lung"),
+    "the same 'ss' are alike": (
+        lambda x: x.rename(columns={"patient": "ss"})[5:].astype({"ss": float}),
+        "ss",
+    ),
     "Which belong together": (lambda x: x.assign(plot=x.index // 2), "patient"),
     "has few values": (lambda x: x.assign(patient=x.index % 7), "patient"),
 }
