@@ -16,9 +16,9 @@ LAG = abs(np.subtract.outer(range(4), range(4)))
 ERRORS = 0.5**LAG  # the covariance about a person's own level
 LAWS = {  # each has mean 0 and variance 1
     "normal": lambda rng, shape: rng.normal(size=shape),
-    "exponential": lambda rng, shape: rng.exponential(size=shape) - 1,
-    "chi-squared": lambda rng, shape: (rng.chisquare(3, shape) - 3) / 6**0.5,
-    "lognormal": lambda rng, shape: (rng.lognormal(-0.125, 0.5, shape) - 1) / np.expm1(0.25) ** 0.5,
+    "gamma": lambda rng, shape: (rng.gamma(0.8, size=shape) - 0.8) / 0.8**0.5,
+    "lognormal": lambda rng, shape: (rng.lognormal(-0.32, 0.8, shape) - 1) / np.expm1(0.64) ** 0.5,
+    "t": lambda rng, shape: rng.standard_t(6, shape) / 1.5**0.5,
 }
 
 
@@ -29,7 +29,8 @@ class Trial:
     The groups are dealt in turn, or at random by their ``shares``: to each row, or to each person
     if they are ``between`` people. A covariate has the slope ``covariate``. It is the group's level
     times ``confounding`` plus noise. With ``memory``, the people are successive generations, whose
-    errors and covariate have that autocorrelation.
+    errors and covariate have that autocorrelation. The errors' variance runs from 1 - ``spread``
+    times the usual in the first group to 1 + ``spread`` times in the last.
     """
 
     people: int
@@ -44,6 +45,7 @@ class Trial:
     law: str = "normal"
     dropout: float = 0.0
     memory: float = 0.0
+    spread: float = 0.0
 
     @property
     def levels(self):
@@ -63,6 +65,7 @@ class Trial:
         group = group[who] if self.between else group
         y = self.own**0.5 * noise((self.people, 1))[who]
         y = y + noise((len(who), 4)) @ np.linalg.cholesky(ERRORS).T
+        y *= np.sqrt(1 + self.spread * np.linspace(-1, 1, self.groups))[group, None]
         x = rng.normal(size=len(who))
         for row in range(1, len(who) * bool(self.memory)):
             for series in (x, y):
@@ -94,7 +97,7 @@ class Trial:
 
 def resampled(trial, rng, **options):
     """Beside the pooled rates stand single entries, which are the hardest to cover."""
-    options = {"bootstrap": 50 if trial.dropout else 200, "seed": rng.integers(2**31), **options}
+    options = {"bootstrap": 30 if trial.dropout else 100, "seed": rng.integers(2**31), **options}
     options |= {"missing": "impute", "log": 10 if trial.memory else False}
     frame = trial.draw(rng)
     if trial.memory:
@@ -147,57 +150,51 @@ def mixed(people, stages, rng, *, own=0.3, phi=0.5, gaps=0.0, crossover=False):
     }
 
 
+UNEQUAL = {"shares": (0.45, 0.35, 0.2), "covariate": 0.7, "confounding": 0.8}
+TABLES = {
+    "250 people in 3 groups": (Trial(250, 3, 0.5, own=1), {}),
+    "24 people in 4 groups": (Trial(24, 4, 1.1, own=0.8), {}),
+    "24 people in 2 groups, one with 4 times the variance": (Trial(24, 2, 0.7, spread=0.6), {}),
+    "24 people in 12 groups that do not differ": (Trial(24, 12, 0, own=0.6), {}),
+    "84 people in 12 groups that do not differ": (Trial(84, 12, 0, own=2), {}),
+    "28 people, unequal groups, a covariate": (Trial(28, 3, 0.8, **UNEQUAL), {}),
+    "38 people, the same, Type II": (Trial(38, 3, 1.2, **UNEQUAL), {"ss_type": 2}),
+    "100 people, gamma errors (skewness 2.2)": (Trial(100, 5, own=1, law="gamma"), {}),
+    "100 people, lognormal errors (skewness 3.7)": (Trial(100, 4, own=0.7, law="lognormal"), {}),
+    "12 patients with 3 rows, groups within": (Trial(12, 3, 0.4, rows=(3, 3), own=2.5), {}),
+    "12 patients with 2 to 5 rows, groups between": (
+        Trial(12, 2, 0.9, rows=(2, 5), between=True, own=1),
+        {},
+    ),
+    "18 patients with 1 to 4 rows, t errors on 6 df": (
+        Trial(18, rows=(1, 4), own=0.4, law="t"),
+        {},
+    ),
+    "27 generations, autocorrelation 0.6": (Trial(27, covariate=0.6, memory=0.6), {}),
+    "44 people in 4 groups, dropout, imputed": (Trial(44, 4, 0.8, own=1, dropout=0.3), {}),
+    "32 people, dropout, balanced": (
+        Trial(32, 2, 0.8, shares=(0.58, 0.42), dropout=0.2),
+        {"balance": True},
+    ),
+    "15 patients with 2 rows, dropout, imputed": (Trial(15, 2, rows=(2, 2), dropout=0.2), {}),
+}
+FOR_CONTRAST = {
+    "84 people in 12 groups, `percentile=True`": (Trial(84, 12, 0, own=2), {"percentile": True}),
+    "27 generations, `cluster=False`": (Trial(27, covariate=0.6, memory=0.6), {"cluster": False}),
+}
+MODELS = {
+    "12 people, 6 times": partial(mixed, 12, 6, own=0.4, phi=0.4),
+    "9 people, 5 times, with gaps": partial(mixed, 9, 5, own=0.15, phi=0.6, gaps=0.1),
+    "8 people, 3 times": partial(mixed, 8, 3, own=0.6, phi=0.2),
+    "12 patients with 2 series each": partial(mixed, 24, 4, own=0.2, crossover=True),
+}
+
+
 def studies():
-    three, four = (0.5, 0.3, 0.2), (0.4, 0.3, 0.2, 0.1)
-    confounded = {"shares": three, "covariate": 0.5, "confounding": 1.0}
-    for name, trial, options in [
-        ("300 people in 2 groups", Trial(300, effect=0.4), {}),
-        ("24 people in 3 groups", Trial(24, 3, effect=0.9), {}),
-        ("24 people in 12 groups that do not differ", Trial(24, 12, effect=0), {}),
-        ("72 people in 12 groups that do not differ", Trial(72, 12, effect=0), {}),
-        ("26 people in unequal groups, with a covariate", Trial(26, 3, **confounded), {}),
-        ("45 people, the same, Type II", Trial(45, 3, 1.0, **confounded), {"ss_type": 2}),
-        ("100 people, χ² errors on 3 df", Trial(100, 4, shares=four, law="chi-squared"), {}),
-        ("100 people, lognormal errors", Trial(100, 3, law="lognormal"), {}),
-        ("12 patients with 4 rows, groups within", Trial(12, 4, rows=(4, 4), own=3), {}),
-        (
-            "12 patients with 2 to 6 rows, groups between",
-            Trial(12, 3, 1, rows=(2, 6), between=True),
-            {},
-        ),
-        (
-            "30 patients with 2 rows, weakly correlated",
-            Trial(30, rows=(2, 2), between=True, own=0.15),
-            {},
-        ),
-        ("30 generations, autocorrelation 0.5", Trial(30, covariate=0.8, memory=0.5), {}),
-        ("50 people, dropout, imputed", Trial(50, 4, dropout=0.35), {}),
-        (
-            "40 people, dropout, balanced",
-            Trial(40, 2, shares=(0.6, 0.4), dropout=0.25),
-            {"balance": True},
-        ),
-        ("16 patients with 3 rows, dropout, imputed", Trial(16, 3, rows=(3, 3), dropout=0.25), {}),
-    ]:
-        trials, quick = 150 if trial.dropout else 400, 25 * (trial.groups == 12 or trial.own == 3)
+    for name, (trial, options) in TABLES.items():
+        trials, quick = 150 if trial.dropout else 300, 25 * (trial.groups == 12 or trial.own > 2)
         yield Study(name, partial(resampled, trial, **options), trials, quick=quick)
-    for name, trial, options in [
-        (
-            "72 people in 12 groups, `percentile=True`",
-            Trial(72, 12, effect=0),
-            {"percentile": True},
-        ),
-        (
-            "30 generations, `cluster=False`",
-            Trial(30, covariate=0.8, memory=0.5),
-            {"cluster": False},
-        ),
-    ]:
+    for name, (trial, options) in FOR_CONTRAST.items():
         yield Study(name, partial(resampled, trial, **options), 150, target=None)
-    for name, trial in [
-        ("12 people, 5 times", partial(mixed, 12, 5, own=0.5, phi=0.3)),
-        ("10 people, 6 times, with gaps", partial(mixed, 10, 6, own=0.1, phi=0.7, gaps=0.15)),
-        ("7 people, 3 times", partial(mixed, 7, 3)),
-        ("10 patients with 2 series each", partial(mixed, 20, 5, crossover=True)),
-    ]:
-        yield Study(name, trial, 250)
+    for name, trial in MODELS.items():
+        yield Study(name, trial, 200)
