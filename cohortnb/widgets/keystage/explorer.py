@@ -34,7 +34,7 @@ SCALE = ("log", "changes")  # options that the reading of a frame settles
 RESAMPLES = 500
 WAYS_ON_HERE = 'Set "Missing values" to "complete cases" (missing="drop") or "impute".'
 CHOOSE = ("choose…", "")
-FOUND, ALONE = ("automatically", None), ("individuals", False)
+FOUND, ALONE = ("automatic", None), ("individuals", False)
 ANSWER = re.compile(r"Give cluster=.*")
 ANSWER_HERE = 'Choose under "Resample".'
 TYPES = [("I", 1), ("II", 2)]
@@ -99,7 +99,7 @@ class KeyStageExplorer(Explorer):
         self._view = controls.dropdown("Show", VIEWS, width=125)
         self._residual = controls.dropdown("Residual", RESIDUAL, width=110)
         self._bands = controls.checkbox("Bands")
-        self._cluster = controls.dropdown("Resample", [FOUND], width=120)
+        self._cluster = controls.dropdown("Resample", [FOUND], width=110)
         self._notes, self._canvas = w.HTML(), Picture(8.4, 2.9)
         self._panel = upload_panel(["Choose a file"], understand, "keystage.read", self._analyse)
         settings = [self._first, self._last, self._missing, self._view, self._residual, self._bands]

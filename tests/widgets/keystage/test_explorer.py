@@ -316,7 +316,7 @@ def test_choosing_a_cluster_of_an_upload_draws_the_bands(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     explorer = KeyStageExplorer("respiratory")
     analyse(explorer, asthma())
-    assert control(explorer, "Resample").label == "automatically"
+    assert control(explorer, "Resample").label == "automatic"
     control(explorer, "Resample").label = "by patient"
     assert control(explorer, "Bands").value and "24 clusters" in shown(explorer)
 
