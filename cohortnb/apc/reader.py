@@ -1,13 +1,14 @@
 """``read``: from one file or two to a cohort table, asking whatever they leave open."""
 
 from collections.abc import Hashable, Sequence
-from typing import Any, Literal
+from typing import Any
 
 import pandas as pd
 
 from cohortnb.apc.inputs.build.binning import Binning
 from cohortnb.apc.inputs.build.records import FamilyName, read_records
 from cohortnb.apc.inputs.build.regrouping import LeftOver
+from cohortnb.apc.inputs.build.zero_cells import Absent
 from cohortnb.apc.inputs.detect import (
     age_period_columns,
     outcome_columns,
@@ -58,7 +59,7 @@ def read(
     weights: Hashable = None,
     family: FamilyName | None = None,
     covariates: str | None = None,
-    absent: Literal["missing", "zero"] | None = None,
+    absent: Absent | None = None,
     open_top: bool | None = None,
     century: int | None = None,
     age_start: float | None = None,
@@ -109,7 +110,7 @@ def read(
     covariates
         A formula in other columns.
     absent
-        What it means that a cell has no row. By default it is missing, with a note.
+        Whether cells with no count are "zero" or "missing". It is asked if they may be zeros.
     open_top
         Whether the second file's last age, such as 100, stands for all older ones too.
     century

@@ -12,8 +12,9 @@ import pandas as pd
 from cohortnb.askf import conclusions, summaries
 from cohortnb.askf.engine import closed_forms
 from cohortnb.askf.engine.pairs import Pairs
+from cohortnb.askf.engine.small_counts import divisor
 from cohortnb.askf.fitting import fit
-from cohortnb.askf.goodness_of_fit import P_VALUES, are_small, changes, upper_tail
+from cohortnb.askf.goodness_of_fit import P_VALUES, nested_p, upper_tail
 from cohortnb.askf.moments import moment_equality
 from cohortnb.askf.plots import plot_distances
 from cohortnb.askf.results import ASkfFit
@@ -40,6 +41,7 @@ NESTED = (("S", "CS"), ("CS", "DPS"), ("S", "QS"))
 class _Model(NamedTuple):
     g2: float
     df: int
+    p_value: float
     fitted: np.ndarray
     converged: bool = True
 
@@ -68,7 +70,7 @@ class Classical(Result):
     @cached_property
     def table(self) -> pd.DataFrame:
         """G², df and p for S, CS, DPS, QS and MH. A model with no df has NaN for p."""
-        return _tested({name: model[:2] for name, model in self._models.items()}, "model", "g2")
+        return _tested({name: model[:3] for name, model in self._models.items()}, "model", "g2")
 
     @cached_property
     def tests(self) -> pd.DataFrame:
@@ -83,7 +85,8 @@ class Classical(Result):
             "Stuart–Maxwell": closed_forms.stuart_maxwell(self._pairs),
         }
         exact = [np.nan, closed_forms.exact_mcnemar(self._pairs), np.nan]
-        return _tested(found, "test", "x2").assign(exact_p=exact)
+        rows = {name: (*test, upper_tail(*test)) for name, test in found.items()}
+        return _tested(rows, "test", "x2").assign(exact_p=exact)
 
     @cached_property
     def nested(self) -> pd.DataFrame:
@@ -118,12 +121,11 @@ class Classical(Result):
         """A few sentences on what the tests show."""
         if not len(self._pairs):
             return conclusions.NO_CHANGE
-        p = {name: upper_tail(m.g2, m.df) for name, m in self._models.items() if m.converged}
-        bands = closed_forms.by_distance(self._pairs)
+        p = {name: m.p_value for name, m in self._models.items() if m.converged}
         sentences = [
-            conclusions.rejections(p, bool(self._doubtful), self.level),
+            conclusions.rejections(p, self.level),
             conclusions.direction(self.square, self._pairs, self.level),
-            conclusions.distances(bands, *self._given("CS", "DPS"), self.level),
+            conclusions.distances(*self._given("CS", "DPS"), self.level),
         ]
         return " ".join(filter(None, sentences))
 
@@ -153,10 +155,16 @@ class Classical(Result):
             raise InputError("beside must be a result of askf.fit for the same table and order.")
         return plot_distances(self, beside, ax)
 
-    def _given(self, smaller: str, larger: str) -> tuple[float, int]:
+    def _given(self, smaller: str, larger: str) -> tuple[float, int, float]:
         first, second = self._models[smaller], self._models[larger]
         df = first.df - second.df
-        return max(first.g2 - second.g2, 0.0) if df else 0.0, df
+        g2 = max(first.g2 - second.g2, 0.0) if df else 0.0
+        if larger != "DPS":
+            return g2, df, nested_p(g2, df, self._pairs)
+        # This is the test of fit of CS to the distances' totals.
+        steps = np.unique(self._pairs.j - self._pairs.i)
+        above, below = (np.array([first.fitted.trace(d) for d in ds]) for ds in (steps, -steps))
+        return g2, df, upper_tail(g2 / divisor(above, below, df), df)
 
     def _shares(self, pooled: closed_forms.Pooled, labels: Sequence[Hashable]) -> pd.DataFrame:
         above, below = pooled.above, pooled.below
@@ -165,11 +173,6 @@ class Classical(Result):
         cells = np.column_stack([above, below, estimate, lower, upper])
         columns = ["above", "below", "estimate", "lower", "upper"]
         return pd.DataFrame(cells, pd.Index(labels, name="distance"), columns)
-
-    @cached_property
-    def _doubtful(self) -> list[str]:
-        n, models = self.square.counts, self._models.items()
-        return [name for name, m in models if m.df and are_small(changes(n, m.fitted))]
 
     def _failures(self) -> Iterator[str]:
         if failed := [name for name, model in self._models.items() if not model.converged]:
@@ -188,13 +191,8 @@ class Classical(Result):
             )
         if full := [name for name, model in self._models.items() if not model.df]:
             yield f"{listing(full)} {plural(len(full), 'is', 'are')} saturated, and not tested."
-        if self._doubtful:
-            yield (
-                f"The χ² approximation is doubtful for {listing(self._doubtful)}, and the tests "
-                "that go with them, because some fitted counts are small. McNemar's exact p and "
-                "the intervals do not rely on it. For S, QS and MH, the results of askf.fit and "
-                "askf.moment_equality have bootstrap()."
-            )
+        if any(m.df and m.p_value != upper_tail(m.g2, m.df) for m in self._models.values()):
+            yield summaries.CORRECTED
         if r > 2:
             yield (
                 "CS, DPS, the shares and McNemar's test depend on the order of the categories. "
@@ -228,15 +226,16 @@ class Classical(Result):
         return Report("Classical models of a square table", parts, self.notes)
 
 
-def _tested(found: dict[str, tuple[float, int]], name: str, statistic: str) -> pd.DataFrame:
-    rows = [(value, df, upper_tail(value, df)) for value, df in found.values()]
+def _tested(found: dict[str, tuple[float, int, float]], name: str, statistic: str) -> pd.DataFrame:
+    rows = list(found.values())
     return pd.DataFrame(rows, pd.Index(list(found), name=name), [statistic, "df", "p_value"])
 
 
 def _in_closed_form(counts: np.ndarray, pooled: closed_forms.Pooled) -> _Model:
     pairs, fitted = pooled.pairs, counts.astype(float)
     fitted[pairs.i, pairs.j], fitted[pairs.j, pairs.i] = pooled.fitted
-    return _Model(pooled.g2, pooled.df, fitted)
+    p = upper_tail(pooled.g2 / divisor(*pooled.fitted, pooled.df), pooled.df)
+    return _Model(pooled.g2, pooled.df, p, fitted)
 
 
 def classical(
@@ -273,7 +272,7 @@ def classical(
     pairs, top = Pairs.observed(table.counts), table.r - 1
     with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):  # named below
         found = fit(table, "kl", 0), fit(table, "kl", top), moment_equality(table, top)
-    s, qs, mh = (_Model(each.g2, each.df, each._fitted, each.converged) for each in found)
+    s, qs, mh = (_Model(x.g2, x.df, x.p_value, x._fitted, x.converged) for x in found)
     cs = _in_closed_form(table.counts, closed_forms.as_one(pairs))
     dps = _in_closed_form(table.counts, closed_forms.by_distance(pairs))
     result = Classical(table, level, pairs, dict(zip(NAMES, (s, cs, dps, qs, mh), strict=True)))

@@ -11,11 +11,11 @@ import pandas as pd
 
 from cohortnb.askf.divergences.functions import DivergenceLike, divergence
 from cohortnb.askf.fitting import fitted
-from cohortnb.askf.goodness_of_fit import P_VALUES, upper_tail, written_test
+from cohortnb.askf.goodness_of_fit import P_VALUES, nested_p, written_test
 from cohortnb.askf.options import Scores, checked_k, checked_scores
 from cohortnb.askf.plots import plot_comparison
 from cohortnb.askf.results import ASkfFit
-from cohortnb.askf.summaries import doubtful_approximation, remark
+from cohortnb.askf.summaries import CORRECTED, correction, remark
 from cohortnb.askf.tables import Square, as_table
 from cohortnb.common import arguments
 from cohortnb.common.exports.result import Result, statistics
@@ -43,11 +43,11 @@ class ConditionalTest(Result, _Test):
     df
         The difference of their degrees of freedom.
     p_value
-        From the χ² distribution.
+        From the χ² distribution, corrected if the counts are small.
     """
 
     def __repr__(self) -> str:
-        return written_test(self.g2, self.df)
+        return written_test(*self)
 
     def _repr_html_(self) -> str:
         return Report("", [repr(self)]).html()
@@ -99,7 +99,7 @@ def conditional_test(smaller: ASkfFit, larger: ASkfFit) -> ConditionalTest:
     if smaller.k > 0 and larger.k < larger.table.r - 1 and not np.allclose(*spacings):
         raise InputError("Models with different scores are not nested. Compare their AIC instead.")
     g2, df = max(smaller.g2 - larger.g2, 0.0), smaller.df - larger.df
-    return ConditionalTest(g2, df, upper_tail(g2, df))
+    return ConditionalTest(g2, df, nested_p(g2, df, larger._estimate.pairs))
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -142,14 +142,9 @@ class Comparison(Result):
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
-        """What was left out or assumed, and whether the χ² p-values are doubtful."""
-        notes = list(self.best.table.notes)
-        if any(any(doubtful_approximation(fit)) for fit in self.fits.values()):
-            notes.append(
-                "The χ² approximation is doubtful, because some fitted counts are small. Each "
-                "fit's bootstrap() gives a p-value that does not rely on it."
-            )
-        return tuple(notes)
+        """What was left out or assumed."""
+        corrected = any(any(correction(fit)) for fit in self.fits.values())
+        return (*self.best.table.notes, *[CORRECTED] * corrected)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw AIC against k, with a line for each f.

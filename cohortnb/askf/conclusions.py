@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from cohortnb.askf.engine.closed_forms import Pooled, exact_mcnemar
+from cohortnb.askf.engine.closed_forms import exact_mcnemar
 from cohortnb.askf.engine.pairs import Pairs
-from cohortnb.askf.goodness_of_fit import are_small, upper_tail, written_p, written_test
+from cohortnb.askf.goodness_of_fit import nested_p, written_p, written_test
 from cohortnb.askf.inputs.categories import quoted
 from cohortnb.askf.tables import SquareTable
 from cohortnb.common.wording import listing, plural
@@ -16,7 +16,6 @@ if TYPE_CHECKING:
     from cohortnb.askf.results import ASkfFit
 
 NO_CHANGE = "Nothing lies off the diagonal, so there is no lean to test."
-ROUGHLY = ", by a doubtful χ² approximation"
 
 
 def direction(table: SquareTable, pairs: Pairs, level: float) -> str:
@@ -51,9 +50,10 @@ def _about_the_model(fit: "ASkfFit") -> Iterator[str]:
         subject = "The model" if fit.k else "Symmetry"
         verdict = "is rejected" if fit.p_value < 1 - fit.level else "is not rejected"
         so = ", so α* may mislead" * (fit.k > 0 and fit.p_value < 1 - fit.level)
-        yield f"{subject} {verdict} {_at(fit.level)}{ROUGHLY * are_small(fit._changes)}{so}."
+        yield f"{subject} {verdict} {_at(fit.level)}{so}."
     if rank:
-        yield f"Against symmetry, {written_test(max(pairs.symmetry_g2 - fit.g2, 0), rank)}."
+        gain = max(pairs.symmetry_g2 - fit.g2, 0)
+        yield f"Against symmetry, {written_test(gain, rank, nested_p(gain, rank, pairs))}."
     rising, falling = (x > 1e-7).any(), (x < -1e-7).any()
     if fit.k > 1 and rising and falling:
         yield "The fit leans both ways, depending on the pair; that was not tested."
@@ -63,7 +63,7 @@ def _about_the_model(fit: "ASkfFit") -> Iterator[str]:
         yield "That the fitted lean grows with distance is assumed, not found."
 
 
-def rejections(p_values: dict[str, float], doubtful: bool, level: float) -> str:
+def rejections(p_values: dict[str, float], level: float) -> str:
     """Which of several models are rejected. One with no p-value is passed over."""
     out = [name for name, p in p_values.items() if p < 1 - level]
     left = [name for name, p in p_values.items() if p >= 1 - level]
@@ -75,17 +75,15 @@ def rejections(p_values: dict[str, float], doubtful: bool, level: float) -> str:
     if not sentences:
         return ""
     proof = f", which does not show that {plural(len(left), 'it holds', 'they hold')}" * bool(left)
-    return f"{_at(level).capitalize()}{ROUGHLY * doubtful}, {'; '.join(sentences)}{proof}."
+    return f"{_at(level).capitalize()}, {'; '.join(sentences)}{proof}."
 
 
-def distances(bands: Pooled, g2: float, df: int, level: float) -> str:
+def distances(g2: float, df: int, p: float, level: float) -> str:
     """Whether the distances differ in their shares, by the test of CS given DPS."""
     if not df:
         return ""
-    sides = np.array([bands.above, bands.below])[:, bands.above + bands.below > 0]
-    doubtful = are_small(np.outer(sides.sum(axis=1), sides.sum(axis=0)) / sides.sum())
-    test = f"CS given DPS: {written_test(g2, df)}{ROUGHLY * doubtful}"
-    if upper_tail(g2, df) >= 1 - level:
+    test = f"CS given DPS: {written_test(g2, df, p)}"
+    if p >= 1 - level:
         return f"Chance could explain how the share varies with distance ({test})."
     return (
         f"A test aimed at the distances finds that their shares differ ({test}). It is no test of "

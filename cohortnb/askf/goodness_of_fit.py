@@ -6,11 +6,15 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from cohortnb.askf.engine.closed_forms import exact_mcnemar
+from cohortnb.askf.engine.pairs import Pairs
+from cohortnb.askf.engine.small_counts import nested_divisor
 from cohortnb.askf.tables import SquareTable
 from cohortnb.common.exports.result import Result, statistics
 from cohortnb.common.report import Rounding, Table
 from cohortnb.common.wording import number, p_value
 
+EXACT_BELOW = 25  # the usual rule for McNemar's test
 # In a report, a very small p-value is a bound and not 0.0000.
 P_VALUES: dict[str, Rounding] = dict.fromkeys(["p_value", "x2_p_value", "step_p"], p_value)
 
@@ -27,19 +31,21 @@ def written_p(p: float) -> str:
     return f"p = {p_value(p)}".replace("= <", "<")
 
 
-def written_test(g2: float, df: int) -> str:
+def written_test(g2: float, df: int, p: float) -> str:
     """Write a likelihood-ratio test."""
-    return f"G² = {number(g2)} on {df} df, {written_p(upper_tail(g2, df)) if df else 'no test'}"
+    return f"G² = {number(g2)} on {df} df, {written_p(p) if df else 'no test'}"
 
 
-def changes(counts: np.ndarray, fitted: np.ndarray) -> np.ndarray:
-    """The fitted counts off the diagonal, in the pairs that hold an observation."""
-    return fitted[(counts + counts.T > 0) & ~np.eye(len(counts), dtype=bool)]
+def corrected_p(g2: float, df: int, pairs: Pairs, divisor: float) -> float:
+    """The p-value of G². One small pair has too few outcomes for χ², and has an exact test."""
+    if df and len(pairs) == 1 and pairs.total[0] < EXACT_BELOW:
+        return exact_mcnemar(pairs)
+    return upper_tail(g2 / divisor, df)
 
 
-def are_small(fitted: np.ndarray) -> bool:
-    """Cochran's rule: a fitted count is under 1, or more than a fifth of them are under 5."""
-    return bool(5 * (fitted < 5 - 1e-9).sum() > fitted.size or fitted.min(initial=1) < 1 - 1e-9)
+def nested_p(g2: float, df: int, pairs: Pairs) -> float:
+    """The same for a difference between two G²."""
+    return corrected_p(g2, df, pairs, nested_divisor(pairs.total.sum(), df))
 
 
 class TableFit(Result):
@@ -63,7 +69,12 @@ class TableFit(Result):
 
     @property
     def p_value(self) -> float:
-        """The χ² p-value of G², or NaN if the model is saturated."""
+        """The p-value of G², corrected if the counts are small. NaN if the model is saturated."""
+        raise NotImplementedError
+
+    @property
+    def chi2_p_value(self) -> float:
+        """The paper's p-value of G², from χ² with no correction."""
         return upper_tail(self.g2, self.df)
 
     @property
@@ -100,17 +111,12 @@ class TableFit(Result):
         return self.table._labelled(np.sign(n - m) * np.sqrt(2 * np.maximum(kl_div(n, m), 0)))
 
     @property
-    def _changes(self) -> np.ndarray:
-        return changes(self.table.counts, self._fitted)
-
-    @property
     def _pearson(self) -> np.ndarray:
         return (self.table.counts - self._fitted) / np.sqrt(np.maximum(self._fitted, 1e-300))
 
     def _statistics(self) -> str:
-        return (
-            f"{written_test(self.g2, self.df)}; X² = {number(self.x2)}; AIC = {number(self.aic)}."
-        )
+        test = written_test(self.g2, self.df, self.p_value)
+        return f"{test}; X² = {number(self.x2)}; AIC = {number(self.aic)}."
 
     def _test(self, *more: str, **first: object) -> Table:
         names = ("model", "k", "g2", "df", "p_value", "x2", "aic", *more, "converged")

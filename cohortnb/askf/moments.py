@@ -22,7 +22,7 @@ from cohortnb.askf.engine.likelihood import Likelihood, Maximum
 from cohortnb.askf.engine.pairs import Pairs
 from cohortnb.askf.engine.polynomials import orthonormal
 from cohortnb.askf.fitting import fit
-from cohortnb.askf.goodness_of_fit import P_VALUES, TableFit
+from cohortnb.askf.goodness_of_fit import P_VALUES, TableFit, nested_p
 from cohortnb.askf.options import Scores, checked_k, checked_scores
 from cohortnb.askf.plots import plot_margins, plot_separation
 from cohortnb.askf.results import ASkfFit
@@ -93,6 +93,11 @@ class MomentFit(TableFit):
         return pinned(self.scores, self._dual.pairs.groups, self.scores[: self.k])[0]
 
     @property
+    def p_value(self) -> float:
+        """The p-value of G², corrected if the counts are small. NaN if there is no constraint."""
+        return nested_p(self.g2, self.df, self._dual.pairs)
+
+    @property
     def converged(self) -> bool:
         """Whether the search reached the maximum, where the fitted margins balance."""
         imbalance = float(abs(self._imbalance(self._fitted)).max(initial=0)) / self.table.n
@@ -105,7 +110,7 @@ class MomentFit(TableFit):
         if filled := int((self._fitted[self.table.counts == 0] > 1e-6).sum()):
             cells = counted(filled, "empty cell")
             notes.append(f"To balance the margins, the fit puts counts in {cells}.")
-        return (*notes, *summaries.doubtful_approximation(self))
+        return (*notes, *summaries.correction(self))
 
     def bootstrap(self, replicates: int = 999, *, seed: int = 0) -> Bootstrap:
         """A p-value for G² from tables drawn from the fitted model, with no appeal to χ².

@@ -11,14 +11,14 @@ from cohortnb.askf.inputs import layout_detection
 from cohortnb.askf.inputs.categories import chosen_order, key, quoted, tidy
 from cohortnb.askf.inputs.labelled_counts import LabelledCounts
 from cohortnb.askf.inputs.layouts import of_pairs, of_ratings, of_square
-from cohortnb.askf.inputs.ordering import evident_order, off_the_scale
+from cohortnb.askf.inputs.ordering import off_the_scale, settled_order
 from cohortnb.askf.tables import SquareTable, assembled
 from cohortnb.common import arguments
 from cohortnb.common.frames.columns import notes_of
 from cohortnb.common.frames.row_numbers import without_row_numbers
 from cohortnb.common.frames.selection import Pool, Where
 from cohortnb.common.input_warnings import announce
-from cohortnb.common.questions import Field, Interview, as_choices
+from cohortnb.common.questions import Field, Interview
 from cohortnb.errors import InputError
 from cohortnb.reading.table import Source, as_frame
 
@@ -137,13 +137,7 @@ def _ordered(grid: LabelledCounts, chosen: bool, interview: Interview) -> Square
         labels, counts = [labels[n] for n in kept], counts[np.ix_(kept, kept)]
         if gone:
             notes.append(f"Left out {tidy(table.n - counts.sum()):,} pairs with {quoted(gone)}.")
-    evidence = labels if chosen else evident_order(labels) or (labels if len(labels) < 3 else None)
-    question = f"What is the order of {quoted(labels, 12)}? The file does not say, and it matters."
-    field = Field(
-        "order", "Categories in order", "order", as_choices(labels), question, suggestion=labels
-    )
-    order = interview.settle(field, evidence)
-    interview.require()
+    order = settled_order(labels, chosen, interview)
     if "order" in interview.answers:
         notes = [note for note in notes if "order of the rows" not in note]
     order = [label for label in chosen_order(order, labels) if key(label) not in map(key, gone)]

@@ -13,11 +13,12 @@ from cohortnb.askf.divergences.functions import Divergence
 from cohortnb.askf.engine.estimation import Estimate, estimate
 from cohortnb.askf.engine.pairs import Pairs
 from cohortnb.askf.engine.profile_likelihood import profile_limits
-from cohortnb.askf.goodness_of_fit import TableFit
+from cohortnb.askf.engine.small_counts import divisor
+from cohortnb.askf.goodness_of_fit import TableFit, corrected_p
 from cohortnb.askf.paper_standard_errors import PaperRoute, paper_route
 from cohortnb.askf.tables import SquareTable
 from cohortnb.common import arguments
-from cohortnb.common.intervals import wald
+from cohortnb.common.intervals import interval_frame, wald
 from cohortnb.common.plotting import Panels
 from cohortnb.common.report import Report, Table
 from cohortnb.common.wording import significant
@@ -25,7 +26,7 @@ from cohortnb.common.wording import significant
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-Method = Literal["wald", "profile"]
+Method = Literal["profile", "wald"]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -33,7 +34,7 @@ class ASkfFit(TableFit):
     """A fitted ASk[f] model. Its estimates are indexed by h, from 1 to k.
 
     An infinite estimate is ±inf, and one that the table does not identify is NaN. Neither has
-    a standard error, and nor has any estimate on the boundary: use ``intervals("profile")``.
+    a standard error, and nor has any estimate on the boundary. The intervals need none.
 
     Attributes
     ----------
@@ -76,6 +77,13 @@ class ASkfFit(TableFit):
         return self._estimate.df
 
     @property
+    def p_value(self) -> float:
+        """The p-value of G², corrected if the counts are small. NaN if the model is saturated."""
+        pairs, fitted = self._estimate.pairs, self._fitted
+        by = divisor(fitted[pairs.i, pairs.j], fitted[pairs.j, pairs.i], self.df)
+        return corrected_p(self.g2, self.df, pairs, by)
+
+    @property
     def converged(self) -> bool:
         """Whether the search reached a maximum."""
         return self._estimate.maximum.converged
@@ -105,8 +113,8 @@ class ASkfFit(TableFit):
 
     @cached_property
     def alpha(self) -> pd.DataFrame:
-        """The paper's α*, as estimate, se, and the lower and upper ends of a Wald interval."""
-        return self._wald(*self._newton, self.level)
+        """The paper's α*, as estimate, se, and the lower and upper ends of a profile interval."""
+        return self._profile(self._centres, self.level)
 
     @property
     def excludes_zero(self) -> pd.Series:
@@ -122,7 +130,7 @@ class ASkfFit(TableFit):
     @cached_property
     def power_alpha(self) -> pd.DataFrame:
         """The α of the paper's equation (1), which multiply the powers u^h; laid out as `alpha`."""
-        return self._wald(*self._estimate.coefficients(np.zeros(self.k)), self.level)
+        return self._profile(np.zeros(self.k), self.level)
 
     @cached_property
     def conditional(self) -> pd.DataFrame:
@@ -139,14 +147,15 @@ class ASkfFit(TableFit):
         """What was left out or assumed, and what to beware of."""
         return (*self.table.notes, *summaries.cautions(self))
 
-    def intervals(self, method: Method = "wald", *, level: float | None = None) -> pd.DataFrame:
+    def intervals(self, method: Method = "profile", *, level: float | None = None) -> pd.DataFrame:
         """α* with its intervals.
 
         Parameters
         ----------
         method
-            A "profile" interval holds the values at which G² rises by less than the χ² quantile. It
-            exists on the boundary too, and has one finite end for an infinite estimate.
+            A "profile" interval holds the values at which G² rises by less than a χ² quantile that
+            allows for small counts. It exists on the boundary too, and has one finite end for an
+            infinite estimate. "wald" gives the paper's, which needs large counts.
         level
             The coverage of the intervals; by default, that of the fit.
 
@@ -157,10 +166,10 @@ class ASkfFit(TableFit):
         """
         level = self.level if level is None else arguments.level(level)
         method = arguments.choice(method, "method", get_args(Method))
-        frame = self._wald(*self._newton, level)
-        if method == "profile":
-            ends = profile_limits(self._estimate, self.divergence._link, level)
-            frame["lower"], frame["upper"] = ends.T
+        if method == "wald":
+            frame = self._wald(*self._newton, level)
+        else:
+            frame = self.alpha if level == self.level else self._profile(self._centres, level)
         return frame.assign(excludes_zero=_excludes_zero(frame))
 
     def profile(self, *, level: float | None = None) -> pd.DataFrame:
@@ -253,7 +262,7 @@ class ASkfFit(TableFit):
         """
         return plots.plot_conditional(self, ax)
 
-    def plot_alpha(self, ax: "Axes | None" = None, *, method: Method = "wald") -> "Axes":
+    def plot_alpha(self, ax: "Axes | None" = None, *, method: Method = "profile") -> "Axes":
         """Draw α* with its intervals.
 
         Parameters
@@ -274,9 +283,13 @@ class ASkfFit(TableFit):
     def _index(self) -> pd.Index:
         return pd.RangeIndex(1, self.k + 1, name="h")
 
+    @property
+    def _centres(self) -> np.ndarray:
+        return self._estimate.scores[: self.k]
+
     @cached_property
     def _newton(self) -> tuple[np.ndarray, np.ndarray]:
-        return self._estimate.coefficients(self._estimate.scores[: self.k])
+        return self._estimate.coefficients(self._centres)
 
     @cached_property
     def _shares(self) -> np.ndarray:
@@ -293,7 +306,12 @@ class ASkfFit(TableFit):
     def _wald(self, values: np.ndarray, root: np.ndarray, level: float) -> pd.DataFrame:
         return wald(values, np.hypot.reduce(root, axis=1), self._index, level)
 
-    def _alpha_table(self, intervals: pd.DataFrame, method: str = "wald") -> Table:
+    def _profile(self, centres: np.ndarray, level: float) -> pd.DataFrame:
+        values, root = self._estimate.coefficients(centres)
+        ends = profile_limits(self._estimate, self.divergence._link, centres, level)
+        return interval_frame([values, np.hypot.reduce(root, axis=1), *ends.T], self._index)
+
+    def _alpha_table(self, intervals: pd.DataFrame, method: str = "profile") -> Table:
         kind = "Wald" if method == "wald" else "profile-likelihood"
         caption = f"α* with {100 * self.level:g}% {kind} intervals"
         return Table(intervals.assign(status=self.status), caption, significant)

@@ -8,10 +8,8 @@ import pandas as pd
 
 from cohortnb.askf.divergences.functions import written
 from cohortnb.askf.engine.pairs import Pairs
-from cohortnb.askf.engine.profile_likelihood import wald_distortion
-from cohortnb.askf.goodness_of_fit import TableFit, are_small
+from cohortnb.askf.goodness_of_fit import TableFit, written_p
 from cohortnb.askf.inputs.categories import are_numbers, key
-from cohortnb.common.intervals import quantile
 from cohortnb.common.report import Report, Table
 from cohortnb.common.wording import counted, listing, number
 
@@ -22,15 +20,7 @@ NOT_CONVERGED = (
     "The fit did not converge, so G² may be too large. The likely causes are a k that is large "
     "for so sparse a table, very uneven scores, and an f whose second derivative vanishes."
 )
-DOUBTFUL_WALD = (
-    "The likelihood is far from a normal curve, so Wald intervals can miss too often. Use profile "
-    "intervals."
-)
-DOUBTFUL_PROFILE = (
-    "With a fitted count of 0, profile intervals can be too short. The intervals of "
-    "askf.classical for the shares are exact."
-)
-MAX_DISTORTION = 0.2  # chosen by simulation: Wald intervals that cover under 90% exceed it
+CORRECTED = "The p-values of G² are corrected for small counts, wherever that matters."
 SPELLED_OUT = {"S": "symmetry", "OQS[f]": "ordinal quasi-symmetry", "QS[f]": "quasi-symmetry"}
 
 
@@ -78,7 +68,7 @@ def estimates(fit: "ASkfFit", intervals: pd.DataFrame, decimals: int = 5) -> Tab
         [*figures(values, decimals), "*" if marked else word]
         for (*values, marked), word in zip(intervals.itertuples(False), words, strict=True)
     ]
-    frame = pd.DataFrame(rows, [f"α*{h}" for h in intervals.index], [*fit.alpha.columns, ""])
+    frame = pd.DataFrame(rows, [f"α*{h}" for h in intervals.index], [*intervals.columns[:-1], ""])
     return Table(frame, f"Estimates with {100 * fit.level:g}% intervals (* excludes 0)")
 
 
@@ -90,25 +80,13 @@ def cautions(fit: "ASkfFit") -> Iterator[str]:
     yield from empty_pairs(fit._estimate.pairs)
     if fit.df == 0:
         yield "The model is saturated: no degrees of freedom are left to test it."
-    yield from doubtful_approximation(fit)
+    yield from correction(fit)
     if fit.k and fit.divergence._link.concave_until == 0:
-        yield "f''(1) is 0, so near symmetry the standard errors and the χ² test do not hold."
+        yield "f''(1) is 0, so near symmetry α* is not normally distributed about its true value."
     if fit.k > 0 and are_numbers(fit.table.categories):
         r, gaps = fit.table.r, np.diff(np.array([key(label) for label in fit.table.categories]))
         if not np.allclose(gaps, gaps[0]) and (fit.scores == np.arange(1, r + 1)).all():
             yield f"The scores are 1 to {r}, not the labels. To use other scores, set scores=."
-    yield from doubtful_intervals(fit, "wald")
-    yield from doubtful_intervals(fit, "profile")
-
-
-def doubtful_intervals(fit: "ASkfFit", method: str) -> Iterator[str]:
-    """The note on a kind of interval, if it may cover less often than its level says."""
-    if method == "wald":
-        link, root = fit.divergence._link, fit._newton[1]
-        if wald_distortion(fit._estimate, link, root, quantile(fit.level)) > MAX_DISTORTION:
-            yield DOUBTFUL_WALD
-    elif fit.on_boundary or fit.is_infinite:
-        yield DOUBTFUL_PROFILE
 
 
 def empty_pairs(pairs: Pairs) -> Iterator[str]:
@@ -127,14 +105,14 @@ def _degenerate(fit: "ASkfFit") -> Iterator[str]:
     cells = listing(f"({labels[i]}, {labels[j]})" for i, j in ends)
     if fit.on_boundary:
         yield (
-            f"The maximum is on the boundary: the fitted count is exactly 0 in {cells}. Wald "
-            "intervals do not hold there, so none is given; profile() gives intervals."
+            f"The maximum is on the boundary: the fitted count is exactly 0 in {cells}. There "
+            "are no standard errors there, and the intervals need none."
         )
     if fit.is_infinite:
         yield (
             "Some changes go in one direction only, so the estimate is infinite: the likelihood "
             f"keeps rising as the fitted count falls to 0 in {cells}. G² and the fitted table are "
-            "the limits; profile() gives any finite ends of the intervals."
+            "the limits, and an infinite estimate has an interval with one finite end."
         )
     if unknown := [f"α*{h}" for h in np.flatnonzero(np.isnan(fit._newton[0])) + 1]:
         yield f"Not identified: {listing(unknown)}. Many values fit equally well; try a smaller k."
@@ -142,13 +120,8 @@ def _degenerate(fit: "ASkfFit") -> Iterator[str]:
         yield "Some standard errors are too large to compute. Try a smaller k, or other scores."
 
 
-def doubtful_approximation(fit: TableFit) -> Iterator[str]:
-    """The note on a χ² test whose fitted counts are small."""
-    fitted = fit._changes
-    if fit.df > 0 and are_small(fitted):
-        small = int((fitted < 5 - 1e-9).sum())
-        yield (
-            f"The χ² approximation is doubtful: {small} of the {len(fitted)} fitted counts off "
-            f"the diagonal are under 5, and the least is {number(fitted.min(), 2)}. bootstrap() "
-            "gives a p-value that does not rely on it."
-        )
+def correction(fit: TableFit) -> Iterator[str]:
+    """That the p-value is not the paper's, if it is not."""
+    if fit.df and fit.p_value != fit.chi2_p_value:
+        plain = written_p(fit.chi2_p_value)
+        yield f"The p-value is corrected for small counts. Without that, χ² gives {plain}."

@@ -10,10 +10,11 @@ import pandas as pd
 from cohortnb.askf.inputs.categories import chosen_order, key, merged, quoted, tidy
 from cohortnb.askf.inputs.checks import checked_counts, square_array
 from cohortnb.askf.inputs.labelled_counts import MAX_CATEGORIES, as_counts, read_grid, too_large
-from cohortnb.askf.inputs.ordering import doubtful_categories, doubtful_order
+from cohortnb.askf.inputs.ordering import doubtful_categories, is_alphabetical, settled_order
 from cohortnb.askf.inputs.paired_observations import cross_tabulate
 from cohortnb.askf.plots import plot_table
 from cohortnb.common.input_warnings import WarningNote, announce
+from cohortnb.common.questions import Interview
 from cohortnb.common.report import Report, Reported, Table
 from cohortnb.errors import InputError
 
@@ -61,7 +62,8 @@ class SquareTable(Reported):
         frame
             The counts.
         order
-            The categories in their order; by default, that of the rows.
+            The categories in their order; by default, that of the rows. If the rows are in
+            alphabetical order, a `~cohortnb.Question` asks for it.
         by_position
             Whether to match columns to rows by position, and not by label.
 
@@ -75,8 +77,8 @@ class SquareTable(Reported):
         grid = read_grid(frame, by_position)
         rows, columns = grid.rows or [], grid.columns or []
         table = assembled(grid.cells, rows, columns, order, grid.names, grid.notes)
-        chosen = order is not None or getattr(frame.index.dtype, "ordered", False)
-        return _questioned(table, [] if chosen else doubtful_order(table.categories))
+        declared = order is not None or getattr(frame.index.dtype, "ordered", False)
+        return _in_order(table, declared or not is_alphabetical(table.categories))
 
     @classmethod
     def from_counts(
@@ -139,7 +141,7 @@ class SquareTable(Reported):
             A column that says how many times each row counts.
         order
             The categories in their order. Without it, a Categorical keeps its own, numbers go by
-            value, and text goes by first appearance.
+            value, and for text that shows no order a `~cohortnb.Question` asks.
 
         Returns
         -------
@@ -152,9 +154,10 @@ class SquareTable(Reported):
         >>> SquareTable.from_pairs(pairs, "before", "after", order=["low", "mid", "high"]).counts[0]
         array([1., 1., 0.])
         """
-        grid = cross_tabulate(frame, row, column, count, order, MAX_CATEGORIES)
+        grid, chosen = cross_tabulate(frame, row, column, count, order, MAX_CATEGORIES)
         labels = grid.rows or []
-        return _questioned(assembled(grid.cells, labels, labels, order, grid.names, grid.notes))
+        table = assembled(grid.cells, labels, labels, order, grid.names, grid.notes)
+        return _in_order(table, chosen or order is not None)
 
     @property
     def r(self) -> int:
@@ -228,13 +231,22 @@ def as_table(data: Square, order: Sequence[Any] | None = None) -> SquareTable:
     if order is None:
         return table
     labels = list(table.categories)
-    notes = [note for note in table.notes if "order=" not in note]
+    notes = list(table.notes)
     return _questioned(assembled(table.counts, labels, labels, order, table.names, notes))
 
 
-def _questioned(table: SquareTable, doubts: Sequence[str] = ()) -> SquareTable:
+def _in_order(table: SquareTable, chosen: bool) -> SquareTable:
+    """If nobody chose the order of the categories, their labels must show it."""
+    labels = list(table.categories)
+    if (order := settled_order(labels, chosen, Interview({}))) == labels:
+        return _questioned(table)
+    note = f"The categories were put in the order that their labels show: {quoted(order, 12)}."
+    return as_table(replace(table, notes=(*table.notes, note)), order)
+
+
+def _questioned(table: SquareTable) -> SquareTable:
     """The table, with a warning for each of its notes that names a likely mistake."""
-    notes = [*table.notes, *doubts, *doubtful_categories(table.categories, table.counts)]
+    notes = [*table.notes, *doubtful_categories(table.categories, table.counts)]
     return replace(table, notes=announce(notes)) if notes else table
 
 

@@ -77,10 +77,13 @@ def _unit(rows: np.ndarray) -> np.ndarray:
     return rows / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1)
 
 
-def separated(pairs: Pairs, scores: np.ndarray, k: int, held: int | None = None) -> np.ndarray:
+def separated(
+    pairs: Pairs, scores: np.ndarray, k: int, held: tuple[np.ndarray, int] | None = None
+) -> np.ndarray:
     """Mark the pairs that an unbounded link fits perfectly, in the limit.
 
-    ``held`` is the position of an α* that may not move, as in a profile likelihood.
+    ``held`` gives the centres and the position of a coefficient that may not move, as in a profile
+    likelihood.
     """
     # A polynomial that is flat on k + 1 categories is constant. One category's pairs may show it.
     partners = np.bincount(pairs.i, pairs.side == 0, pairs.r)
@@ -91,8 +94,8 @@ def separated(pairs: Pairs, scores: np.ndarray, k: int, held: int | None = None)
     if not crossing.any() or (held is None and k >= len(np.union1d(pairs.i, pairs.j)) - 1):
         return crossing
     values, moves = flat_polynomials(scores, k, groups, pairs)
-    if held is not None and not pinned(scores, groups, scores[:k])[1][held]:
-        row = _unit(coefficients(scores, values, scores[:k])[[held]])
+    if held is not None and not pinned(scores, groups, held[0])[1][held[1]]:
+        row = _unit(coefficients(scores, values, held[0])[[held[1]]])
         moves = np.vstack([moves, row, -row])
     return _movable(moves)[: len(pairs)]
 

@@ -181,13 +181,20 @@ def inverse_root(design: np.ndarray, weights: np.ndarray) -> np.ndarray:
 
 
 def _shortest(rows: np.ndarray, limits: np.ndarray) -> np.ndarray:
-    """The shortest y with rows @ y ≤ limits: Lawson and Hanson's reduction to least squares."""
+    """The shortest y with rows @ y ≤ limits."""
+    lengths = np.maximum(np.linalg.norm(rows, axis=1), 1e-100)
+    rows, limits = rows / lengths[:, None], limits / lengths
+    active = binding(rows, limits)
+    return np.linalg.lstsq(rows[active], limits[active])[0]
+
+
+def binding(rows: np.ndarray, limits: np.ndarray) -> np.ndarray:
+    """Which rows, of unit length, bind that y: Lawson and Hanson's reduction to least squares."""
     from scipy.optimize import nnls
 
-    lengths = np.maximum(np.linalg.norm(rows, axis=1), 1e-100)
-    scale = -(limits / lengths).min()
-    system = -np.vstack([rows.T, limits / scale]) / lengths
+    if limits.min() >= 0:
+        return np.zeros(len(rows), dtype=bool)
+    system = -np.vstack([rows.T, limits / -limits.min()])
     target = np.zeros(len(system))
     target[-1] = 1
-    active = nnls(system, target, maxiter=100 * len(rows))[0] > 0
-    return np.linalg.lstsq(rows[active] / lengths[active, None], (limits / lengths)[active])[0]
+    return nnls(system, target, maxiter=100 * len(rows))[0] > 0

@@ -12,7 +12,7 @@ import numpy as np
 
 from cohortnb.askf.engine.likelihood import Likelihood, Maximum, Point, inverse_root
 
-MAX_STARTS = 64
+MIN_STARTS, MAX_STARTS = 4, 64
 MAX_WORK = 40_000  # starts × pairs × parameters: a large table gets fewer starts
 SWEEPS = 16
 MAX_RESTARTS = 3
@@ -64,7 +64,7 @@ def _scan_line(likelihood: Likelihood, point: Point) -> list[np.ndarray]:
 def _multistart(likelihood: Likelihood, point: Point) -> list[np.ndarray]:
     """Improve many starts side by side, and return the best that lead somewhere new."""
     count = min(MAX_STARTS, MAX_WORK // likelihood.design.size)
-    if count < 4:
+    if count < MIN_STARTS:
         return []
     betas, pace = _starts(likelihood, count), np.ones(count)
     values, score, weights = likelihood.approximate(betas)

@@ -10,7 +10,6 @@ import pandas as pd
 
 from cohortnb.common.frames.class_labels import DASHES, fold
 from cohortnb.common.frames.columns import declared_order
-from cohortnb.common.input_warnings import WarningNote
 from cohortnb.common.wording import listing
 from cohortnb.errors import InputError
 
@@ -104,8 +103,8 @@ def _by_value(labels: list[Any], reverse: bool = False) -> list[Any]:
     return sorted(labels, key=lambda label: float(fold(label).replace("−", "-")), reverse=reverse)
 
 
-def natural_order(first: pd.Series, second: pd.Series) -> tuple[list[Any], str]:
-    """The order of the categories in two columns of observations, and a note if it is a guess."""
+def natural_order(first: pd.Series, second: pd.Series) -> list[Any]:
+    """The categories in two columns of observations: as declared, by value, or as they appear."""
     declared = [declared_order(side) for side in (first, second)]
     seen = [
         list({key(label): label for label in side.drop_duplicates().tolist()}.values())
@@ -113,14 +112,9 @@ def natural_order(first: pd.Series, second: pd.Series) -> tuple[list[Any], str]:
     ]
     if any(declared):
         leading = max(declared, key=len)
-        return merged(merged(leading, declared[0] or seen[0]), declared[1] or seen[1]), ""
+        return merged(merged(leading, declared[0] or seen[0]), declared[1] or seen[1])
     order = merged(*seen)
-    if are_numbers(order):
-        return _by_value(order), ""
-    return order, (WarningNote if len(order) > 2 else str)(
-        f"The categories are in order of first appearance: {quoted(order, 12)}. The model depends "
-        "on their order, so set order= if it should be another."
-    )
+    return _by_value(order) if are_numbers(order) else order
 
 
 def chosen_order(order: Any, labels: Sequence[Any]) -> list[Any]:

@@ -1,6 +1,5 @@
 """The counts in a file of each layout, and whether anybody chose the order of their categories."""
 
-from itertools import product
 from typing import Any
 
 import pandas as pd
@@ -11,7 +10,7 @@ from cohortnb.askf.inputs.labelled_counts import MAX_CATEGORIES, LabelledCounts,
 from cohortnb.askf.inputs.ordering import evident_order, is_alphabetical
 from cohortnb.askf.inputs.paired_observations import cross_tabulate
 from cohortnb.common import arguments
-from cohortnb.common.frames.columns import complete_sums, declared_order, holds_numbers, only
+from cohortnb.common.frames.columns import complete_sums, holds_numbers, only
 from cohortnb.common.frames.selection import levels, narrowed, repeats, select
 from cohortnb.common.frames.totals import is_everyone, is_total
 from cohortnb.common.questions import YES_OR_NO, Field, Interview, as_choices
@@ -140,16 +139,5 @@ def of_ratings(frame: pd.DataFrame, interview: Interview) -> tuple[LabelledCount
 def _tabulated(
     frame: pd.DataFrame, pair: list[Any], count: Any, interview: Interview
 ) -> tuple[LabelledCounts, bool]:
-    """An order was chosen if it is declared, or if the file runs through the whole table in it."""
     order = interview.answers.get("order")
-    grid = cross_tabulate(frame, pair[0], pair[1], count, order, MAX_CATEGORIES)
-    grid.notes = [note for note in grid.notes if "first appearance" not in note]
-    labels = grid.rows or []
-    if any(declared_order(frame[name]) for name in pair):
-        return grid, True
-    keys = [key(label) for label in labels]
-    listed = frame[pair].drop_duplicates().map(key).itertuples(index=False, name=None)
-    cells = [cell for cell in listed if set(cell) <= set(keys)]
-    whole = list(product(keys, keys))
-    in_turn = count is not None and whole in (cells, [cell[::-1] for cell in cells])
-    return grid, in_turn and not is_alphabetical(labels)
+    return cross_tabulate(frame, pair[0], pair[1], count, order, MAX_CATEGORIES)

@@ -11,6 +11,7 @@ from cohortnb.askf.inputs.labelled_counts import ends_in_totals
 from cohortnb.common.frames.class_labels import DASHES, fold
 from cohortnb.common.frames.value_labels import is_no_answer
 from cohortnb.common.input_warnings import WarningNote, codes_among
+from cohortnb.common.questions import Field, Interview, as_choices
 
 ROMAN = ("0", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x", "xi", "xii")
 BOUNDS = re.compile(r"\b(?:to|and|or|over|under|more|less|than|above|below)\b|以[上下]|未満")
@@ -55,16 +56,16 @@ def _counts_up(labels: Sequence[Any]) -> bool:
     return all(key(label) == n for n, label in enumerate(labels, 1))
 
 
-def doubtful_order(labels: Sequence[Any]) -> list[WarningNote]:
-    """A doubt if a square's categories are in alphabetical order, and not plainly in their own."""
-    if _counts_up(labels) or not is_alphabetical(labels) or evident_order(labels) == list(labels):
-        return []
-    return [
-        WarningNote(
-            f"The categories are in alphabetical order, as pandas.crosstab leaves them: "
-            f"{quoted(labels, 12)}. The model depends on their order, so give it with order=."
-        )
-    ]
+def settled_order(labels: list[Any], chosen: bool, interview: Interview) -> list[Any]:
+    """The user's order, or the labels' own if it was ``chosen`` or is evident; else a question."""
+    evidence = labels if chosen else evident_order(labels) or (labels if len(labels) < 3 else None)
+    question = f"What is the order of {quoted(labels, 12)}? The file does not say, and it matters."
+    field = Field(
+        "order", "Categories in order", "order", as_choices(labels), question, suggestion=labels
+    )
+    order = interview.settle(field, evidence)
+    interview.require()
+    return order
 
 
 def off_the_scale(labels: Sequence[Any], counts: np.ndarray) -> list[Any]:

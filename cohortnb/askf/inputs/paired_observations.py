@@ -1,6 +1,7 @@
 """Cross-tabulate paired observations."""
 
 from collections.abc import Hashable
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -8,8 +9,9 @@ import pandas as pd
 
 from cohortnb.askf.inputs.categories import key, natural_order, quoted
 from cohortnb.askf.inputs.labelled_counts import LabelledCounts
+from cohortnb.askf.inputs.ordering import is_alphabetical
 from cohortnb.common.frames.column_roles import is_rate
-from cohortnb.common.frames.columns import find_column, notes_of, numeric_column
+from cohortnb.common.frames.columns import declared_order, find_column, notes_of, numeric_column
 from cohortnb.common.frames.totals import is_total
 from cohortnb.common.input_warnings import WarningNote
 from cohortnb.common.wording import counted
@@ -23,8 +25,8 @@ def cross_tabulate(
     count: Hashable | None,
     order: Any,
     most: int,
-) -> LabelledCounts:
-    """Count each combination of two columns, on the categories that either of them holds."""
+) -> tuple[LabelledCounts, bool]:
+    """Count each combination of two columns, and say whether their order was chosen."""
     names = [find_column(frame, row, "row"), find_column(frame, column, "column")]
     count = None if count is None else find_column(frame, count, "count")
     if len({*names, count}) < 3:
@@ -55,15 +57,27 @@ def cross_tabulate(
             f"The count in row {frame.index[wrong][0]} of the column {count!r} is {fault}. "
             "Every row needs its count; write 0 where nothing was observed."
         )
-    labels, guess = natural_order(*(frame[name][keep] for name in names))
+    labels = natural_order(*(frame[name][keep] for name in names))
     labels = [label for label in labels if key(label) is not None]
     place = {key(label): n for n, label in enumerate(labels)}
     i, j = (np.array([place.get(key(x), -1) for x in seen])[codes[keep]] for codes, seen in coded)
     r = len(labels)
     cells = np.bincount(i * r + j, weights[keep], r * r).reshape(r, r)
     _check_shared(cells, labels, names, order)
-    notes += [guess] if guess and order is None else []
-    return LabelledCounts(cells, labels, labels, names, notes + _spellings(coded))
+    grid = LabelledCounts(cells, labels, labels, names, notes + _spellings(coded))
+    return grid, _is_chosen(frame[names], labels, count is not None)
+
+
+def _is_chosen(pairs: pd.DataFrame, labels: list[Any], are_counted: bool) -> bool:
+    """An order was chosen if it is declared, or if the counts run through the whole table in it."""
+    if any(declared_order(side) for _, side in pairs.items()):
+        return True
+    if not are_counted or is_alphabetical(labels):
+        return False
+    keys = [key(label) for label in labels]
+    listed = pairs.drop_duplicates().map(key).itertuples(index=False, name=None)
+    cells = [cell for cell in listed if set(cell) <= set(keys)]
+    return list(product(keys, keys)) in (cells, [cell[::-1] for cell in cells])
 
 
 def _coded(values: pd.Series, most: int) -> tuple[np.ndarray, list[Any]]:

@@ -5,7 +5,6 @@ import warnings
 import pandas as pd
 
 from cohortnb import askf
-from cohortnb.askf.goodness_of_fit import upper_tail
 from cohortnb.common.report import Table
 from cohortnb.common.wording import escape, number, p_value
 from cohortnb.errors import ConvergenceWarning
@@ -56,10 +55,10 @@ class ClassicalModels:
         told = "".join(f'<p class="cohortnb-warning">{escape(x)}</p>' for x in self._troubles)
         if models is None:
             return told
-        tests = {HEADINGS[name]: model[:2] for name, model in models._models.items()}
+        tests = {HEADINGS[name]: model[:3] for name, model in models._models.items()}
         columns = {
-            heading: [f"{number(g2)} ({df})", p_value(upper_tail(g2, df))]
-            for heading, (g2, df) in {"this fit": (fit.g2, fit.df), **tests}.items()
+            heading: [f"{number(g2)} ({df})", p_value(p)]
+            for heading, (g2, df, p) in {"this fit": (fit.g2, fit.df, fit.p_value), **tests}.items()
         }
         return STYLE + Table(pd.DataFrame(columns, ["G² (df)", "p"])).html() + told
 

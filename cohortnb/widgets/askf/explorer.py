@@ -29,7 +29,7 @@ BUNDLED: tuple[datasets.Name, ...] = ("vision", "occupational_status", "multiple
 YOURS, UPLOADED = "your table", "uploaded"
 POWER, TYPED = "Cressie–Read", "typed"
 LEVELS = (0.5, 0.8, 0.9, 0.95, 0.99, 0.999)
-METHODS = (("Wald", "wald"), ("profile", "profile"))
+METHODS = (("profile", "profile"), ("Wald", "wald"))
 # Each view, and the Python that draws it.
 VIEWS = {
     "the fit": "result.plot()",
@@ -83,8 +83,7 @@ class ASkfExplorer(Explorer):
         self._sources: dict[str, Reading] = {name: _bundled(name) for name in BUNDLED}
         if square is not None or order is not None:
             table = as_table(self._sources["vision"].data if square is None else square, order)
-            doubts = tuple(note for note in table.notes if "order=" in note)
-            self._sources[YOURS] = Reading(YOURS, table, _spelled_out(table), (), doubts)
+            self._sources[YOURS] = Reading(YOURS, table, _spelled_out(table))
         name = YOURS if YOURS in self._sources else "vision"
         first = askf.fit(self._sources[name].data, f, k, scores, level=level)
         rows = self._make_controls(name, first)
@@ -225,13 +224,13 @@ class ASkfExplorer(Explorer):
     def _headline(self, result: askf.ASkfFit) -> str:
         model = f"{result.model} with f = {result.divergence.name}" if result.k else result.model
         remark = summaries.remark(result)
-        return f"{model}: {written_test(result.g2, result.df)}" + f" ({remark})" * bool(remark)
+        test = written_test(result.g2, result.df, result.p_value)
+        return f"{model}: {test}" + f" ({remark})" * bool(remark)
 
     def _understood(self) -> tuple[str, Sequence[str]]:
-        doubts = list(summaries.doubtful_intervals(self.result, self._method.value))
         if self._data.value in BUNDLED:
-            return "", doubts
-        return self.result.table.description, [*self._sources[self._data.value].doubts, *doubts]
+            return "", ()
+        return self.result.table.description, self._sources[self._data.value].doubts
 
     def _code(self, result: askf.ASkfFit) -> str:
         source = self._sources[self._data.value]

@@ -16,7 +16,6 @@ from cohortnb.apc.cells.grid import LexisGrid, Observations
 from cohortnb.apc.inputs.build.changing_ages import change_notes, refuse_overlaps
 from cohortnb.apc.inputs.build.column_blocks import A_YEAR
 from cohortnb.apc.inputs.build.input_warnings import absent_cells, doubtful_classes, doubtful_counts
-from cohortnb.apc.inputs.build.rates import without_rates
 from cohortnb.common import arguments
 from cohortnb.common.wording import counted, listing
 from cohortnb.errors import InputError
@@ -46,14 +45,13 @@ def value_roles(given: Collection[str]) -> list[str]:
 
 
 def checked_family(
-    rows: LexisGrid, values: dict[str, Array], per: float | None, name: Any, notes: list[str]
+    rows: LexisGrid, values: dict[str, Array], name: Any, were_counted: bool, notes: list[str]
 ) -> tuple[Array, Family]:
     """Which rows have data, and their likelihood. Impossible numbers are refused.
 
-    ``name`` is what the events are called.
+    ``name`` is what the events are called, and ``were_counted`` says that they came from no rates.
     """
-    counted_events = "events" in values
-    values = dict(without_rates(values, per, notes))
+    values = dict(values)
     if "sd" in values:  # one individual has no standard deviation, and needs none
         values["sd"] = np.where((values["size"] <= 1) & np.isnan(values["sd"]), 0, values["sd"])
     for role, numbers in values.items():
@@ -70,7 +68,7 @@ def checked_family(
 
     empty = size == 0
     missing = np.any([np.isnan(numbers) for numbers in values.values()], axis=0) & ~empty
-    listed = _listed_cells(rows, ~np.isnan(top))
+    listed = listed_cells(rows, ~np.isnan(top))
     for left_out, reason in [(missing & listed, "with a missing value"), (empty, "of size zero")]:
         if left_out.any():
             cells = counted(left_out.sum(), "cell")
@@ -79,7 +77,7 @@ def checked_family(
     if not kept.any():
         raise InputError(f"No cell has a value for {listing(roles)}. Check the columns' roles.")
     top, size = top[kept], size[kept]
-    if counted_events:
+    if were_counted:
         notes.extend(doubtful_counts(top, size if "exposure" in values else None, name))
         notes.extend(absent_cells(rows.take(listed)))
     if "exposure" in values:
@@ -90,7 +88,7 @@ def checked_family(
     return kept, Gaussian(top, size, within)
 
 
-def _listed_cells(rows: LexisGrid, has_value: Array) -> Array:
+def listed_cells(rows: LexisGrid, has_value: Array) -> Array:
     """Which rows are cells. A blank in a class that its period does not use is not."""
     if not rows.ages_change:
         return np.ones(len(rows), dtype=bool)

@@ -12,8 +12,10 @@ from cohortnb.apc.inputs.build.assembly import value_roles
 from cohortnb.apc.inputs.build.binning import Binning
 from cohortnb.apc.inputs.build.records import FamilyName
 from cohortnb.apc.inputs.build.wide_tables import locate_wide
+from cohortnb.apc.inputs.build.zero_cells import Absent
 from cohortnb.common import arguments
 from cohortnb.common.input_warnings import announce
+from cohortnb.common.questions import Interview
 from cohortnb.errors import InputError
 
 
@@ -42,6 +44,7 @@ class FromFrames:
         group: Hashable = None,
         covariates: str | None = None,
         cohort_width: float | None = None,
+        absent: Absent | None = None,
     ) -> Self:
         """Read a long table, with a row for each cell.
 
@@ -79,6 +82,9 @@ class FromFrames:
             A formula in other columns, such as ``"income + C(region, ref='North')"``.
         cohort_width
             The width of a cohort in years; by default, the commonest width of the age classes.
+        absent
+            Whether cells with no count are "zero" or "missing". If they may be zeros, a
+            `~cohortnb.Question` asks.
 
         Returns
         -------
@@ -88,10 +94,11 @@ class FromFrames:
         names = {"age": age, "period": period, "group": group, "events": events}
         names |= {"exposure": exposure, "trials": trials, "mean": mean, "size": size, "sd": sd}
         names |= {"rate": rate}
-        notes: list[str] = []
+        interview = Interview({"absent": absent})
+        notes = interview.notes
         formula = arguments.formula(covariates)
         return cls._of(
-            long_tables.read_long(frame, names, per, formula, cohort_width, notes), notes
+            long_tables.read_long(frame, names, per, formula, cohort_width, interview), notes
         )
 
     @classmethod
@@ -107,6 +114,7 @@ class FromFrames:
         rate: pd.DataFrame | None = None,
         per: float | None = None,
         cohort_width: float | None = None,
+        absent: Absent | None = None,
     ) -> Self:
         """Read wide tables, with a row for each age and a column for each period.
 
@@ -133,6 +141,9 @@ class FromFrames:
             The person-years that the rates are per, such as 100_000.
         cohort_width
             The width of a cohort in years; by default, the commonest width of the age classes.
+        absent
+            Whether cells with no count are "zero" or "missing". If they may be zeros, a
+            `~cohortnb.Question` asks.
 
         Returns
         -------
@@ -142,9 +153,10 @@ class FromFrames:
         given = {"events": events, "exposure": exposure, "trials": trials}
         given |= {"mean": mean, "size": size, "sd": sd, "rate": rate}
         roles = value_roles([role for role, frame in given.items() if frame is not None])
-        notes: list[str] = []
+        interview = Interview({"absent": absent})
+        notes = interview.notes
         parts = {role: locate_wide(given[role], role, notes) for role in roles}
-        return cls._of(long_tables.join(parts, per, None, cohort_width, notes), notes)
+        return cls._of(long_tables.join(parts, per, None, cohort_width, interview), notes)
 
     @classmethod
     def from_pair(
@@ -163,6 +175,7 @@ class FromFrames:
         per: float | None = None,
         group: Hashable = None,
         cohort_width: float | None = None,
+        absent: Absent | None = None,
     ) -> Self:
         """Read two long tables, such as a file of deaths and a file of exposures.
 
@@ -192,6 +205,9 @@ class FromFrames:
             A column of both tables that splits the data into groups.
         cohort_width
             The width of a cohort in years; by default, the commonest width of the age classes.
+        absent
+            Whether cells with no count are "zero" or "missing". If they may be zeros, a
+            `~cohortnb.Question` asks.
 
         Returns
         -------
@@ -204,12 +220,13 @@ class FromFrames:
         if len(roles) != 2:
             raise InputError("Name the column of the denominators too, with size=.")
         keys = {"age": age, "period": period, "group": group}
-        notes: list[str] = []
+        interview = Interview({"absent": absent})
+        notes = interview.notes
         parts = {
             role: long_tables.locate_values(frame, keys | {role: given[role]}, role, notes)
             for role, frame in zip(roles, [numerators, denominators], strict=True)
         }
-        data = long_tables.join(parts, per, events, cohort_width, notes)
+        data = long_tables.join(parts, per, events, cohort_width, interview)
         return cls._of(replace(data, group_name="group" if group is None else str(group)), notes)
 
     @classmethod

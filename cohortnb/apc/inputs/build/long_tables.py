@@ -14,10 +14,24 @@ from cohortnb.apc.cells.age_spans import open_above
 from cohortnb.apc.cells.classes import Array, Classes
 from cohortnb.apc.cells.grid import LexisGrid, Observations
 from cohortnb.apc.engine.fixed_effects import covariate_columns
-from cohortnb.apc.inputs.build.assembly import assemble, checked_family, patterns_of, value_roles
+from cohortnb.apc.inputs.build.assembly import (
+    assemble,
+    checked_family,
+    listed_cells,
+    patterns_of,
+    value_roles,
+)
 from cohortnb.apc.inputs.build.class_labels import cell_rows, find_columns, in_natural_order, locate
 from cohortnb.apc.inputs.build.column_blocks import stacked
+from cohortnb.apc.inputs.build.zero_cells import (
+    are_zeros,
+    counts_of,
+    with_absent_ages,
+    with_absent_rows,
+    with_denominators,
+)
 from cohortnb.common.frames.columns import notes_of, numeric_column
+from cohortnb.common.questions import Interview
 from cohortnb.common.wording import counted, listing
 from cohortnb.errors import InputError
 
@@ -30,9 +44,10 @@ def read_long(
     per: float | None,
     formula: str | None,
     cohort_width: float | None,
-    notes: list[str],
+    interview: Interview,
 ) -> Observations:
     """A frame with a row for each cell. ``names`` gives the column for each role."""
+    notes = interview.notes
     roles = value_roles([role for role, name in names.items() if name is not None])
     frame, columns = _cells_of(frame, names, notes)
     covariates = covariate_columns(frame, formula)
@@ -46,12 +61,45 @@ def read_long(
     _refuse_repeats(rows, key, frame.drop(columns=list(columns.values())))
 
     values = {role: numeric_column(frame, columns[role]) for role in roles}
-    kept, family = checked_family(rows, values, per, columns.get("events"), notes)
+    count, every = (
+        len(rows),
+        with_absent_rows(rows, listed_cells(rows, ~np.isnan(values[roles[0]]))),
+    )
+    if "trials" in values and interview.given("absent") is None:  # a cell with no row had no trials
+        every = rows
+    values = {role: _padded(values[role], len(every)) for role in roles}
+    rows, values = _with_zeros(every, values, count, per, interview)
+    if covariates is not None and len(rows) > count:
+        raise InputError("A cell with no row has no covariates. Add a row with 0 events for each.")
+    kept, family = checked_family(rows, values, columns.get("events"), "events" in roles, notes)
     covariates = None if covariates is None else covariates[kept]
     data = assemble(rows.take(kept), family, covariates, cohort_width, notes)
     outcome = str(columns.get("events", columns.get("mean", "events")))
     group = str(columns.get("group", "group"))
     return replace(data, outcome=outcome, group_name=group, formula=formula)
+
+
+def _padded(numbers: Array, length: int) -> Array:
+    return np.append(numbers, np.full(length - len(numbers), np.nan))
+
+
+def _with_zeros(
+    rows: LexisGrid, values: dict[str, Array], count: int, per: float | None, interview: Interview
+) -> tuple[LexisGrid, dict[str, Array]]:
+    """The rows after the first ``count`` were absent. They stay only if they are zeros."""
+    first, zeros = next(iter(values)), False
+    if first != "mean":
+        events = counts_of(values, per)
+        listed = listed_cells(rows, ~np.isnan(events))
+        cells = pd.DataFrame({"age": rows.age, "period": rows.period, "group": rows.group})
+        zeros = are_zeros(cells.assign(events=events)[listed], ["group"], False, interview)
+    elif interview.given("absent") is not None:
+        raise InputError("There is no use for absent= in a table of means.")
+    if zeros:
+        values = values | {first: np.where(listed & np.isnan(events), 0, values[first])}
+    else:
+        rows, values = rows.take(np.arange(count)), {role: x[:count] for role, x in values.items()}
+    return rows, with_denominators(lambda: rows, values, per, zeros, interview.notes)
 
 
 def _cells_of(
@@ -105,19 +153,30 @@ def join(
     per: float | None,
     name: Any,
     cohort_width: float | None,
-    notes: list[str],
+    interview: Interview,
 ) -> Observations:
     """Match the cells of numerators and denominators by their classes, never by position."""
     (first_role, (rows, numbers)), *others = parts.items()
+    notes, count = interview.notes, len(rows)
     orders = [grid.groups for grid, _ in parts.values()]
     order = next((order for order in orders if order != in_natural_order(order)), rows.groups)
-    values = {first_role: numbers}
+    if first_role != "mean":
+        rows = with_absent_ages(rows, numbers, others[0][1][0])
+    rows = with_absent_rows(rows, listed_cells(rows, ~np.isnan(numbers)))
+    values = {first_role: _padded(numbers, len(rows))}
     for role, (other, numbers) in others:
-        values[role] = numbers[_matching_rows(rows, other, first_role, role, notes)]
+        found = _matching_rows(rows, other, first_role, role, notes)
+        if (alone := (found < 0) & (np.arange(len(rows)) < count)).any():
+            raise InputError(
+                f"Only the table of {first_role} has a row for {rows.named(alone)}. Give both "
+                "tables the same cells; a missing value may be left blank."
+            )
+        values[role] = np.where(found < 0, np.nan, numbers[found])
+    rows, values = _with_zeros(rows, values, count, per, interview)
     rows = rows.with_groups(tuple(group for group in order if group in rows.groups))
     by_cell = rows.key().argsort()
     rows, values = rows.take(by_cell), {role: values[role][by_cell] for role in values}
-    kept, family = checked_family(rows, values, per, name, notes)
+    kept, family = checked_family(rows, values, name, "events" in parts, notes)
     data = assemble(rows.take(kept), family, None, cohort_width, notes)
     return replace(data, outcome="mean" if first_role == "mean" else "events")
 
@@ -125,7 +184,7 @@ def join(
 def _matching_rows(
     one: LexisGrid, other: LexisGrid, role: str, other_role: str, notes: list[str]
 ) -> Array:
-    """The row of ``other`` for each row of ``one``. It may cover more, but not less."""
+    """The row of ``other`` for each row of ``one``. It is −1 if there is none."""
 
     def by_interval(classes: Classes) -> dict[Any, str]:
         ends = zip(classes.lower, classes.upper, strict=True)
@@ -157,10 +216,4 @@ def _matching_rows(
     wanted = replace(
         other, age=places[0][one.age], period=places[1][one.period], group=places[2][one.group]
     )
-    found = pd.Index(other.key()).get_indexer(wanted.key())
-    if (found < 0).any():
-        raise InputError(
-            f"Only the table of {role} has a row for {one.named(found < 0)}. Give both tables the "
-            "same cells; a missing value may be left blank."
-        )
-    return found
+    return pd.Index(other.key()).get_indexer(wanted.key())

@@ -37,16 +37,9 @@ def without_rates(values: dict[str, Array], per: Any, notes: list[str]) -> dict[
         notes.append(f"The events are the rate × the exposure / {per:,.10g}.")
         return {"events": rate * values["exposure"] / per, "exposure": values["exposure"]}
     notes.append(f"The exposure is the count × {per:,.10g} / the rate.")
-    events = values["events"]
-    if (zero := (rate == 0) | ((events == 0) & (rate > 0))).any():
-        notes.append(
-            WarningNote(
-                f"A zero rate gives no exposure, and there is one in {counted(zero.sum(), 'cell')}."
-                " Leaving out the lowest cells biases a fit upwards: give the populations instead."
-            )
-        )
+    events = np.where((rate == 0) & np.isnan(values["events"]), 0, values["events"])
     notes.extend(_coarse(rate[rate > 0]))
-    return {"events": events, "exposure": events * per / np.where(zero, np.nan, rate)}
+    return {"events": events, "exposure": events * per / np.where(events * rate > 0, rate, np.nan)}
 
 
 def _coarse(rates: Array) -> list[WarningNote]:

@@ -6,12 +6,14 @@ from typing import Any
 
 import pandas as pd
 
-from cohortnb.apc.cells.grid import Observations
+from cohortnb.apc.cells.grid import LexisGrid, Observations
 from cohortnb.apc.engine.fixed_effects import covariate_columns
-from cohortnb.apc.inputs.build.class_labels import cell_rows
+from cohortnb.apc.inputs.build.assembly import VALUE_ROLES
+from cohortnb.apc.inputs.build.class_labels import cell_rows, locate
 from cohortnb.apc.inputs.build.input_warnings import FRACTIONS, doubtful_name
 from cohortnb.apc.inputs.build.long_tables import read_long
-from cohortnb.apc.inputs.build.rates import PER, without_rates
+from cohortnb.apc.inputs.build.rates import PER
+from cohortnb.apc.inputs.build.zero_cells import are_zeros, counts_of, with_denominators
 from cohortnb.apc.inputs.detect import (
     changing_ages,
     denominators,
@@ -22,18 +24,16 @@ from cohortnb.apc.inputs.detect import (
 from cohortnb.apc.inputs.detect.outcome_columns import KINDS, Kind, keys_of
 from cohortnb.apc.inputs.detect.sheets import Sheet
 from cohortnb.apc.inputs.detect.year_labels import AXES
-from cohortnb.common import arguments
 from cohortnb.common.frames.class_labels import fold
 from cohortnb.common.frames.column_roles import fit_to_role
 from cohortnb.common.frames.columns import numeric_column
 from cohortnb.common.frames.selection import Selection, level_key, select
 from cohortnb.common.input_warnings import WarningNote
-from cohortnb.common.questions import Field, Interview, as_choices
-from cohortnb.common.wording import counted, listing
+from cohortnb.common.questions import Interview
+from cohortnb.common.wording import listing
 from cohortnb.errors import InputError
 
 WAYS = {"group": "make it the group", "pool": "add them up"}
-ABSENT = ("missing", "zero")
 THOUSANDS = re.compile(r"thousands?\b|\b1,?000s\b|\(['x]? ?1?,?000s?\)|千人")
 
 
@@ -73,14 +73,10 @@ def read_counted(
     for column in (c for c in split if c in long):
         others = [key for key in keys if key != column]
         long = pooling.without_totals(long, column, others, KINDS[kind][0], notes)
-    absent = pooling.absent_rows(long, keys) if "events" in long and not kept else long.iloc[:0]
-    absent = changing_ages.truly_absent(long, absent, within)
-    as_zero = _absent_are_zero(
-        long, len(absent), bool(selection.pooled) and len(sheets) > 1, interview
-    )
-    if as_zero and len(absent):
-        notes.append(f"The cells with no row ({len(absent):,}) were given zero events.")
-        long = pd.concat([long, absent.assign(events=0.0)], ignore_index=True)
+    as_zero = False
+    if kind != "means" and not kept:  # with covariates, `read_long` looks for absent cells
+        must_ask = bool(selection.pooled) and len(sheets) > 1
+        long, as_zero = _with_zeros(long, keys, within, per, must_ask, interview)
     if len(sheets) > 1:
         _compare_constants(frames, notes)
         second = _tidy(sheets[1], frames[1], {bottom: columns[bottom]}, split, notes)
@@ -89,11 +85,10 @@ def read_counted(
         if not sheets[0].is_estimated:
             long = denominators.with_whole_periods(long, second, interview)
         long = _joined(long, second, keys, split, within, bottom, interview)
-    values = without_rates({role: long[role].to_numpy() for role in columns}, per, notes)
+    series = list(dict.fromkeys([*split, *kept]))
+    keys, values = [*AXES, *series], {role: long[role].to_numpy() for role in columns}
+    values = with_denominators(lambda: _grid(long, series), values, per, as_zero, notes)
     long = long.drop(columns=list(columns)).assign(**values)
-    keys = [*AXES, *dict.fromkeys([*split, *kept])]
-    if as_zero:
-        long = pooling.with_sizes(long, keys, "trials" if "trials" in long else "exposure", notes)
     for column in selection.pooled:
         keys.remove(column)
         long = pooling.pool(long, column, keys, [column in x.columns for x in frames], interview)
@@ -101,7 +96,7 @@ def read_counted(
         long = pooling.without_unexposed(long, notes)
 
     names = {role: role for role in (*AXES, *values)} | {"group": selection.group}
-    data = read_long(long, names, None, formula, interview.given("cohort_width"), notes)
+    data = read_long(long, names, None, formula, interview.given("cohort_width"), interview)
     notes.extend(doubtful_name(columns.get("events")))
     if sheets[0].is_estimated or "events" not in columns:
         notes[:] = [note for note in notes if note != FRACTIONS]
@@ -172,17 +167,33 @@ def _tidy(
     return long
 
 
-def _absent_are_zero(long: pd.DataFrame, absent: int, must_ask: bool, interview: Interview) -> bool:
-    """Where populations are added up, those of the absent rows count or do not, so it is asked."""
-    if "events" not in long:
-        return False
-    answer = interview.given("absent")
-    if absent or ("rate" in long and (long["rate"] == 0).any()):
-        question = f"There is no row of events for {counted(absent, 'cell')}. What does that mean?"
-        field = Field("absent", "Absent counts are", "one", as_choices(ABSENT), question)
-        interview.settle(field, None if must_ask and absent else ABSENT[0])
-        interview.require()
-    return arguments.choice(answer or ABSENT[0], "absent", ABSENT) == "zero"
+def _with_zeros(
+    long: pd.DataFrame,
+    keys: list[Any],
+    within: list[Any],
+    per: Any,
+    must_ask: bool,
+    interview: Interview,
+) -> tuple[pd.DataFrame, bool]:
+    """The rows, with the absent counts put in if they are zeros; and whether they are."""
+    absent = changing_ages.truly_absent(long, pooling.absent_rows(long, keys), within)
+    if "trials" in long and interview.given("absent") is None:  # a cell with no row had no trials
+        absent = absent.iloc[:0]
+    every = pd.concat([long, absent], ignore_index=True) if len(absent) else long
+    values = {role: every[role].to_numpy() for role in VALUE_ROLES if role in every}
+    cells = every[keys].assign(events=counts_of(values, per))
+    if not are_zeros(cells, keys[2:], must_ask and len(absent) > 0, interview):
+        return long, False
+    first = next(iter(values))
+    return every.assign(**{first: every[first].mask(cells["events"].isna(), 0)}), True
+
+
+def _grid(long: pd.DataFrame, series: list[Any]) -> LexisGrid:
+    """Where the rows lie, with a group for each combination of the columns ``series``."""
+    group = long.groupby(series, observed=True, dropna=False).ngroup() if series else 0
+    value = next(role for role in VALUE_ROLES if role in long)
+    names = {name: name for name in (*AXES, "group", value)}
+    return locate(long.assign(group=group), names, value, [])
 
 
 def _compare_constants(frames: list[pd.DataFrame], notes: list[str]) -> None:

@@ -8,7 +8,6 @@ import pandas as pd
 
 from cohortnb.apc.inputs.build.class_labels import rows_where
 from cohortnb.common import arguments
-from cohortnb.common.frames.class_labels import parse_classes
 from cohortnb.common.frames.column_roles import fit_to_role, words_of
 from cohortnb.common.frames.columns import complete_sums
 from cohortnb.common.frames.totals import is_everyone
@@ -57,28 +56,6 @@ def without_unexposed(cells: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
         text = f"The population is zero in {places} with {counted(events, 'event')}"
         notes.append(WarningNote(f"{text}, so it counts as missing there."))
     return cells.assign(exposure=cells["exposure"].mask(none))
-
-
-def with_sizes(cells: pd.DataFrame, keys: list[Any], role: str, notes: list[str]) -> pd.DataFrame:
-    """Zero counts with no denominator take one from the same age in the periods around them."""
-    lacking = cells[role].isna() & (cells["events"] == 0)
-    if not lacking.any():
-        return cells
-    cells = cells.reset_index(drop=True)
-    labels = cells["period"].unique()
-    middles = (c.midpoint for c in parse_classes(labels, "period"))
-    when = cells["period"].map(dict(zip(labels, middles, strict=True))).astype(float)
-    guess = pd.Series(np.nan, cells.index)
-    for _, rows in cells.groupby([key for key in keys if key != "period"], observed=True):
-        known = when[rows[role].dropna().index].sort_values()
-        if len(known):
-            guess[rows.index] = np.interp(when[rows.index], known, cells.loc[known.index, role])
-    filled = lacking.to_numpy() & guess.notna()
-    notes.append(
-        f"The {role} of {counted(filled.sum(), 'cell')} with no events is not in the file, and was "
-        "interpolated from the same age in other periods. A population file gives it exactly."
-    )
-    return cells.assign(**{role: cells[role].mask(filled, guess)})
 
 
 def pool(
