@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 Method = Literal["profile", "wald"]
+_COLUMNS = pd.Index(["estimate", "se"])
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -112,6 +113,13 @@ class ASkfFit(TableFit):
         return pd.Series(words, self._index, name="status")
 
     @cached_property
+    def estimates(self) -> pd.DataFrame:
+        """The first two columns of `alpha`, which need no search for the intervals."""
+        values, root = self._newton
+        cells = np.array([values, np.hypot.reduce(root, axis=1)]).T + 0.0  # no -0.0
+        return pd.DataFrame(cells, self._index, _COLUMNS.view(), copy=False)
+
+    @cached_property
     def alpha(self) -> pd.DataFrame:
         """The paper's α*, as estimate, se, and the lower and upper ends of a profile interval."""
         return self._profile(self._centres, self.level)
@@ -119,7 +127,7 @@ class ASkfFit(TableFit):
     @property
     def excludes_zero(self) -> pd.Series:
         """Which of the intervals in `alpha` exclude 0. The summary marks them with a star."""
-        return _excludes_zero(self.alpha).rename("excludes_zero")
+        return self.intervals()["excludes_zero"]
 
     @cached_property
     def covariance(self) -> pd.DataFrame:
@@ -167,10 +175,11 @@ class ASkfFit(TableFit):
         level = self.level if level is None else arguments.level(level)
         method = arguments.choice(method, "method", get_args(Method))
         if method == "wald":
-            frame = self._wald(*self._newton, level)
+            values, se = self.estimates.to_numpy().T
+            frame = wald(values, se, self._index, level)
         else:
             frame = self.alpha if level == self.level else self._profile(self._centres, level)
-        return frame.assign(excludes_zero=_excludes_zero(frame))
+        return frame.assign(excludes_zero=(frame["lower"] > 0) | (frame["upper"] < 0))
 
     def profile(self, *, level: float | None = None) -> pd.DataFrame:
         """Short for ``intervals("profile")``.
@@ -303,9 +312,6 @@ class ASkfFit(TableFit):
     def _fitted(self) -> np.ndarray:
         return (self.table.counts + self.table.counts.T) * np.nan_to_num(self._shares)
 
-    def _wald(self, values: np.ndarray, root: np.ndarray, level: float) -> pd.DataFrame:
-        return wald(values, np.hypot.reduce(root, axis=1), self._index, level)
-
     def _profile(self, centres: np.ndarray, level: float) -> pd.DataFrame:
         values, root = self._estimate.coefficients(centres)
         ends = profile_limits(self._estimate, self.divergence._link, centres, level)
@@ -329,7 +335,3 @@ class ASkfFit(TableFit):
 
     def _report(self) -> Report:
         return summaries.report(self)
-
-
-def _excludes_zero(frame: pd.DataFrame) -> pd.Series:
-    return (frame["lower"] > 0) | (frame["upper"] < 0)

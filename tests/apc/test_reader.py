@@ -209,7 +209,7 @@ def test_events_past_the_last_population_join_it_only_if_it_is_open():
 def test_pooled_populations_wait_for_a_word_on_absent_rows():
     rows = pd.concat(bladder_frame().assign(region=region) for region in "NS")
     files = rows.iloc[1:].drop(columns="person_years"), rows.drop(columns="deaths")
-    with pytest.raises(Question, match="no row of events for 1 cell"):
+    with pytest.raises(Question, match="no count for 1 cell"):
         apc.read(*files, pool="region")
     assert "743,272,510 person-years" in apc.read(*files, pool="region", absent="zero").description
 
@@ -284,13 +284,6 @@ def test_absent_rows_are_noted_and_can_be_zero():
     assert exact.description == f"{some.deaths.sum():,} deaths {TOTALS}"
     alone = apc.read(some, absent="zero")
     assert (alone.to_frame().events == 0).sum() == 6 and "interpolated" in notes(alone)
-
-
-def test_a_zero_rate_gives_no_exposure():
-    frame = publishers_files.with_rates()
-    frame.loc[0, ["deaths", "rate"]] = 0
-    with pytest.warns(InputWarning, match="A zero rate gives no exposure"):
-        assert len(apc.read(frame, per=100_000).to_frame()) == 54
 
 
 def test_a_year_with_two_borders_counts_once():

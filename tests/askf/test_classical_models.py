@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from cohortnb import InputError, askf, datasets
+from cohortnb.askf.summaries import CORRECTED
 from cohortnb.errors import ConvergenceWarning
 from tests.askf.independent_fits import banded_table, deviance, sparse_table
 from tests.reference import reference
@@ -33,7 +34,11 @@ def test_the_models_agree_with_r(name):
     assert models.converged
     for model, case in stored.items():
         p = stats.chi2.sf(max(case["g2"], 0), case["df"])
-        assert_allclose(models.table.loc[model], [case["g2"], case["df"], p], atol=1e-5)
+        row, is_corrected = models.table.loc[model], CORRECTED in models.notes
+        assert_allclose(row.iloc[:2], [case["g2"], case["df"]], atol=1e-5)
+        assert row["p_value"] == pytest.approx(p, abs=1e-5, nan_ok=True) or (
+            is_corrected and row["p_value"] > p
+        )
         if model != "MH":
             assert_allclose(models.expected[model], case["expected"], atol=1e-4)
     for test, row in models.nested.iterrows():
@@ -117,7 +122,7 @@ def test_nothing_off_the_diagonal():
         ("empty_band", "no observation in 2 pairs"),
         ("disconnected", "2 groups that no observation connects, so MH and the Stuart–Maxwell"),
         ("two_by_two", "CS, DPS and QS are saturated"),
-        ("multiple_sclerosis", "χ² approximation is doubtful for S, CS, DPS, QS and MH"),
+        ("one_way", "corrected for small counts"),
     ],
 )
 def test_notes(name, words):

@@ -23,7 +23,7 @@ def test_every_k_for_several_f():
     assert models.best.g2 == pytest.approx(g2[np.argmin(g2 - 2 * df)], abs=1e-5)
     assert models.table["remark"].tolist()[:4] == ["", "", "boundary", "boundary"]
     assert_allclose(models.tests.loc["t*log(t)", 1, 3][:2], [g2[5] - g2[7], 2], atol=1e-5)
-    assert len(models.tests) == 4 * 6 and "doubtful" in models.notes[0]
+    assert len(models.tests) == 4 * 6
 
 
 def test_options_reach_every_fit():

@@ -1,11 +1,10 @@
-"""A result's sentences claim what was tested, and its notes doubt what should be doubted."""
+"""A result's sentences claim what was tested."""
 
 import numpy as np
 import pytest
 from scipy import stats
 
 from cohortnb import askf, datasets
-from cohortnb.askf.summaries import DOUBTFUL_PROFILE, DOUBTFUL_WALD
 from tests.askf.independent_fits import sparse_table
 
 VISION, MOBILITY = datasets.load("vision"), datasets.load("occupational_status")
@@ -39,8 +38,9 @@ CONSTANT = [[50, 60, 60], [40, 50, 60], [40, 40, 50]]
             "table leans",
         ),
         ([[5, 4], [3, 5]], 1, "Chance could explain", "lean"),
-        ([[5, 4], [3, 5]], 0, "Symmetry is not rejected at the 5% level, by a doubtful χ²", "lean"),
+        ([[5, 4], [3, 5]], 0, "Symmetry is not rejected at the 5% level.", "lean"),
         ([[5, 5], [0, 5]], 1, "exact p = 0.0625", "lean"),  # 2 / 2⁵, though G² has p = 0.008
+        ([[5, 4], [0, 5]], 0, "Symmetry is not rejected", "leans"),  # though χ² has p = 0.02
         (np.eye(3) * 4, 1, "no lean to test", "rejected"),
     ],
 )
@@ -73,39 +73,8 @@ def test_a_direction_is_claimed_exactly_when_the_binomial_test_finds_one(seed, l
         (VISION, 0.99, "Chance could explain how the share varies"),
         (VISION, 0.9, "At the 10% level, S, QS and MH are rejected"),
         (CONSTANT, 0.95, "Chance could explain how the share varies"),
-        (MOBILITY, 0.95, "by a doubtful χ² approximation, S, CS, DPS and MH are rejected"),
+        (MOBILITY, 0.95, "At the 5% level, S, CS, DPS and MH are rejected"),
     ],
 )
 def test_the_verdict_on_the_classical_models(table, level, words):
     assert words in askf.classical(table, level=level).verdict
-
-
-@pytest.mark.parametrize("f", ["kl", "pearson", "reverse kl", "hellinger"])
-@pytest.mark.parametrize("k", [1, 2, 3])
-def test_the_intervals_of_large_tables_are_not_doubted(f, k):
-    for table in (VISION, MOBILITY):
-        assert not {DOUBTFUL_WALD, DOUBTFUL_PROFILE} & set(askf.fit(table, f, k).notes)
-
-
-@pytest.mark.parametrize(
-    ("f", "method", "note", "total", "share"),
-    [
-        ("reverse kl", "wald", DOUBTFUL_WALD, 20, 0.95),
-        ("hellinger", "wald", DOUBTFUL_WALD, 20, 0.97),
-        ("pearson", "wald", DOUBTFUL_WALD, 100, 0.935),
-        ("kl", "profile", DOUBTFUL_PROFILE, 20, 0.9),
-    ],
-    ids=["reverse kl", "hellinger", "pearson", "kl"],
-)
-def test_intervals_that_cover_too_seldom_come_with_a_note(f, method, note, total, share):
-    """Every outcome of a 2 × 2 table, weighted by its binomial probability."""
-    truth, rows = -askf.divergence(f).link([share])[0], []
-    for up in range(total - 19, total + 1):
-        fit = askf.fit([[5, up], [total - up, 5]], f)
-        lower, upper = fit.intervals(method).loc[1, ["lower", "upper"]]
-        if not np.isnan(lower):
-            missed = not lower <= truth <= upper
-            rows.append([stats.binom.pmf(up, total, share), missed, note not in fit.notes])
-    weights, missed, silent = np.array(rows).T
-    assert np.average(missed, weights=weights) > 0.1
-    assert np.average(missed * silent, weights=weights) < 0.05

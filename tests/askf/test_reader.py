@@ -166,8 +166,6 @@ def test_an_order_must_be_whole():
 @pytest.mark.parametrize(
     ("message", "call"),
     [
-        ("alphabetical order", lambda: askf.fit(crosstab())),
-        ("first appearance", lambda: SquareTable.from_pairs(people(), "right", "left")),
         ("9 counts as a grade", lambda: SquareTable.from_pairs(with_code(), "right", "left")),
         ("'DK' counts as a grade", lambda: askf.fit(square([*GRADES[:3], "DK"]))),
         ("Are these percentages", lambda: askf.fit((100 * COUNTS / COUNTS.sum(axis=0)).round())),
@@ -178,6 +176,13 @@ def test_an_order_must_be_whole():
 def test_the_library_warns_of_a_likely_mistake(message, call):
     with pytest.warns(InputWarning, match=message):
         assert message in " ".join(call().notes)
+
+
+def test_an_order_that_nobody_chose_is_a_question_in_the_library_too():
+    with pytest.raises(Question, match="Give order="):
+        askf.fit(crosstab())
+    with pytest.raises(Question, match="Give order="):
+        SquareTable.from_pairs(people(), "right", "left")
 
 
 def test_an_order_that_was_given_or_is_plain_raises_no_doubt():

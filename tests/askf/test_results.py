@@ -87,7 +87,7 @@ def test_x2_under_symmetry_is_bowkers_statistic():
 @pytest.mark.parametrize(("level", "marked"), [(0.5, True), (0.9, True), (0.95, False)])
 def test_intervals_at_any_level_and_their_marks(level, marked):
     fit = askf.fit(VISION, k=2, level=level)
-    estimate, se, *ends = fit.alpha.to_numpy().T
+    estimate, se, *ends = fit.intervals("wald").iloc[:, :4].to_numpy().T
     assert_allclose(ends, stats.norm.interval(level, estimate, se))
     assert fit.excludes_zero.tolist() == [marked, False]
     assert ("  *\n" in repr(fit)) == marked
@@ -96,11 +96,6 @@ def test_intervals_at_any_level_and_their_marks(level, marked):
 
 def test_names_of_the_models():
     assert [askf.fit(VISION, k=k).model for k in range(4)] == ["S", "OQS[f]", "AS2[f]", "QS[f]"]
-
-
-def test_a_note_says_when_chi_squared_is_doubtful():
-    assert not askf.fit(VISION).notes
-    assert "χ² approximation is doubtful" in askf.fit(SCLEROSIS).notes[0]
 
 
 @pytest.mark.parametrize("f", DERIVATIVES)

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 
-from cohortnb import InputError, InputWarning, askf, datasets, read_table
+from cohortnb import InputError, InputWarning, Question, askf, datasets, read_table
 from cohortnb.askf import SquareTable
 from tests.reading.layouts import square_with_totals
 
@@ -54,7 +54,7 @@ LABELLED = {
     "file with remarks": lambda: read(square().assign(備考=["ok", None, None, "x 2"]).to_csv()),
     "file with totals": lambda: read_table(io.BytesIO(square_with_totals())),
     "pairs with a count": lambda: SquareTable.from_pairs(counted(), "Right", "left", count="n"),
-    "individuals": lambda: SquareTable.from_pairs(individuals(), "right", "left"),
+    "individuals": lambda: SquareTable.from_pairs(individuals(), "right", "left", order=GRADES),
     "value counts": lambda: counted().set_index(["right", "left"])["n"],
 }
 UNLABELLED = {
@@ -127,14 +127,18 @@ def test_a_label_that_may_be_misspelt_is_pointed_out():
     assert table.r == 5 and "'thrid' and 'third' are one category spelt" in table.notes[-1]
 
 
-def test_pairs_keep_the_order_of_text_and_sort_numbers():
+def test_pairs_ask_for_the_order_of_text_and_sort_numbers():
     text = pd.DataFrame({"a": ["none", "mild", "severe"], "b": ["mild", "fatal", "none"]})
     table = SquareTable.from_pairs(text, "a", "b", order=["none", "mild", "severe", "fatal"])
     assert table.counts[1, 3] == 1 and table.n == 3 and not table.notes
-    with pytest.warns(InputWarning, match="order of first appearance"):
-        guessed = SquareTable.from_pairs(text.astype("category"), "a", "b")
-    assert [c for c in guessed.categories if c != "fatal"] == ["none", "mild", "severe"]
-    assert "order=" in guessed.notes[0]
+    with pytest.raises(Question, match="What is the order of"):
+        SquareTable.from_pairs(text.astype("category"), "a", "b")
+    bands = pd.DataFrame({"a": ["10-19", "5-9", "20+"], "b": ["5-9", "20+", "10-19"]})
+    for table in (
+        SquareTable.from_pairs(bands, "a", "b"),
+        askf.fit(pd.crosstab(bands.a, bands.b)).table,
+    ):
+        assert table.categories == ("5-9", "10-19", "20+") and table.counts[0, 2] == 1
     numbers = pd.DataFrame({"a": [10, 2, 1], "b": ["2", "10", "9"]})
     assert [int(c) for c in SquareTable.from_pairs(numbers, "a", "b").categories] == [1, 2, 9, 10]
 

@@ -21,7 +21,7 @@ MOVES = {
     "k": [2, 3, 0, 1],
     "Scores": ["0, 1, 3, 7", "1, 2, 3, 4"],
     "Confidence level": [0.9, 0.99, 0.95],
-    "Intervals": ["profile", "wald"],
+    "Intervals": ["wald", "profile"],
     "Plot": ["classical models", "shaded table", "links", "AIC for every k", "the fit"],
     "Row 1, column 2": [300, 250, 266],
 }
@@ -39,12 +39,18 @@ def beside_r():
 
     def fit(f):
         result = askf.fit(table, f, k=1)
-        return result.g2, result.alpha
+        return result.g2, result.estimates
 
     peer, (logit, (g2, alpha)) = run_r("askf.R"), timed(lambda: fit("t*log(t)"))
     difference = abs(np.array([g2, *alpha.iloc[0, :2]]) - peer["answer"]).max()
     work = "ASk[f], occupational table, k = 1, f = {}"
     yield Comparison(work.format("t log t"), "glm", logit, peer["seconds"], 2, difference, 1e-4)
+
+    # R's limits have the plain χ² quantile, and ours a slightly larger one.
+    peer, (seconds, alpha) = run_r("askf.R", "confint"), timed(lambda: askf.fit(table, "kl").alpha)
+    difference = abs(alpha.iloc[0, 2:] - peer["answer"]).max()
+    name = "The same with its profile interval"
+    yield Comparison(name, "glm and confint", seconds, peer["seconds"], 2, difference, 1e-4)
 
     cases = reference("askf")["occupational_status"]["asymmetry"]
     stored = {case["f"]: case["g2"] for case in cases if case["k"] == 1}
@@ -92,7 +98,16 @@ def measurements():
     )
     sparse = askf.fit(datasets.load("multiple_sclerosis"), "pearson", 2)
     yield measured("ASk[f], 999 bootstrap tables on the boundary, 4 × 4", sparse.bootstrap)
-    yield measured("ASk[f], profile intervals on the boundary, 4 × 4", sparse.profile)
+    yield measured(
+        "ASk[f], a fit and its intervals on the boundary, 4 × 4",
+        lambda: askf.fit(sparse.table, "pearson", 2).alpha,
+    )
+    for f, mean in [("kl", 40), ("pearson", 40), ("pearson", 2)]:
+        counts = banded_table(100, mean)
+        yield measured(
+            f"ASk[f], a fit and its 99 intervals, 100 × 100, f = {f}, counts up to about {mean}",
+            lambda f=f, counts=counts: askf.fit(counts, f, 99).alpha,
+        )
     for r in (8, 80):
         yield from of_size(r)
     for count in (100_000, 1_000_000):

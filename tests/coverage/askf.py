@@ -1,27 +1,30 @@
-"""Square tables drawn from ASk[f]: the intervals of α*, of α, and of the shares by distance."""
+"""Square tables drawn from ASk[f]: the intervals of α*, α and the shares, and the tests."""
 
 from functools import partial
 
 import numpy as np
+from numpy.polynomial import Polynomial
 from scipy.optimize import brentq
 
 from cohortnb import askf, datasets
-from cohortnb.askf.summaries import DOUBTFUL_PROFILE, DOUBTFUL_WALD
 from tests.askf.independent_fits import link, newton_design
-from tests.coverage.harness import Study, outcome
+from tests.coverage.harness import Outcome, Study, outcome
 
 NAMES = {
     "kl": "Kullback–Leibler",
     "pearson": "Pearson",
     "reverse kl": "reverse KL",
     "hellinger": "Hellinger",
+    "cressie-read(2/3)": "Cressie–Read 2/3",
+    "cressie-read(2)": "Cressie–Read 2",
+    "cressie-read(-2)": "Cressie–Read −2",
 }
-SHAPE = np.array([-1, 0.3])  # α*, but for a factor
+SHAPE = np.array([-1, 0.3, -0.05])  # α*, but for a factor
 
 
-def banded(r):
-    """Pair totals that halve with each step from the diagonal."""
-    return 0.5 ** abs(np.subtract.outer(np.arange(r), np.arange(r)))
+def banded(r, decay):
+    """Pair totals that shrink by a factor with each step from the diagonal."""
+    return decay ** abs(np.subtract.outer(np.arange(r), np.arange(r)))
 
 
 def population(f, k, totals, largest):
@@ -33,36 +36,69 @@ def population(f, k, totals, largest):
     return alpha, cells / cells.sum()
 
 
+def draw(cells, n, rng):
+    return rng.multinomial(n, cells.ravel()).reshape(cells.shape)
+
+
+def upheld(p_value):
+    """A true model is covered if its 5% test does not reject it. A saturated one has no test."""
+    return Outcome(int(p_value >= 0.05), int(not np.isnan(p_value)))
+
+
 def trial(f, alpha, cells, n, rng):
-    counts = rng.multinomial(n, cells.ravel()).reshape(cells.shape)
-    fit, models = askf.fit(counts, f, len(alpha)), askf.classical(counts)
-    wald, profile = DOUBTFUL_WALD in fit.notes, DOUBTFUL_PROFILE in fit.notes
-    powers = [alpha[0] - 3 * alpha[1], alpha[1]] if len(alpha) == 2 else alpha  # (u − 1)(u − 2)
+    counts, k = draw(cells, n, rng), len(alpha)
+    fit, models = askf.fit(counts, f, k), askf.classical(counts)
+    theta = sum(a * Polynomial.fromroots(np.arange(1, h + 2)) for h, a in enumerate(alpha))
+    powers = np.append(theta.coef[1:], np.zeros(k))[:k]
     above, below = (np.array([x.trace(d) for d in range(1, len(x))]) for x in (cells, cells.T))
-    return {  # the Wald intervals come last, since some tables have none
-        "α*, profile": outcome(fit.profile(), alpha),
-        "share": outcome(models.share.to_frame().T, above.sum() / (above + below).sum()),
-        "shares by distance": outcome(models.shares, above / (above + below)),
-        "α*, Wald": outcome(fit.alpha, alpha),
-        "α, Wald": outcome(fit.power_alpha, powers),
+    seen = models.shares["estimate"].notna().to_numpy()  # a distance with no pair has no share
+    return {
+        "α*": outcome(fit.alpha, alpha),
+        "α": outcome(fit.power_alpha, powers),
+        "shares by distance": outcome(models.shares[seen], (above / (above + below))[seen]),
+        "test of fit": upheld(fit.p_value),
     }
+
+
+def the_papers(f, alpha, cells, n, rng):
+    fit = askf.fit(draw(cells, n, rng), f, len(alpha))
+    return {"α*": outcome(fit.intervals("wald"), alpha), "test of fit": upheld(fit.chi2_p_value)}
+
+
+def symmetric(cells, n, rng):
+    """Every classical model holds."""
+    models = askf.classical(draw(cells / cells.sum(), n, rng))
+    tests = models.table["p_value"].to_dict() | models.nested["p_value"].to_dict()
+    return {name: upheld(p) for name, p in tests.items()}
+
+
+def study(kind, f, k, totals, n, largest, trials, **options):
+    r, whose = len(totals), "The paper's Wald limits and χ²: " * (kind is the_papers)
+    setting = f"{whose}{NAMES[f]}, k = {k}, {r} × {r}, n = {n:,}, shares up to {largest}"
+    return Study(
+        setting, partial(kind, f, *population(f, k, totals, largest), n), trials, **options
+    )
 
 
 def studies():
     vision = datasets.load("vision").to_numpy()
-    for f, k, totals, n, largest, trials, quick in [
-        ("pearson", 1, vision + vision.T, 7477, 0.58, 1000, 0),
-        ("kl", 2, vision + vision.T, 7477, 0.58, 400, 0),
-        ("kl", 1, banded(4), 150, 0.9, 1000, 60),
-        ("kl", 2, banded(4), 30, 0.9, 600, 0),
-        ("kl", 1, banded(2), 10, 0.5, 1000, 0),
-        ("pearson", 2, banded(4), 150, 0.98, 400, 0),
-        ("pearson", 1, banded(2), 1000, 0.98, 1000, 0),
-        ("reverse kl", 1, banded(4), 30, 0.98, 1000, 40),
-        ("reverse kl", 2, banded(4), 150, 0.9, 250, 0),
-        ("hellinger", 1, banded(4), 30, 0.98, 1000, 0),
-    ]:
-        r = len(totals)
-        setting = f"{NAMES[f]}, k = {k}, {r} × {r}, n = {n:,}, shares up to {largest}"
-        draw = partial(trial, f, *population(f, k, totals, largest), n)
-        yield Study(setting, draw, trials, quick=quick)
+    yield study(trial, "pearson", 2, vision + vision.T, 5000, 0.62, 500)
+    yield study(trial, "kl", 1, banded(2, 0.5), 10, 0.55, 1000, quick=60)
+    yield study(trial, "kl", 1, banded(2, 0.8), 90, 0.945, 1000)
+    yield study(trial, "kl", 2, banded(5, 0.6), 36, 0.85, 600)
+    yield study(trial, "kl", 3, banded(14, 0.8), 350, 0.8, 400)
+    yield study(trial, "pearson", 1, banded(2, 0.5), 400, 0.985, 1000)
+    yield study(trial, "pearson", 3, banded(6, 0.7), 120, 0.97, 400)
+    yield study(trial, "pearson", 2, banded(3, 0.9), 24, 0.75, 600)
+    yield study(trial, "reverse kl", 1, banded(3, 0.6), 28, 0.97, 1000, quick=40)
+    yield study(trial, "reverse kl", 2, banded(5, 0.8), 90, 0.93, 400)
+    yield study(trial, "hellinger", 1, banded(5, 0.4), 45, 0.99, 800)
+    yield study(trial, "hellinger", 3, banded(4, 0.9), 70, 0.88, 400)
+    yield study(trial, "cressie-read(2/3)", 2, banded(5, 0.6), 80, 0.96, 400)
+    yield study(trial, "cressie-read(2)", 1, banded(3, 0.7), 55, 0.92, 600)
+    yield study(trial, "cressie-read(-2)", 2, banded(3, 0.8), 45, 0.85, 400)
+    yield study(the_papers, "reverse kl", 1, banded(3, 0.6), 28, 0.97, 1000, target=None)
+    yield study(the_papers, "kl", 3, banded(14, 0.8), 350, 0.8, 400, target=None)
+    for r, decay, n in [(3, 0.9, 20), (6, 0.7, 70), (11, 0.9, 130), (25, 0.85, 900)]:
+        setting = f"Symmetry, {r} × {r}, n = {n:,}"
+        yield Study(setting, partial(symmetric, banded(r, decay), n), 600)

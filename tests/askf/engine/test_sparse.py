@@ -23,8 +23,8 @@ def test_a_fit_on_the_boundary_has_a_true_zero_and_no_wald_interval():
     fit = askf.fit(datasets.load("multiple_sclerosis"), "pearson", 2)
     assert fit.on_boundary and not fit.is_infinite and (fit.status == "boundary").all()
     assert fit.expected.loc["Certain", "Possible"] == 0 == fit.residuals.loc["Certain", "Possible"]
-    assert fit.alpha[["se", "lower", "upper"]].isna().all(axis=None)
-    assert not fit.excludes_zero.any() and "exactly 0 in (Certain, Possible)" in fit.notes[0]
+    assert fit.intervals("wald")[["se", "lower", "upper"]].isna().all(axis=None)
+    assert fit.excludes_zero.all() and "exactly 0 in (Certain, Possible)" in fit.notes[0]
 
 
 def test_change_in_one_direction_stops_at_the_boundary_of_a_bounded_link():
@@ -57,7 +57,8 @@ def test_a_diagonal_table_identifies_nothing(f, k):
     fit = askf.fit(np.diag([5, 6, 7]), f, k)
     assert (fit.g2, fit.df) == (0, 0) and np.isnan(fit.p_value)
     assert fit.status.tolist() == ["not identified"] * k and fit.is_identified == (k == 0)
-    assert fit.alpha.isna().all(axis=None) and "Nothing lies off the diagonal" in repr(fit)
+    assert np.isinf(fit.alpha[["lower", "upper"]]).all(axis=None)
+    assert fit.estimates.isna().all(axis=None) and "Nothing lies off the diagonal" in repr(fit)
 
 
 def test_empty_pairs_are_left_out_of_the_degrees_of_freedom():

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from cohortnb import InputError, InputWarning, askf, datasets
+from cohortnb import InputError, Question, askf, datasets
 from cohortnb.widgets import ASkfExplorer
 from cohortnb.widgets.askf.explorer import BUNDLED
 from tests.askf.independent_fits import banded_table
@@ -147,7 +147,7 @@ def test_bad_arguments_are_raised():
 )
 def test_degenerate_fits_are_named_in_every_view(counts, remark):
     explorer = ASkfExplorer(counts, "kl")
-    control(explorer, "Intervals").value = "profile"
+    control(explorer, "Intervals").value = "wald"
     for view in control(explorer, "Plot").options:
         control(explorer, "Plot").value = view
         assert explorer.error == "" and remark in repr(explorer)
@@ -189,12 +189,13 @@ def test_the_order_is_asked_for_and_can_be_clicked_or_typed():
 
 
 def test_a_callers_alphabetical_table_is_questioned_and_can_be_reordered():
-    with pytest.warns(InputWarning):
-        explorer = ASkfExplorer(VISION.sort_index().sort_index(axis=1))
-    assert "alphabetical order" in shown(explorer._status)
+    table = VISION.sort_index().sort_index(axis=1)
+    with pytest.raises(Question, match="Give order="):
+        ASkfExplorer(table)
+    explorer = ASkfExplorer(table, order=list(table.index))
     for grade in ["third", "second", "highest"]:
         control(explorer, "Move to the front").label = grade
-    assert "7.271" in repr(explorer) and "alphabetical" not in shown(explorer)
+    assert "7.271" in repr(explorer)
     assert_code_reproduces(explorer)
 
 
@@ -211,13 +212,13 @@ def test_unlike_labels_are_a_question_in_the_form():
 
 def test_downloads_hold_the_result():
     explorer = ASkfExplorer(k=2, level=0.9)
-    control(explorer, "Intervals").value = "profile"
+    control(explorer, "Intervals").value = "wald"
     files, fit = downloads(explorer), askf.fit(VISION, k=2, level=0.9)
 
     def read(name):
         return pd.read_csv(io.BytesIO(files[f"{name}.csv"]), index_col=0)
 
-    assert_allclose(read("alpha").iloc[:, :4], fit.profile().iloc[:, :4])
+    assert_allclose(read("alpha").iloc[:, :4], fit.intervals("wald").iloc[:, :4])
     for name in ("expected", "conditional", "residuals"):
         assert_allclose(read(name), getattr(fit, name))
     assert_array_equal(read("counts"), VISION)
@@ -284,10 +285,9 @@ def test_the_fit_stays_when_the_classical_models_fail(monkeypatch):
     assert_code_reproduces(explorer)
 
 
-def test_a_doubt_about_the_intervals_shown_is_in_sight():
+def test_the_intervals_shown_are_the_fits_own_until_walds_are_chosen():
     explorer = ASkfExplorer([[20, 16], [2, 20]], "reverse kl")
-    assert "Use profile intervals" in shown(explorer._status)
-    control(explorer, "Intervals").value = "profile"
-    assert "intervals" not in shown(explorer._status)
-    control(explorer, "Row 2, column 1").value = 0
-    assert "profile intervals can be too short" in shown(explorer._status)
+    fit = explorer.result
+    assert f"{fit.alpha.loc[1, 'lower']:.3f}" in shown(explorer._estimates)
+    control(explorer, "Intervals").value = "wald"
+    assert f"{fit.intervals('wald').loc[1, 'lower']:.3f}" in shown(explorer._estimates)

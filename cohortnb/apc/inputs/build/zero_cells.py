@@ -108,7 +108,7 @@ def _interpolated(
     They come from the same age in other periods or, if it has none, from the ages on each side.
     """
     area = rows.spans.widths[rows.age] * rows.periods.widths[rows.period]
-    density = sizes / area
+    density = np.where(sizes > 0, sizes, np.nan) / area
     for line, place in [
         (rows.group * len(rows.spans) + rows.age, rows.periods.midpoints[rows.period]),
         (rows.slots(), rows.spans.midpoints[rows.age]),
@@ -117,10 +117,18 @@ def _interpolated(
         for each in np.unique(line[wanted & blank]):
             gaps, known = wanted & blank & (line == each), order[(~blank & (line == each))[order]]
             if len(known):
-                density[gaps] = np.interp(place[gaps], place[known], density[known])
+                logs = _along_trend(place[gaps], place[known], np.log(density[known]))
+                density[gaps] = np.exp(logs)
     if filled := int((wanted & ~np.isnan(density)).sum()):
         notes.append(
             f"The {role} of {counted(filled, 'cell')} with a count or a rate of zero is not in the "
             "data, and was interpolated from the cells around. The populations give it exactly."
         )
     return np.where(wanted, density * area, sizes)
+
+
+def _along_trend(wanted: Array, x: Array, y: Array) -> Array:
+    """Interpolate. Beyond the ends, follow the trend. The slope of a short stretch is shrunk."""
+    centred = x - x.mean()
+    slope = centred @ y / (centred @ centred + np.mean((wanted - x.mean()) ** 2) + 1e-12)
+    return np.interp(wanted, x, y - slope * x) + slope * wanted

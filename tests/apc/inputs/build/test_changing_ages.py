@@ -234,7 +234,7 @@ def test_a_bare_age_keeps_its_own_population_where_the_next_has_no_row():
     people = pd.DataFrame(
         [(a, p, 1000) for p in ages for a in ages[1991]], columns=["age", "year", "population"]
     )
-    cells = apc.read(deaths, people).to_frame().query("period == '1990'")
+    cells = apc.read(deaths, people, absent="missing").to_frame().query("period == '1990'")
     assert dict(zip(cells.age, cells.exposure, strict=True)) == {
         "20": 1e3,
         "22": 1e3,

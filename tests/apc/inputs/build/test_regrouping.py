@@ -34,7 +34,8 @@ def test_regrouping_is_binning_the_records_afresh(family):
 
 def test_an_open_class_stays_open_and_gaps_are_named():
     rows = [(a, y, 1, 100) for a in [*range(3, 12), "12+"] for y in (2000, 2001)][1:]
-    table = tables.poisson(pd.DataFrame(rows, columns=["age", "period", "deaths", "person_years"]))
+    frame = pd.DataFrame(rows, columns=["age", "period", "deaths", "person_years"])
+    table = tables.poisson(frame, absent="missing")
     assert table.regrouped(5).ages == ("5-9", "10+")
     kept = table.regrouped(5, left_over="keep")
     assert kept.ages == ("3-4", "5-9", "10+") and kept.to_frame().events.sum() == len(rows)
