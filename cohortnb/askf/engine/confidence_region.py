@@ -69,7 +69,8 @@ def _step(
     walled = np.zeros((2, len(here.eta)), dtype=bool)  # only walls that were passed are put up
     while wall < math.inf:
         eta = here.eta + likelihood.design @ (root @ y)
-        if not len(passed := np.flatnonzero((abs(eta) > wall) & ~np.where(eta > 0, *walled))):
+        is_walled = np.where(eta > 0, walled[0], walled[1])
+        if not len(passed := np.flatnonzero((abs(eta) > wall) & ~is_walled)):
             break
         worst = passed[np.argsort(-abs(eta[passed]))[: len(y)]]
         side = np.sign(eta[worst])

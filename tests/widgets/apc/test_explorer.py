@@ -258,6 +258,17 @@ def test_open_questions_leave_controls_empty_until_they_are_answered(folder):
     assert_code_gives_the_result(explorer)
 
 
+def test_an_upload_without_its_zero_rows_waits_for_a_word_on_them(folder):
+    frame = datasets.load("testis_cancer").query("30 <= age < 50 and period < 1955")
+    explorer = analysed([csv(frame.query("cases > 0"))], folder)
+    asked = control(explorer, "Cells with no count")
+    assert asked.value is None and is_marked(asked) and "zeros, or missing" in explorer.error
+    asked.label = "they are zeros"
+    control(explorer, "Analyse").click()
+    assert explorer.result.table.to_frame()["events"].tolist().count(0) == (frame.cases == 0).sum()
+    assert "absent='zero'" in explorer.code
+
+
 def test_single_years_are_regrouped_in_the_form(folder):
     explorer = widgets.APCExplorer()
     (folder / "testis.csv").write_bytes(csv(datasets.load("testis_cancer")))

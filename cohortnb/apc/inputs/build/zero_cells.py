@@ -59,7 +59,8 @@ def with_absent_rows(rows: LexisGrid, listed: Array) -> LexisGrid:
     """The rows, and after them one for each cell that the ``listed`` rows lack."""
     absent = rows.take(listed).absent()
     axes = ("age", "period", "group")
-    return replace(rows, **{x: np.append(getattr(rows, x), getattr(absent, x)) for x in axes})
+    age, period, group = (np.append(getattr(rows, x), getattr(absent, x)) for x in axes)
+    return replace(rows, age=age, period=period, group=group)
 
 
 def with_absent_ages(rows: LexisGrid, counts: Array, other: LexisGrid) -> LexisGrid:
