@@ -45,7 +45,7 @@ def test_chapter_8_with_an_upload_and_a_download(lab):
     explorer.slide("k", 1)
     expect(explorer.headline).to_contain_text("(boundary)")
     with explorer.redrawing():
-        explorer.choose("Intervals", "profile")
+        explorer.choose("Intervals", "Wald")
     cell = explorer.root.get_by_label("Row 1, column 3")
     cell.fill("2")
     cell.press("Enter")

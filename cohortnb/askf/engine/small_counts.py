@@ -9,9 +9,9 @@ import math
 import numpy as np
 
 RARE, TERMS = 5, 30  # a binomial count with a mean under 5 is almost never over 30
-# A correction of less than this many standard deviations of χ² is not made. A 5% test then rejects
-# at most about 9% of the time, and its p-value is the one that the paper and other programs give.
-LEAST_SHIFT = 0.25
+# A correction is not made if it is under this share of G² and this many standard deviations of χ².
+# The p-value is then the one that the paper and other programs give.
+LEAST_SHARE, LEAST_SHIFT = 0.15, 0.25
 
 
 def divisor(above: np.ndarray, below: np.ndarray, df: int) -> float:
@@ -24,7 +24,7 @@ def divisor(above: np.ndarray, below: np.ndarray, df: int) -> float:
     total = above + below
     means = [mean_deviance(rarer, total) for rarer in (np.minimum(above, below), total / 2)]
     excess = float(np.maximum(*means).mean()) - 1
-    return 1 + excess * (excess * math.sqrt(df / 2) > LEAST_SHIFT)
+    return 1 + excess * (excess > min(LEAST_SHARE, LEAST_SHIFT / math.sqrt(df / 2)))
 
 
 def nested_divisor(changes: float, df: int) -> float:

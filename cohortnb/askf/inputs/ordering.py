@@ -59,7 +59,7 @@ def _counts_up(labels: Sequence[Any]) -> bool:
 def settled_order(labels: list[Any], chosen: bool, interview: Interview) -> list[Any]:
     """The user's order, or the labels' own if it was ``chosen`` or is evident; else a question."""
     evidence = labels if chosen else evident_order(labels) or (labels if len(labels) < 3 else None)
-    question = f"What is the order of {quoted(labels, 12)}? The file does not say, and it matters."
+    question = f"What is the order of {quoted(labels, 12)}? The data do not say, and it matters."
     field = Field(
         "order", "Categories in order", "order", as_choices(labels), question, suggestion=labels
     )

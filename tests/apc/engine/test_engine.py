@@ -38,7 +38,7 @@ def arrangement(request, monkeypatch):
 def with_holes(family):
     cells = tables.simulated_table(family, group="region").to_frame().drop([0, 7, 8, 40])
     roles = {name: name for name in cells.columns if name != "sd"}
-    return apc.CohortTable.from_frame(cells, **roles)
+    return apc.CohortTable.from_frame(cells, **roles, absent="missing")
 
 
 def with_changing_ages(family):
@@ -52,7 +52,7 @@ def with_changing_ages(family):
         people, family, age_width=None, exposure=exposure, group="region"
     ).to_frame()
     roles = {name: name for name in cells.columns if name != "sd"}
-    return apc.CohortTable.from_frame(cells.drop([0, 7, 30]), **roles)
+    return apc.CohortTable.from_frame(cells.drop([0, 7, 30]), **roles, absent="missing")
 
 
 @pytest.mark.parametrize("make", [with_holes, with_changing_ages])
@@ -172,7 +172,7 @@ def awkward(seed):
     exposure = [0.5, 10, 1e3, 1e8][seed % 4] * rng.uniform(0.3, 3, len(i))
     cells = {"age": 20 + 5 * i, "period": years[j], "person_years": exposure}
     frame = pd.DataFrame(cells).assign(deaths=rng.poisson(exposure * np.exp(eta)))
-    return tables.poisson(frame.sample(frac=0.9, random_state=seed))
+    return tables.poisson(frame.sample(frac=0.9, random_state=seed), absent="missing")
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -64,7 +64,7 @@ def test_a_cohort_with_no_events_has_no_unpenalised_effect():
     frame = bladder_frame()
     corner = frame.eval("age == '25-29' and period == '1975-1979'")
     result = apc.classical(poisson(frame.assign(deaths=frame.deaths.mask(corner, 0))))
-    without = apc.classical(poisson(frame[~corner]))
+    without = apc.classical(poisson(frame[~corner], absent="missing"))
     assert result.converged and "no finite effect for cohort 1948-1952" in repr(result)
     assert np.isnan(result.cohort.estimate.iloc[-1])
     assert_allclose(result.net_drift, without.net_drift, rtol=1e-5)

@@ -24,12 +24,12 @@ from cohortnb.apc.inputs.build.assembly import (
 from cohortnb.apc.inputs.build.class_labels import cell_rows, find_columns, in_natural_order, locate
 from cohortnb.apc.inputs.build.column_blocks import stacked
 from cohortnb.apc.inputs.build.zero_cells import (
-    are_zeros,
     counts_of,
     with_absent_ages,
     with_absent_rows,
-    with_denominators,
+    zeros_among,
 )
+from cohortnb.apc.inputs.build.zero_exposures import with_denominators
 from cohortnb.common.frames.columns import notes_of, numeric_column
 from cohortnb.common.questions import Interview
 from cohortnb.common.wording import counted, listing
@@ -61,12 +61,8 @@ def read_long(
     _refuse_repeats(rows, key, frame.drop(columns=list(columns.values())))
 
     values = {role: numeric_column(frame, columns[role]) for role in roles}
-    count, every = (
-        len(rows),
-        with_absent_rows(rows, listed_cells(rows, ~np.isnan(values[roles[0]]))),
-    )
-    if "trials" in values and interview.given("absent") is None:  # a cell with no row had no trials
-        every = rows
+    count = len(rows)
+    every = with_absent_rows(rows, listed_cells(rows, ~np.isnan(values[roles[0]])))
     values = {role: _padded(values[role], len(every)) for role in roles}
     rows, values = _with_zeros(every, values, count, per, interview)
     if covariates is not None and len(rows) > count:
@@ -87,19 +83,23 @@ def _with_zeros(
     rows: LexisGrid, values: dict[str, Array], count: int, per: float | None, interview: Interview
 ) -> tuple[LexisGrid, dict[str, Array]]:
     """The rows after the first ``count`` were absent. They stay only if they are zeros."""
-    first, zeros = next(iter(values)), False
+    first, zeros = next(iter(values)), None
     if first != "mean":
         events = counts_of(values, per)
-        listed = listed_cells(rows, ~np.isnan(events))
         cells = pd.DataFrame({"age": rows.age, "period": rows.period, "group": rows.group})
-        zeros = are_zeros(cells.assign(events=events)[listed], ["group"], False, interview)
-    elif interview.given("absent") is not None:
-        raise InputError("There is no use for absent= in a table of means.")
-    if zeros:
-        values = values | {first: np.where(listed & np.isnan(events), 0, values[first])}
+        cells = cells.assign(events=events, has_row=cells.index < count)
+        listed = listed_cells(rows, ~np.isnan(events))
+        zeros = zeros_among(cells[listed], ["group"], False, interview)
+    elif interview.given("absent") not in (None, "missing"):
+        raise InputError(
+            "There is no use for absent= in a table of means, whose blanks are missing."
+        )
+    if zeros is not None:
+        is_zero = zeros.reindex(cells.index, fill_value=False)
+        values = values | {first: np.where(is_zero, 0, values[first])}
     else:
         rows, values = rows.take(np.arange(count)), {role: x[:count] for role, x in values.items()}
-    return rows, with_denominators(lambda: rows, values, per, zeros, interview.notes)
+    return rows, with_denominators(lambda: rows, values, per, zeros is not None, interview.notes)
 
 
 def _cells_of(

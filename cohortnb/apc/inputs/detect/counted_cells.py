@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from cohortnb.apc.cells.grid import LexisGrid, Observations
@@ -13,7 +14,8 @@ from cohortnb.apc.inputs.build.class_labels import cell_rows, locate
 from cohortnb.apc.inputs.build.input_warnings import FRACTIONS, doubtful_name
 from cohortnb.apc.inputs.build.long_tables import read_long
 from cohortnb.apc.inputs.build.rates import PER
-from cohortnb.apc.inputs.build.zero_cells import are_zeros, counts_of, with_denominators
+from cohortnb.apc.inputs.build.zero_cells import counts_of, zeros_among
+from cohortnb.apc.inputs.build.zero_exposures import with_denominators
 from cohortnb.apc.inputs.detect import (
     changing_ages,
     denominators,
@@ -73,10 +75,12 @@ def read_counted(
     for column in (c for c in split if c in long):
         others = [key for key in keys if key != column]
         long = pooling.without_totals(long, column, others, KINDS[kind][0], notes)
-    as_zero = False
+    as_zero, remaining = False, interview
     if kind != "means" and not kept:  # with covariates, `read_long` looks for absent cells
         must_ask = bool(selection.pooled) and len(sheets) > 1
         long, as_zero = _with_zeros(long, keys, within, per, must_ask, interview)
+        remaining = Interview({"absent": "missing"})  # whatever has no count after that
+        remaining.notes = notes
     if len(sheets) > 1:
         _compare_constants(frames, notes)
         second = _tidy(sheets[1], frames[1], {bottom: columns[bottom]}, split, notes)
@@ -96,7 +100,7 @@ def read_counted(
         long = pooling.without_unexposed(long, notes)
 
     names = {role: role for role in (*AXES, *values)} | {"group": selection.group}
-    data = read_long(long, names, None, formula, interview.given("cohort_width"), interview)
+    data = read_long(long, names, None, formula, interview.given("cohort_width"), remaining)
     notes.extend(doubtful_name(columns.get("events")))
     if sheets[0].is_estimated or "events" not in columns:
         notes[:] = [note for note in notes if note != FRACTIONS]
@@ -177,15 +181,16 @@ def _with_zeros(
 ) -> tuple[pd.DataFrame, bool]:
     """The rows, with the absent counts put in if they are zeros; and whether they are."""
     absent = changing_ages.truly_absent(long, pooling.absent_rows(long, keys), within)
-    if "trials" in long and interview.given("absent") is None:  # a cell with no row had no trials
-        absent = absent.iloc[:0]
     every = pd.concat([long, absent], ignore_index=True) if len(absent) else long
     values = {role: every[role].to_numpy() for role in VALUE_ROLES if role in every}
-    cells = every[keys].assign(events=counts_of(values, per))
-    if not are_zeros(cells, keys[2:], must_ask and len(absent) > 0, interview):
+    cells = every[keys].assign(
+        events=counts_of(values, per), has_row=np.arange(len(every)) < len(long)
+    )
+    zeros = zeros_among(cells, keys[2:], must_ask and len(absent) > 0, interview)
+    if zeros is None:
         return long, False
     first = next(iter(values))
-    return every.assign(**{first: every[first].mask(cells["events"].isna(), 0)}), True
+    return every.assign(**{first: every[first].mask(zeros, 0)}), True
 
 
 def _grid(long: pd.DataFrame, series: list[Any]) -> LexisGrid:

@@ -74,7 +74,7 @@ ZERO_RATES = {
 @pytest.mark.parametrize("route", EXACT | INTERPOLATED)
 def test_absent_counts_are_a_question_whose_answer_restores_the_drift(route, whole_drift):
     make = (EXACT | INTERPOLATED)[route]
-    with pytest.raises(Question, match="Are they zeros, or missing") as asked:
+    with pytest.raises(Question, match="zeros, or missing") as asked:
         make()
     assert asked.value.choices == {"absent": ("zero", "missing")}
     table = make(absent="zero")
@@ -110,12 +110,34 @@ def test_each_group_has_its_own_zeros_and_its_own_exposure():
         (BLADDER.drop(index=30), {"events": "deaths", "exposure": "person_years"}),
         (BLADDER.query("deaths > 9"), {"events": "deaths", "exposure": "person_years"}),
         (WHOLE.drop(index=100), ROLES),
-        (SOME.round(), {"events": "cases", "trials": "person_years"}),
     ],
-    ids=["large counts", "suppressed counts", "zeros are listed", "no trials"],
+    ids=["large counts", "suppressed counts", "zeros are listed"],
 )
 def test_cells_that_cannot_be_zeros_raise_no_question(frame, roles):
     assert len(CohortTable.from_frame(frame, **roles).to_frame()) == len(frame)
+
+
+@pytest.mark.parametrize("make", [apc.read, CohortTable.from_frame])
+@pytest.mark.parametrize(
+    ("frame", "roles"),
+    [
+        (WHOLE.query("cases > 0 or period >= 1990"), ROLES),
+        (SOME.round(), {"events": "cases", "trials": "person_years"}),
+    ],
+    ids=["only late years list their zeros", "trials"],
+)
+def test_zeros_may_be_absent_from_a_part_of_a_file_or_from_trials(make, frame, roles):
+    with pytest.raises(Question, match="zeros, or missing"):
+        make(frame, **roles)
+
+
+@pytest.mark.parametrize("make", [apc.read, CohortTable.from_frame])
+def test_a_suppressed_count_beside_omitted_zeros_stays_missing(make):
+    hidden = SOME["cases"] == 3
+    frame = SOME.drop(columns="rate").assign(cases=SOME["cases"].mask(hidden))
+    events = make(frame, **ROLES, absent="zero").to_frame()["events"]
+    assert (events == 0).sum() == len(WHOLE.query("cases == 0 and age != 8"))  # 8 has no row at all
+    assert (events > 0).sum() == (~hidden).sum()
 
 
 def test_a_period_with_no_counts_at_all_raises_no_question():
