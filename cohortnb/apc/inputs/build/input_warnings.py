@@ -110,6 +110,6 @@ def absent_cells(rows: LexisGrid) -> list[str]:
         return []
     names = cells.named(np.ones(len(cells), dtype=bool))
     return [
-        f"There is no row for {counted(len(cells), 'cell')}: {names}. Such cells are left out as "
-        "missing. If they were suppressed for being small, that biases the fit."
+        f"There is no row for {counted(len(cells), 'cell')}: {names}. Such cells are left out. "
+        "If they were suppressed for being small, that biases the fit."
     ]

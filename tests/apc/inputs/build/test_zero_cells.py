@@ -84,7 +84,7 @@ def test_absent_counts_are_a_question_whose_answer_restores_the_drift(route, who
 
 def test_counts_that_are_said_to_be_missing_are_left_out():
     table = CohortTable.from_frame(SOME, **ROLES, absent="missing")
-    assert len(table.to_frame()) == len(SOME) and "left out as missing" in " ".join(table.notes)
+    assert len(table.to_frame()) == len(SOME) and "are left out" in " ".join(table.notes)
 
 
 @pytest.mark.parametrize("route", ZERO_RATES)
