@@ -19,7 +19,7 @@ NAMES = {
     "cressie-read(2)": "Cressie–Read 2",
     "cressie-read(-2)": "Cressie–Read −2",
 }
-SHAPE = np.array([-1, 0.3, -0.05])  # α*, but for a factor
+SHAPE = np.array([-1, 0.2, 0.06])  # α*, but for a factor
 
 
 def banded(r, decay):
@@ -55,6 +55,7 @@ def trial(f, alpha, cells, n, rng):
     return {
         "α*": outcome(fit.alpha, alpha),
         "α": outcome(fit.power_alpha, powers),
+        "share": outcome(models.share.to_frame().T, above.sum() / (above + below).sum()),
         "shares by distance": outcome(models.shares[seen], (above / (above + below))[seen]),
         "test of fit": upheld(fit.p_value),
     }
@@ -81,24 +82,26 @@ def study(kind, f, k, totals, n, largest, trials, **options):
 
 
 def studies():
-    vision = datasets.load("vision").to_numpy()
-    yield study(trial, "pearson", 2, vision + vision.T, 5000, 0.62, 500)
-    yield study(trial, "kl", 1, banded(2, 0.5), 10, 0.55, 1000, quick=60)
-    yield study(trial, "kl", 1, banded(2, 0.8), 90, 0.945, 1000)
-    yield study(trial, "kl", 2, banded(5, 0.6), 36, 0.85, 600)
-    yield study(trial, "kl", 3, banded(14, 0.8), 350, 0.8, 400)
-    yield study(trial, "pearson", 1, banded(2, 0.5), 400, 0.985, 1000)
-    yield study(trial, "pearson", 3, banded(6, 0.7), 120, 0.97, 400)
-    yield study(trial, "pearson", 2, banded(3, 0.9), 24, 0.75, 600)
-    yield study(trial, "reverse kl", 1, banded(3, 0.6), 28, 0.97, 1000, quick=40)
-    yield study(trial, "reverse kl", 2, banded(5, 0.8), 90, 0.93, 400)
-    yield study(trial, "hellinger", 1, banded(5, 0.4), 45, 0.99, 800)
-    yield study(trial, "hellinger", 3, banded(4, 0.9), 70, 0.88, 400)
-    yield study(trial, "cressie-read(2/3)", 2, banded(5, 0.6), 80, 0.96, 400)
-    yield study(trial, "cressie-read(2)", 1, banded(3, 0.7), 55, 0.92, 600)
-    yield study(trial, "cressie-read(-2)", 2, banded(3, 0.8), 45, 0.85, 400)
-    yield study(the_papers, "reverse kl", 1, banded(3, 0.6), 28, 0.97, 1000, target=None)
-    yield study(the_papers, "kl", 3, banded(14, 0.8), 350, 0.8, 400, target=None)
-    for r, decay, n in [(3, 0.9, 20), (6, 0.7, 70), (11, 0.9, 130), (25, 0.85, 900)]:
+    mobility = datasets.load("occupational_status").to_numpy()
+    yield study(trial, "pearson", 2, mobility + mobility.T, 3000, 0.7, 400)
+    yield study(trial, "pearson", 1, banded(4, 0.65), 42, 0.96, 800)
+    yield study(trial, "pearson", 2, banded(5, 0.55), 170, 0.99, 400)
+    yield study(trial, "pearson", 3, banded(4, 0.85), 38, 0.72, 500)
+    yield study(trial, "kl", 1, banded(3, 0.75), 19, 0.66, 800, quick=60)
+    yield study(trial, "kl", 2, banded(4, 0.7), 33, 0.92, 600)
+    yield study(trial, "kl", 3, banded(16, 0.75), 420, 0.86, 400)
+    yield study(trial, "reverse kl", 1, banded(4, 0.55), 34, 0.975, 800, quick=40)
+    yield study(trial, "reverse kl", 3, banded(6, 0.65), 140, 0.91, 300)
+    yield study(trial, "hellinger", 1, banded(4, 0.45), 26, 0.97, 800)
+    yield study(trial, "hellinger", 2, banded(7, 0.7), 110, 0.94, 300)
+    yield study(trial, "cressie-read(2/3)", 1, banded(6, 0.5), 65, 0.89, 500)
+    yield study(trial, "cressie-read(2)", 2, banded(4, 0.8), 75, 0.9, 400)
+    yield study(trial, "cressie-read(-2)", 2, banded(5, 0.75), 58, 0.87, 300)
+    yield study(trial, "kl", 1, banded(2, 0.7), 13, 0.6, 1000)
+    yield study(trial, "pearson", 1, banded(2, 0.6), 700, 0.99, 1000)
+    yield study(trial, "reverse kl", 1, banded(2, 0.9), 48, 0.88, 1000)
+    yield study(the_papers, "reverse kl", 1, banded(4, 0.55), 34, 0.975, 800, target=None)
+    yield study(the_papers, "kl", 3, banded(16, 0.75), 420, 0.86, 400, target=None)
+    for r, decay, n in [(3, 0.8, 26), (4, 0.6, 48), (9, 0.85, 105), (18, 0.9, 600)]:
         setting = f"Symmetry, {r} × {r}, n = {n:,}"
         yield Study(setting, partial(symmetric, banded(r, decay), n), 600)
