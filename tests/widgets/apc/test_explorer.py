@@ -261,7 +261,7 @@ def test_open_questions_leave_controls_empty_until_they_are_answered(folder):
 def test_an_upload_without_its_zero_rows_waits_for_a_word_on_them(folder):
     frame = datasets.load("testis_cancer").query("30 <= age < 50 and period < 1955")
     explorer = analysed([csv(frame.query("cases > 0"))], folder)
-    asked = control(explorer, "Cells with no count")
+    asked = control(explorer, "Absent counts")
     assert asked.value is None and is_marked(asked) and "zeros, or missing" in explorer.error
     asked.label = "they are zeros"
     control(explorer, "Analyse").click()

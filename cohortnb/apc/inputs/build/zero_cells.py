@@ -46,7 +46,7 @@ def zeros_among(
         lists_no_zero = within("events", "min", "period") > 0
         named = counted(lacking.sum(), "cell")
         question = f"There is no count for {named}. Are they zeros, or missing?"
-        field = Field("absent", "Cells with no count", "one", CHOICES, question, HOW)
+        field = Field("absent", "Absent counts", "one", CHOICES, question, HOW)
         may_be_zeros = must_ask or (lacking & are_few & lists_no_zero).any()
         interview.settle(field, None if may_be_zeros else "missing")
         interview.require()
