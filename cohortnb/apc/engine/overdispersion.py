@@ -7,6 +7,7 @@ same terms and ABIC can compare them.
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -34,6 +35,10 @@ class Overdispersion:
     within: float = 1.0  # the dispersion of the counts within a cell, if it is clearly above 1
     is_open: bool = False  # the table is too small to rule it out
     fits: dict[Terms, Posterior] = field(default_factory=dict)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The fits only save time, so they are not pickled."""
+        return vars(self) | {"fits": {}}
 
     def fit_of(self, problem: Problem) -> Posterior | None:
         """The fit of this problem, if it was one of those."""
