@@ -10,7 +10,7 @@ class InputError(CohortnbError, ValueError):
 
 
 class Question(InputError):
-    """A file leaves something open. The message asks it, and says how to answer.
+    """The data leave something open. The message asks it, and says how to answer.
 
     Attributes
     ----------
@@ -18,7 +18,9 @@ class Question(InputError):
         For each keyword that needs an answer, the values to choose from; none if any will do.
     """
 
-    choices: dict[str, tuple[object, ...]]
+    def __init__(self, message: str, choices: dict[str, tuple[object, ...]] | None = None) -> None:
+        super().__init__(message)
+        self.choices = choices or {}
 
 
 class InputWarning(UserWarning):

@@ -106,9 +106,8 @@ class Interview:
     def require(self) -> None:
         """Ask the questions that are open, if there are any."""
         if waiting := [field for field in self.fields if field.is_open]:
-            question = Question("\n".join(field.asked() for field in waiting))
-            question.choices = {field.keyword: field.offered for field in reversed(waiting)}
-            raise question
+            choices = {field.keyword: field.offered for field in reversed(waiting)}
+            raise Question("\n".join(field.asked() for field in waiting), choices)
 
     @property
     def needless(self) -> list[str]:

@@ -41,7 +41,7 @@ def beside_r():
 
     hapc = partial(ranked, testis, "cases", prior="hapc", models=["APC"])
     for key, name, peer, target, work in [
-        ("testis", "Eight BAPC models, testis table", "mgcv", 40, partial(ranked, testis, "cases")),
+        ("testis", "Eight BAPC models, testis table", "mgcv", 60, partial(ranked, testis, "cases")),
         (
             "bladder",
             "Eight BAPC models, bladder table",
@@ -92,7 +92,7 @@ def explorer():
         ("Common scale", [False, True], effects, 1),
         ("Prior", ["hapc", "bapc"], effects, 1),
         ("Model", ["AC", "Best by ABIC", "APC"], effects, 1),
-        ("Overdispersion", [True, False], effects, 1),
+        ("Overdispersion", [True, "auto"], effects, 1),
         ("Variances as known", [True, False], effects, 1),
         ("Age × period", [True, False], effects, 1),
         ("BAPC beside HAPC", [True, False], (effects + both) / 2, 1),

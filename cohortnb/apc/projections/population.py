@@ -14,7 +14,7 @@ from cohortnb.apc.standardisation.standard_populations import true_bounds
 from cohortnb.common.frames.class_labels import fold
 from cohortnb.common.input_warnings import WarningNote
 from cohortnb.common.wording import counted, listing
-from cohortnb.errors import InputError
+from cohortnb.errors import InputError, Question
 
 _SIZES = ("exposure", "trials", "person_years", "population")
 _NO_ONE = 1000  # an age that no one reaches
@@ -139,9 +139,10 @@ def check_units(data: Observations, cells: LexisGrid, sizes: Array) -> None:
     longer = cells.periods.widths[0] / data.grid.periods.widths[-1]
     ratio = sizes[cells.period == 0].mean() / data.cell_sizes[latest].mean() / longer
     if not 1 / _JUMP < ratio < _JUMP:
-        raise InputError(
+        raise Question(
             f"The population in {cells.periods.labels[0]} is {ratio:.3g} times the table's latest "
             "exposure, year for year. Are both in the same units? Give person-years over the whole "
             "period, and not thousands, nor the people of a single year. If it really is a "
-            "population of another size, give other_population=True."
+            "population of another size, give other_population=True.",
+            {"other_population": (True,)},
         )

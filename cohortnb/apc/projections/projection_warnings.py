@@ -9,7 +9,7 @@ from cohortnb.apc.cells.families import Family
 from cohortnb.apc.cells.grid import LexisGrid, Observations
 from cohortnb.apc.projections.projected_rates import ProjectedRates
 from cohortnb.common.input_warnings import WarningNote
-from cohortnb.errors import InputError
+from cohortnb.errors import Question
 
 _TESTED = 15  # years: the longest horizon in the manual's back-tests
 _JUMP, _YEARLY = 0.15, 0.07  # on the log scale: a bad year, and a fast trend
@@ -46,9 +46,10 @@ def last_period(data: Observations) -> Iterator[WarningNote]:
         change = f"{ratio:.3g} times" if np.isfinite(ratio) else "far above"
         found = f"{whose(data.grid, group)} has rates in {latest} that are {change} those of"
         if ratio < 1:
-            raise InputError(
+            raise Question(
                 f"{found} {earlier}. Are that period's events all counted? If not, leave it out "
-                "of the table. If the fall is real, give last_period_complete=True."
+                "of the table. If the fall is real, give last_period_complete=True.",
+                {"last_period_complete": (True,)},
             )
         yield WarningNote(
             f"{found} {earlier}, and a projection starts from there. If that period is wrong, or "

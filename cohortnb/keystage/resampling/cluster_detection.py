@@ -102,6 +102,4 @@ def ask(question: str, clusters: list[Any]) -> NoReturn:
     """Raise a `~cohortnb.Question` that ``cluster=`` answers."""
     answers = listing((f"cluster={cluster!r}" for cluster in clusters), 12, "or")
     how = f"Give {answers} to keep them together, or cluster=False if the rows are independent."
-    error = Question(f"{question} {how}")
-    error.choices = {"cluster": (*clusters, False)}
-    raise error
+    raise Question(f"{question} {how}", {"cluster": (*clusters, False)})
