@@ -18,8 +18,10 @@ class Question(InputError):
         For each keyword that needs an answer, the values to choose from; none if any will do.
     """
 
-    def __init__(self, message: str, choices: dict[str, tuple[object, ...]] | None = None) -> None:
-        super().__init__(message)
+    choices: dict[str, tuple[object, ...]]
+
+    def __init__(self, *args: object, choices: dict[str, tuple[object, ...]] | None = None) -> None:
+        super().__init__(*args)
         self.choices = choices or {}
 
 

@@ -107,7 +107,7 @@ class Interview:
         """Ask the questions that are open, if there are any."""
         if waiting := [field for field in self.fields if field.is_open]:
             choices = {field.keyword: field.offered for field in reversed(waiting)}
-            raise Question("\n".join(field.asked() for field in waiting), choices)
+            raise Question("\n".join(field.asked() for field in waiting), choices=choices)
 
     @property
     def needless(self) -> list[str]:

@@ -144,5 +144,5 @@ def check_units(data: Observations, cells: LexisGrid, sizes: Array) -> None:
             "exposure, year for year. Are both in the same units? Give person-years over the whole "
             "period, and not thousands, nor the people of a single year. If it really is a "
             "population of another size, give other_population=True.",
-            {"other_population": (True,)},
+            choices={"other_population": (True,)},
         )

@@ -49,7 +49,7 @@ def last_period(data: Observations) -> Iterator[WarningNote]:
             raise Question(
                 f"{found} {earlier}. Are that period's events all counted? If not, leave it out "
                 "of the table. If the fall is real, give last_period_complete=True.",
-                {"last_period_complete": (True,)},
+                choices={"last_period_complete": (True,)},
             )
         yield WarningNote(
             f"{found} {earlier}, and a projection starts from there. If that period is wrong, or "

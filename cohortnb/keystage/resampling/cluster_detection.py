@@ -102,4 +102,4 @@ def ask(question: str, clusters: list[Any]) -> NoReturn:
     """Raise a `~cohortnb.Question` that ``cluster=`` answers."""
     answers = listing((f"cluster={cluster!r}" for cluster in clusters), 12, "or")
     how = f"Give {answers} to keep them together, or cluster=False if the rows are independent."
-    raise Question(f"{question} {how}", {"cluster": (*clusters, False)})
+    raise Question(f"{question} {how}", choices={"cluster": (*clusters, False)})
