@@ -163,7 +163,7 @@ def test_every_result_pickles_without_its_matrices():
     results = [fit, fit.forecast(2), fit.bounds(period="flat"), apc.classical(bladder())]
     for result in [*results, apc.backtest(bladder()), bladder()]:
         assert repr(pickle.loads(pickle.dumps(result))) == repr(result)
-    large = apc.fit(tables.danish())
+    large = apc.fit(tables.danish.__wrapped__())  # other tests fill the caches of the shared one
     assert len(large.cohort) == 143 and len(pickle.dumps(large)) < 1_000_000
 
 
