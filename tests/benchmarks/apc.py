@@ -1,6 +1,7 @@
 """The cohort models beside mgcv, lme4 and pandas; their explorer; and how they scale."""
 
 import time
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -176,18 +177,20 @@ def measurements():
     yield intervals("testis table", tables.danish(), 1.0)
     yield intervals("150 × 324", rates(150, 324))
     yield intervals("90 × 54, with the interaction", rates(90, 54), interaction=True)
+    # A table keeps the fits that decided on its overdispersion, so each run has a copy.
     for name, table in [
         ("testis table (90 × 54)", tables.danish()),
         ("150 × 324", rates(150, 324)),
     ]:
-        yield measured(f"Eight BAPC models, {name}", partial(apc.compare, table))
+        yield measured(f"Eight BAPC models, {name}", lambda t=table: apc.compare(replace(t)))
         yield measured(
             f"APC with overdispersion, {name}", partial(apc.fit, table, overdispersion=True)
         )
         yield measured(f"Classical analysis, {name}", partial(apc.classical, table))
     for shape in [(11, 5), (28, 20), (90, 54)]:
         name = f"AP with the interaction, {shape[0]} × {shape[1]}"
-        yield measured(name, partial(apc.fit, rates(*shape), "AP", interaction=True))
+        table = rates(*shape)
+        yield measured(name, lambda t=table: apc.fit(replace(t), "AP", interaction=True))
     explorer = widgets.APCExplorer("Graduates by sex")
     sources = dict(control(explorer, "Data set").options)
     for label, values in [("Groups differ", [True, False]), ("Data set", sources.values())]:

@@ -60,7 +60,16 @@ class ClassDesign:
         # Row i of `_pairs` holds x_is x_it' laid flat for each pair of terms s <= t, so one
         # product with w sums every block of X'WX by class.
         pairs = list(combinations_with_replacement(zip(terms, by_effect, strict=True), 2))
-        products = [s.incidence.paired(t.incidence) for (s, _), (t, _) in pairs]
+        # If each cell lies in one class, a term's own block is diagonal, and only that is summed.
+        self._bases = {
+            t: t.effects(np.eye(t.size)) for t in terms if t.incidence.share.shape[1] == 1
+        }
+        products = [
+            s.incidence._replace(share=s.incidence.share**2)
+            if s is t and s in self._bases
+            else s.incidence.paired(t.incidence)
+            for (s, _), (t, _) in pairs
+        ]
         self._blocks = list(zip(pairs, slices(p.width for p in products), strict=True))
         self._pairs = _side_by_side(products)
         self._xt, self._pairs_t = self._x.T, self._pairs.T
@@ -78,7 +87,10 @@ class ClassDesign:
         """Z' diag(w) Z, written to ``out``. Block (s, t) is B_s' (X_s' diag(w) X_t) B_t."""
         sums = self._pairs_t @ w
         for ((s, rows), (t, columns)), at in self._blocks:
-            block = t.reduce(s.reduce(sums[at].reshape(s.incidence.width, -1)).T)
+            if s is t and s in self._bases:
+                block = s.reduce(sums[at, None] * self._bases[s])
+            else:
+                block = t.reduce(s.reduce(sums[at].reshape(s.incidence.width, -1)).T)
             out[columns, rows] = block
             if s is not t:
                 out[rows, columns] = block.T
@@ -88,8 +100,11 @@ class ClassDesign:
         """The diagonal of Z C Z' = X (B C B') X', for a symmetric C."""
         by_class = np.empty(self._pairs.shape[1])
         for ((s, rows), (t, columns)), at in self._blocks:
-            block = s.effects(t.effects(c[columns, rows]).T)
-            np.multiply(block.ravel(), 1 if s is t else 2, out=by_class[at])
+            half = t.effects(c[columns, rows])
+            if s is t and s in self._bases:
+                by_class[at] = np.einsum("ij,ij->i", half, self._bases[s])
+            else:
+                np.multiply(s.effects(half.T).ravel(), 1 if s is t else 2, out=by_class[at])
         return self._pairs @ by_class
 
 

@@ -46,10 +46,13 @@ class Posterior:
     uncertain: tuple[str, ...] = ()
 
     @classmethod
-    def search(cls, problem: Problem, held: Mapping[str, float]) -> Posterior:
-        """Estimate the variances that are not held."""
+    def search(
+        cls, problem: Problem, held: Mapping[str, float], rough: Mode | None = None
+    ) -> Posterior:
+        """Estimate the variances that are not held. ``rough`` is as in `Search.run`."""
         steps = iter(progress(count(), f"Fitting {problem.terms.letters}"))
-        return cls.at(problem, *Search(problem.model, held, steps.__next__).run(problem.seesaws()))
+        search = Search(problem.model, held, steps.__next__)
+        return cls.at(problem, *search.run(problem.seesaws(), rough))
 
     @classmethod
     def at(cls, problem: Problem, mode: Mode, converged: bool) -> Posterior:

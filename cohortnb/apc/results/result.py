@@ -348,9 +348,10 @@ def solve(
             start = np.where(model.membership @ (variances[: len(model.sizes)] == 0), 0.0, start)
             mode = find_mode(model, variances, start)
             posterior = Posterior.at(problem, mode, mode.converged)
+        elif problem.terms.automatic and not held:
+            posterior = table._overdispersion.fit(problem)
         else:
-            made = problem.terms.automatic and not held and table._overdispersion.fit_of(problem)
-            posterior = made or Posterior.search(problem, held)
+            posterior = Posterior.search(problem, held)
     except np.linalg.LinAlgError:
         mend = "Fix smaller variances." if held else "Look for wild values, or rescale the data."
         raise InputError(

@@ -164,12 +164,10 @@ def _run_on(classes: list[Interval]) -> list[Interval]:
     """In "25-", "30-", "35-", each class but the last runs to the next."""
     starts = sorted({c.lower for c in classes})
     following = dict(pairwise(starts))
-    dashed = {c for c in classes if RUNS_ON.fullmatch(_bare_words(DASHES.sub("-", fold(c.label))))}
+    opened = [c for c in classes if c.upper == math.inf and c.lower in following]
+    dashed = {c for c in opened if RUNS_ON.fullmatch(_bare_words(DASHES.sub("-", fold(c.label))))}
     return [
-        replace(c, upper=following[c.lower], is_open=False)
-        if c.upper == math.inf and c in dashed and c.lower in following
-        else c
-        for c in classes
+        replace(c, upper=following[c.lower], is_open=False) if c in dashed else c for c in classes
     ]
 
 

@@ -30,6 +30,12 @@ class Optimum:
     converged: bool
 
 
+def rough_mode(model: Model, variances: Array | None = None) -> Mode:
+    """An inexact mode, by default at the first guesses of the variances."""
+    guesses = starting_values.first_variances(model) if variances is None else variances
+    return find_mode(model, guesses, tolerance=_ROUGH)
+
+
 class Search:
     """Minimises -2 log L over the variances that the user has not fixed."""
 
@@ -40,13 +46,17 @@ class Search:
         guesses = starting_values.first_variances(model)
         self.start = np.array([held.get(n, v) for n, v in zip(model.names, guesses, strict=True)])
 
-    def run(self, seesaws: Sequence[starting_values.Seesaw]) -> tuple[Mode, bool]:
-        """The best mode found from several starts, and whether the search for it converged."""
+    def run(
+        self, seesaws: Sequence[starting_values.Seesaw], rough: Mode | None = None
+    ) -> tuple[Mode, bool]:
+        """The best mode found from several starts, and whether the search for it converged.
+
+        The first start is `rough_mode`, which the caller may have already.
+        """
         if not self.free.any():
             mode = find_mode(self.model, self.start)
             return mode, mode.converged
-        mode = find_mode(self.model, self.start, tolerance=_ROUGH)
-        first = self._descend(mode, [], np.inf)
+        first = self._descend(rough or rough_mode(self.model, self.start), [], np.inf)
         found = [first]
         for seesaw in seesaws:
             for variances, theta in starting_values.tilted(
@@ -81,6 +91,9 @@ class Search:
                 if optimum.converged and (hopeless or _heading_for(optimum, mode, step)):
                     return optimum
             lower = self._line_search(mode, derivatives, step, promised)
+            if lower is None and _is_rough(mode):
+                # With very many effects, an inexact mode can seem lower than its slack allows.
+                lower = self._try(mode.variances, mode.theta, TIGHT)
             if lower is None:
                 break
             mode = lower
@@ -96,7 +109,7 @@ class Search:
         random = slice(len(self.model.sizes))
         edf_per_effect = (derivatives.edf[random] / self.model.sizes).clip(0, 1)
         tolerance = min(max((0.03 * promised) ** 2, TIGHT), _ROUGH)
-        for _ in range(12):
+        for _ in range(4 if _is_rough(mode) else 12):
             shift = derivatives.d_theta @ (step[random] / (1 + edf_per_effect * step[random]))
             trial = self._try(mode.variances * (1 + step), mode.theta + shift, tolerance)
             if trial is not None and trial.criterion < mode.criterion + mode.slack + _NOISE:
@@ -113,6 +126,10 @@ class Search:
             return mode
         theta = mode.theta * (1 - self.model.membership @ vanished[:random])
         return find_mode(self.model, np.where(vanished, 0.0, mode.variances), theta)
+
+
+def _is_rough(mode: Mode) -> bool:
+    return mode.converged and mode.slack**2 > TIGHT
 
 
 def _is_degenerate(mode: Mode, derivatives: Derivatives, first: Array) -> bool:
