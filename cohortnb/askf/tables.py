@@ -10,7 +10,12 @@ import pandas as pd
 from cohortnb.askf.inputs.categories import chosen_order, key, merged, quoted, tidy
 from cohortnb.askf.inputs.checks import checked_counts, square_array
 from cohortnb.askf.inputs.labelled_counts import MAX_CATEGORIES, as_counts, read_grid, too_large
-from cohortnb.askf.inputs.ordering import doubtful_categories, is_alphabetical, settled_order
+from cohortnb.askf.inputs.ordering import (
+    doubtful_categories,
+    evident_order,
+    is_alphabetical,
+    settled_order,
+)
 from cohortnb.askf.inputs.paired_observations import cross_tabulate
 from cohortnb.askf.plots import plot_table
 from cohortnb.common.input_warnings import WarningNote, announce
@@ -238,7 +243,10 @@ def as_table(data: Square, order: Sequence[Any] | None = None) -> SquareTable:
 def _in_order(table: SquareTable, chosen: bool) -> SquareTable:
     """If nobody chose the order of the categories, their labels must show it."""
     labels = list(table.categories)
-    if (order := settled_order(labels, chosen, Interview({}))) == labels:
+    order = (
+        labels if chosen else evident_order(labels) or settled_order(labels, False, Interview({}))
+    )
+    if order == labels:
         return _questioned(table)
     note = f"The categories were put in the order that their labels show: {quoted(order, 12)}."
     return as_table(replace(table, notes=(*table.notes, note)), order)
