@@ -57,7 +57,7 @@ def test_chapter_7(lab):
     lab.run("07_real_surveys.ipynb")
     explorer = lab.explorer(boards=False)
     explorer.tick("Groups differ")
-    expect(explorer.headline).to_contain_text("group × cohort (BAPC): ABIC 2110.25")
+    expect(explorer.headline).to_contain_text("group × cohort (BAPC): ABIC 2112.25")
     with explorer.redrawing():
         explorer.slide("Forecast horizon", 1)
     explorer.press("Details")

@@ -81,7 +81,8 @@ class APCExplorer(Explorer):
         super().__init__(rows, self._canvas, upload=self._panel)
         self._suit()
         turning = [control for own in models.turning.values() for control in own]
-        self._watch(self._view, *models.boxes, *(c for c in every if c not in turning))
+        plain = [c for c in every if c not in turning and c.has_trait("value")]
+        self._watch(self._view, *models.boxes, *plain)
         self._watch(self._data, then=self._on_data)
         for view, own in models.turning.items():
             self._watch(*own, then=partial(self._turn_to, view))

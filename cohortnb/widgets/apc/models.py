@@ -82,7 +82,8 @@ class Modelled(Analysis):
         self._known = controls.checkbox("Variances as known")
         self._beside = controls.checkbox("BAPC beside HAPC", beside)
         self._common = controls.checkbox("Common scale", common)
-        self.controls = [self._prior, self._model, self._horizon, self._alone, self._drift]
+        own = controls.stack(self._alone, self._drift)
+        self.controls = [self._prior, self._model, self._horizon, own]
         self.boxes = [self._overdispersion, self._known, *self._extras.values()]
         self.turning = {
             FORECAST: [self._horizon, self._alone, self._drift],

@@ -52,6 +52,13 @@ def row(*children: w.Widget) -> w.HBox:
     return w.HBox(children).add_class("cohortnb-row")
 
 
+def stack(*children: w.Widget) -> w.VBox:
+    """Tick boxes one above another, to take one place in a row."""
+    for child in children:
+        child.layout.height, child.layout.margin = "24px", "0 2px"
+    return w.VBox(children, layout={"overflow": "visible"})
+
+
 def show(widget: w.DOMWidget, visible: bool) -> None:
     """Show or hide a widget."""
     widget.layout.display = None if visible else "none"
